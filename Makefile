@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example test lint bench docs system
+
+example: system .venv/.installed
+	$(BIN)/terrabound run examples/reinforced-footing.toml -o results
+
+test: lint
+	@sh scripts/system-packages.sh test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: system .venv/.installed-test .venv-peers/.installed
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+docs: system .venv/.installed-test
+	$(BIN)/python docs/generate.py
+
+system:
+	@sh scripts/system-packages.sh run
+
+$(BIN)/pip:
+	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh venv
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.installed-test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[test]"
+	@touch $@ .venv/.installed
+
+# The programs that the benchmarks race against pin their own libraries, so they live apart.
+.venv-peers/.installed: | $(BIN)/pip
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet pyslope "xslope[fem]"
+	@touch $@
