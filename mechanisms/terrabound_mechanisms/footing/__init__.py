@@ -1,0 +1,1 @@
+"""The bearing pressure of a strip footing."""

@@ -1,0 +1,89 @@
+"""From a list of soils to the layers that they fill."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import Fault
+from terrabound_mechanisms.ground.loads import Water
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.polylines import below, height_at, left_to_right, polyline_faults
+from terrabound_mechanisms.ground.section import Layer
+from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_mechanisms.ground.soil import Soil
+
+
+def layering_faults(soils: Sequence[Soil], surface: FloatArray) -> list[Fault]:
+    """Check that each boundary between two layers is placed once: by a thickness above it, or by a top below it."""
+    faults = [fault for index, soil in enumerate(soils) for fault in polyline_faults(f"soil.{index}.top", soil.top)]
+    if soils[0].top is not None and not faults:
+        top = left_to_right(soils[0].top)
+        breaks = np.union1d(top[:, 0], surface[:, 0])
+        x = np.concatenate([breaks - 1e-6, breaks + 1e-6])
+        if np.any(height_at(top, x) < height_at(surface, x) - 1e-4):
+            faults.append(Fault("soil.0.top", "leaves a gap under the ground surface, where it starts. Remove it"))
+    for index, (upper, lower) in enumerate(pairwise(soils)):
+        if upper.thickness is None and lower.top is None:
+            faults.append(Fault(f"soil.{index}.thickness", f"is missing. Give it, or give soil.{index + 1}.top"))
+        if upper.thickness is not None and lower.top is not None:
+            problem = f"places the same boundary as soil.{index + 1}.top. Keep one of the two"
+            faults.append(Fault(f"soil.{index}.thickness", problem, upper.thickness))
+    return faults
+
+
+def floating_faults(soils: Sequence[Soil], surface: FloatArray, crest: float, water: Water | None) -> list[Fault]:
+    """Check that no layer which reaches below the water table is lighter than water."""
+    if water is None or water.table is None:
+        return []
+    floors = [top[:, 1].min() for top in layer_tops(soils, surface, crest)[1:]] + [-np.inf]
+    problem = f"is less than that of the water it lies in, {water.unit_weight:g} kN/m3. Give the total unit weight"
+    return [
+        Fault(f"soil.{index}.unit_weight", problem, soil.unit_weight)
+        for index, (soil, floor) in enumerate(zip(soils, floors, strict=True))
+        if soil.unit_weight < water.unit_weight and floor < max(y for _, y in water.table)
+    ]
+
+
+def layering_warnings(soils: Sequence[Soil]) -> list[str]:
+    """Point out what the analytical mechanisms make no use of."""
+    warnings = []
+    if soils[-1].thickness is not None:
+        warnings.append(f"soil.{len(soils) - 1}.thickness is not used: the last layer goes on downwards.")
+    if any(soil.tension_cutoff is not None for soil in soils):
+        warnings.append("The analytical mechanisms ignore tension_cutoff, and so err further on the unsafe side.")
+    return warnings
+
+
+def layer_tops(soils: Sequence[Soil], surface: FloatArray, crest: float) -> list[FloatArray]:
+    """Return the top of each layer, left to right. A point belongs to the last layer whose top is above it.
+
+    A thickness gives a level boundary: that far below the height `crest`, or below the highest point of a given top.
+    """
+    tops, level = [surface], crest
+    for upper, lower in pairwise(soils):
+        if lower.top is not None:
+            tops.append(left_to_right(lower.top))
+            level = tops[-1][:, 1].max()
+        else:
+            level -= upper.thickness or 0.0
+            tops.append(np.array([[surface[0, 0], level], [surface[-1, 0], level]]))
+    return tops
+
+
+def layered(
+    soils: Sequence[Soil], tops: Sequence[FloatArray], left: float, right: float, bottom: float
+) -> tuple[Layer, ...]:
+    """Cut the ground under `tops[0]` into its layers, leaving out those that do not appear between the limits."""
+    remaining = below(tops[0], left, right, bottom)
+    sliver = 1e-12 * shapely.area(remaining)
+    layers = []
+    for soil, name, top in reversed(list(zip(soils, distinct(soil.name for soil in soils), tops, strict=True))):
+        under = below(top, left, right, bottom)
+        pieces = [piece for piece in polygons(shapely.intersection(remaining, under)) if piece.area > sliver]
+        remaining = shapely.MultiPolygon(polygons(shapely.difference(remaining, under)))
+        if pieces:
+            layers.append(Layer(name, soil, shapely.MultiPolygon(pieces)))
+    return tuple(reversed(layers))

@@ -1,0 +1,1 @@
+"""Mechanisms: blocks, slip lines, their velocities and their rates of work."""

@@ -1,0 +1,1 @@
+"""Rigid-body mechanisms of slopes and walls."""
