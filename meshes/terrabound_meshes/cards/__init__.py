@@ -1,0 +1,1 @@
+"""Material cards and decks, one module for each FE code."""

@@ -1,0 +1,99 @@
+"""`materials.json`: the card that belongs to no one FE code."""
+
+import math
+
+from terrabound_mechanisms import __version__
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
+from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.strength.cohesive import fitted_criteria
+from terrabound_mechanisms.strength.stiffness import stiffness_matrix
+from terrabound_meshes.model import Model, Region
+
+FORMAT = 1
+UNITS = {"force": "kN", "length": "m", "stress": "kPa", "angle": "deg", "time": "day"}
+
+
+def neutral_card(model: Model) -> Document:
+    """Return the material of each region, and the bars. A strength without limit, or an unknown value, is null."""
+    bars = model.section.bars if model.section else ()
+    return {
+        "format": FORMAT,
+        "terrabound": __version__,
+        "units": UNITS,
+        "space": model.space,
+        "materials": [_material(number, region) for number, region in enumerate(model.regions, start=1)],
+        "bars": [_bar(bar) for bar in bars],
+        **model.properties,
+    }
+
+
+def _material(number: int, region: Region) -> Document:
+    card: Document = {"region": number, "name": region.name}
+    if region.soil is not None:
+        slips = any(family.bond is not None for family in region.families)
+        card |= {
+            "criterion": "mohr_coulomb" if region.soil.friction_angle else "tresca",
+            "standing": "estimate: rows are smeared"
+            if slips
+            else "exact, for closely spaced strips"
+            if region.families
+            else "exact",
+            "soil": region.soil.model_dump(mode="json", exclude={"thickness", "top"}),
+            "strips": [_family(family) for family in region.families],
+            "fitted_criteria": _fits(region.soil, region.families),
+            "elastic_stiffness": _stiffness(region.soil, region.families),
+        }
+    return card | region.properties
+
+
+def _limit(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _bond(bond: Bond | None) -> Document | None:
+    return None if bond is None else {"stations": bond.stations.tolist(), "values": bond.values.tolist()}
+
+
+def _family(family: Family) -> Document:
+    return {
+        "name": family.name,
+        "kind": family.kind,
+        "strength": _limit(family.strength),
+        "compression_ratio": family.compression_ratio,
+        "inclination": family.inclination,
+        "direction": family.direction.tolist(),
+        "modulus": family.modulus,
+        "bond": _bond(family.bond),
+        "head_strength": _limit(family.head_strength),
+    }
+
+
+def _bar(bar: Bar) -> Document:
+    return {
+        "name": bar.name,
+        "kind": bar.kind,
+        "head": bar.head.tolist(),
+        "tail": bar.tail.tolist(),
+        "bond": _bond(bar.bond),
+        "strength": _limit(bar.strength),
+        "head_strength": _limit(bar.head_strength),
+        "stiffness": bar.stiffness,
+        "spacing": bar.spacing,
+    }
+
+
+def _fits(soil: Soil, families: tuple[Family, ...]) -> Document:
+    """The fits exist for clay with one family that does not slip."""
+    if soil.friction_angle or not soil.cohesion or len(families) != 1 or families[0].bond is not None:
+        return {}
+    strips = Strips.model_construct(strength=families[0].strength, compression_ratio=families[0].compression_ratio)
+    return {name: fit.document() for name, fit in fitted_criteria(soil, strips).items()}
+
+
+def _stiffness(soil: Soil, families: tuple[Family, ...]) -> list[list[float]] | None:
+    if soil.youngs_modulus is None or soil.poissons_ratio is None or not all(family.modulus for family in families):
+        return None
+    fibres = [(family.modulus or 0.0, family.inclination) for family in families]
+    return list(stiffness_matrix(soil.youngs_modulus, soil.poissons_ratio, fibres).tolist())

@@ -1,0 +1,1 @@
+"""Gmsh builders that turn a geometry into a `Model`."""

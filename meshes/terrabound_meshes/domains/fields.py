@@ -1,0 +1,28 @@
+"""Reinforcement as fields on the cells."""
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_meshes.model import Model
+
+
+def reinforcement_fields(model: Model) -> dict[str, FloatArray]:
+    """Return the strength, in kPa, and the direction of the reinforcement in each cell; zero where there is none.
+
+    Where families overlap, the second has the fields that end in `_2`, and so on. For bars that slip, the strength is
+    the most that they can carry at the centre of the cell.
+    """
+    depth = max([1, *(len(region.families) for region in model.regions)])
+    strength, direction = np.zeros((depth, len(model.cells))), np.zeros((depth, len(model.cells), 3))
+    centres = model.centres()
+    for index, region in enumerate(model.regions):
+        cells = np.flatnonzero(model.region == index)
+        for place, family in enumerate(region.families):
+            strength[place, cells] = family.capacity(centres[cells])
+            direction[place, cells, :2] = family.direction
+    fields = {}
+    for place in range(depth):
+        suffix = f"_{place + 1}" if place else ""
+        fields[f"reinforcement_strength{suffix}"] = strength[place]
+        fields[f"reinforcement_direction{suffix}"] = direction[place]
+    return fields

@@ -1,0 +1,21 @@
+"""The `[mesh]` table."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from terrabound_mechanisms.ground.inputs import Input, Length, Ratio
+
+
+class MeshOptions(Input):
+    """The mesh that is written for FE codes. The numerical bounds make their own."""
+
+    element: Literal["triangle", "quadrilateral"] = Field(default="triangle", description="Shape of the cells.")
+    order: Literal[1, 2] = Field(default=2, description="1 for linear cells, which lock at collapse; 2 for quadratic.")
+    size: Length | None = Field(
+        default=None, gt=0, description="Size of the cells along the mechanism. By default it follows the section."
+    )
+    growth: Ratio = Field(default=0.25, ge=0, le=2, description="Growth of the cell size with distance from there.")
+    reinforcement: Literal["smeared", "lines"] = Field(
+        default="smeared", description="Nails and sheets as a homogenised region, or as embedded lines."
+    )

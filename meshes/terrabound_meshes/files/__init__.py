@@ -1,0 +1,1 @@
+"""Mesh files that Gmsh, meshio and PyVista all read back."""

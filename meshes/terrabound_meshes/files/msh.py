@@ -1,0 +1,110 @@
+"""Binary MSH 4.1, with named groups and fields.
+
+It is written here because no library's file suits all three readers. Gmsh's own lists the bounding entities, on which
+PyVista fails, and meshio's loses the groups or cannot be read back when it has both lines and fields.
+"""
+
+import struct
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_meshes.model import CELL_TYPES, CellType, Model, spatial
+
+_QUOTABLE = str.maketrans({'"': "″", "\\": "⧵"})  # the format has no way to escape these
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """One entity and its physical group. `places` are its rows in the model's cell fields, if it has any."""
+
+    name: str
+    shape: CellType
+    elements: IntArray
+    places: IntArray | None = None
+
+
+def write_msh(model: Model, path: Path) -> None:
+    """Write `model`. The tag of a region is its place counted from 1; boundaries and lines follow."""
+    groups = [group for group in _groups(model) if len(group.elements)]
+    points = spatial(model.points)
+    with path.open("wb") as file:
+        file.write(b"$MeshFormat\n4.1 1 8\n" + struct.pack("<i", 1) + b"\n$EndMeshFormat\n")
+        _write_groups(file, groups, points)
+        file.write(
+            b"$Nodes\n"
+            + struct.pack("<4Q3iQ", 1, len(points), 1, len(points), model.shape.dimension, 1, 0, len(points))
+        )
+        np.arange(1, len(points) + 1, dtype="<u8").tofile(file)
+        points.astype("<f8").tofile(file)
+        file.write(b"\n$EndNodes\n")
+        _write_elements(file, groups)
+        for name, values in model.cell_fields.items():
+            # Readers expect a value on every element, so boundaries and lines get zeros.
+            rows = [
+                np.zeros((len(g.elements), *values.shape[1:])) if g.places is None else values[g.places] for g in groups
+            ]
+            _write_field(file, "ElementData", name, np.concatenate(rows))
+        for name, values in model.point_fields.items():
+            _write_field(file, "NodeData", name, values)
+
+
+def _groups(model: Model) -> Iterator[_Group]:
+    for index, region in enumerate(model.regions):
+        places = np.flatnonzero(model.region == index)
+        yield _Group(region.name, model.shape, model.cells[places], places)
+    yield from (_Group(name, CELL_TYPES[model.shape.facet], facets) for name, facets in model.boundaries.items())
+    yield from _line_groups(model.lines)
+
+
+def _line_groups(lines: Mapping[str, IntArray]) -> Iterator[_Group]:
+    return (
+        _Group(name, CELL_TYPES["line" if edges.shape[1] == 2 else "line3"], edges) for name, edges in lines.items()
+    )
+
+
+def _quotable(name: str) -> str:
+    """Return `name` as Gmsh can read it: without quotes, and within its buffer."""
+    return name.translate(_QUOTABLE).encode()[:120].decode(errors="ignore")
+
+
+def _write_groups(file: BinaryIO, groups: list[_Group], points: FloatArray) -> None:
+    file.write(f"$PhysicalNames\n{len(groups)}\n".encode())
+    for tag, (group, name) in enumerate(zip(groups, distinct(_quotable(g.name) for g in groups), strict=True), start=1):
+        file.write(f'{group.shape.dimension} {tag} "{name}"\n'.encode())
+    counts = np.bincount([group.shape.dimension for group in groups], minlength=4)
+    file.write(b"$EndPhysicalNames\n$Entities\n" + struct.pack("<4Q", *counts))
+    box = (*points.min(axis=0), *points.max(axis=0))
+    for tag, group in sorted(enumerate(groups, start=1), key=lambda entry: entry[1].shape.dimension):
+        if group.shape.dimension:
+            file.write(struct.pack("<i6dQiQ", tag, *box, 1, tag, 0))
+        else:
+            file.write(struct.pack("<i3dQi", tag, *points[group.elements[0, 0]], 1, tag))
+    file.write(b"\n$EndEntities\n")
+
+
+def _write_elements(file: BinaryIO, groups: list[_Group]) -> None:
+    total, first = sum(len(group.elements) for group in groups), 1
+    file.write(b"$Elements\n" + struct.pack("<4Q", len(groups), total, 1, total))
+    for tag, group in enumerate(groups, start=1):
+        count = len(group.elements)
+        file.write(struct.pack("<3iQ", group.shape.dimension, tag, group.shape.gmsh, count))
+        np.column_stack([np.arange(first, first + count), group.elements + 1]).astype("<u8").tofile(file)
+        first += count
+    file.write(b"\n$EndElements\n")
+
+
+def _write_field(file: BinaryIO, block: str, name: str, values: FloatArray) -> None:
+    columns = values.reshape(len(values), -1)
+    width = next(size for size in (1, 3, 9) if size >= columns.shape[1])  # scalars, vectors and tensors only
+    records = np.zeros(len(values), dtype=[("tag", "<i4"), ("values", "<f8", (width,))])
+    records["tag"] = np.arange(1, len(values) + 1)
+    records["values"][:, : columns.shape[1]] = columns
+    file.write(f'${block}\n1\n"{_quotable(name)}"\n1\n0\n3\n0\n{width}\n{len(values)}\n'.encode())
+    records.tofile(file)
+    file.write(f"\n$End{block}\n".encode())
