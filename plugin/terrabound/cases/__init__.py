@@ -1,0 +1,1 @@
+"""Case files: reading, changing and checking them."""

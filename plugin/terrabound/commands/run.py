@@ -1,0 +1,22 @@
+"""`terrabound run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_result
+
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; CASE-results by default.")
+]
+
+
+def command(path: CaseFile, folder: Folder = None, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Do the main job: solve, mesh, cards, overlay and report."""
+    folder = folder or Path(f"{path.stem}-results")
+    with opened(path, settings) as case:
+        from terrabound.jobs.running import run
+
+        result = run(case, folder)
+    print_result(result, as_json, f"Report: {folder / 'report.html'}")

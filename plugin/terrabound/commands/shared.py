@@ -1,0 +1,55 @@
+"""The arguments and the manners that the commands share."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from terrabound.cases.case import Case
+from terrabound.cases.keys import parse_setting
+from terrabound.cases.loading import load, named_source
+from terrabound.jobs.solving import title_of
+from terrabound.report.terminal import summary
+from terrabound.result import Result, as_json
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, or a result.json to run again.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change an input, such as soil.0.cohesion=15.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+@contextlib.contextmanager
+def opened(path: Path, settings: list[str] | None) -> Iterator[Case]:
+    """Yield the case. Inside, a refusal names the file, and whatever a library prints goes to standard error."""
+    with named_source(path), _quiet_output():
+        yield load(path, dict(parse_setting(setting) for setting in settings or ()))
+
+
+@contextlib.contextmanager
+def _quiet_output() -> Iterator[None]:
+    # Gmsh writes some warnings straight to the descriptor, whatever its options say.
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def print_result(result: Result, as_document: bool, closing: str = "") -> None:
+    """Print `result.json`, or else the headline, the warnings and a closing line."""
+    if as_document:
+        typer.echo(as_json(result.document()), nl=False)
+        return
+    left_out = [f"Left out: {name} {reason}" for name, reason in result.skipped.items()]
+    typer.echo(
+        "\n".join([summary(title_of(result.case), result.headline, result.warnings), *left_out, closing]).rstrip()
+    )

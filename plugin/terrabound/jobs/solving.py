@@ -1,0 +1,19 @@
+"""The analytical answer."""
+
+from dataclasses import replace
+
+from terrabound.cases.case import Case
+from terrabound.kinds import kind_named
+from terrabound.result import Result
+from terrabound_mechanisms.ground.inputs import slips
+
+
+def solve(case: Case) -> Result:
+    """Return the analytical answer to a case. It needs neither Gmsh nor VTK, and writes nothing."""
+    result = kind_named(case.kind).solve(case)
+    return replace(result, warnings=(*slips(case), *result.warnings))
+
+
+def title_of(case: Case) -> str:
+    """Return the case's own title, or else that of its kind."""
+    return case.title or kind_named(case.kind).title

@@ -1,0 +1,17 @@
+"""The kinds of case. A new one is a package here, whose `kind.py` defines `KIND`, and a name in `KINDS`."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from terrabound.kinds.base import Kind
+
+KINDS = ("footing", "slope", "consolidation", "pile", "model")
+
+
+def kind_named(name: str) -> Kind[Any]:
+    """Load one kind, and only that one."""
+    kind: Kind[Any] = importlib.import_module(f"{__name__}.{name}.kind").KIND
+    return kind

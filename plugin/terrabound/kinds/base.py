@@ -1,0 +1,83 @@
+"""What each kind of case provides. The commands and the Python API know nothing else about it.
+
+`solve` must work where Gmsh and VTK cannot load, so the other methods import what they need when they are called.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, cast
+
+from terrabound.cases.case import Case, SectionCase
+from terrabound.result import Result
+
+if TYPE_CHECKING:
+    from terrabound.pictures.scene import Scene
+    from terrabound.report.parts import Chapter
+    from terrabound_mechanisms.ground.section import Section
+    from terrabound_meshes.model import Model
+
+SomeCase = TypeVar("SomeCase", bound=Case)
+SomeSectionCase = TypeVar("SomeSectionCase", bound=SectionCase)
+
+
+class Kind(ABC, Generic[SomeCase]):
+    """One kind of case."""
+
+    case_type: type[SomeCase]
+    title: ClassVar[str]
+
+    def case(self, result: Result) -> SomeCase:
+        """Return the case of one of this kind's results."""
+        return cast(SomeCase, result.case)
+
+    @abstractmethod
+    def solve(self, case: SomeCase) -> Result:
+        """Return the analytical answer."""
+
+    @abstractmethod
+    def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
+        """Return a builder for each mesh, by name. The first is `mesh.msh`; the others are `mesh-NAME.msh`."""
+
+    @abstractmethod
+    def draw(self, result: Result, model: Model, path: Path) -> None:
+        """Write the overlay of `result` on its first mesh as a PNG."""
+
+    @abstractmethod
+    def chapters(self, result: Result) -> list[Chapter]:
+        """Return this kind's part of the report: the method, and any tables and charts."""
+
+    def write_files(self, result: Result, folder: Path) -> None:
+        """Write the files that only this kind has."""
+
+
+class SectionKind(Kind[SomeSectionCase]):
+    """A kind that becomes a `Section`, and so shares its mesh, bounds, cards and overlay with the others."""
+
+    @abstractmethod
+    def section(self, result: Result, growth: float = 1.0) -> Section:
+        """Return the section, wide enough for the mechanisms of `result`, and `growth` times that at its cut edges."""
+
+    def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
+        from terrabound_meshes.domains.plane import mesh_along
+
+        return {"section": lambda: mesh_along(self.section(result), result.governing, self.case(result).mesh)}
+
+    def scene(self, result: Result, model: Model, field: str | None = None) -> Scene:
+        """Return the mechanisms over `model`, which is coloured by its cell field `field`, or else by region."""
+        from terrabound.pictures.overlay import overlay_scene
+
+        return overlay_scene(result, model, result.case.title or self.title, field)
+
+    def draw(self, result: Result, model: Model, path: Path) -> None:
+        from terrabound.pictures.page import save_scene
+
+        save_scene(self.scene(result, model), path)
+
+    def write_files(self, result: Result, folder: Path) -> None:
+        from terrabound_meshes.files.vtk import as_polydata
+
+        if result.governing is not None:
+            as_polydata(result.governing).save(folder / "mechanism.vtp")

@@ -1,0 +1,1 @@
+"""A strip footing on level ground."""

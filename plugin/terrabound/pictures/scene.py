@@ -1,0 +1,92 @@
+"""A picture in the plane, described once for both PyVista and matplotlib to paint."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import LogNorm, Normalize
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Mesh cells, by their corners, with an (r, g, b) between 0 and 1 for each."""
+
+    points: FloatArray
+    corners: IntArray
+    colours: FloatArray
+    edges: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """Filled outlines. One with a label gets an entry in the legend, even if it has no outlines."""
+
+    outlines: Sequence[FloatArray]
+    colour: str
+    opacity: float = 1.0
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """Polylines, `width` printer's points wide."""
+
+    lines: Sequence[FloatArray]
+    colour: str
+    width: float = 1.0
+    opacity: float = 1.0
+    label: str = ""
+    marker: str = ""  # stands for it in the legend, in place of a line
+
+
+@dataclass(frozen=True, eq=False)
+class ColourScale:
+    """The colours of a quantity, and the bar that explains them."""
+
+    label: str
+    low: float
+    high: float
+    colour_map: str = "YlGnBu"
+    logarithmic: bool = False
+
+    @property
+    def norm(self) -> Normalize:
+        """The map from values to the range 0 to 1."""
+        return (LogNorm if self.logarithmic else Normalize)(self.low, self.high)
+
+    def colours(self, values: FloatArray) -> FloatArray:
+        """Return an (r, g, b) for each value."""
+        return np.asarray(colormaps[self.colour_map](self.norm(np.clip(values, self.low, self.high)))[..., :3])
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Marks, painted in order inside `window`, with what frames them. All text is plain."""
+
+    title: str
+    subtitle: str
+    window: tuple[float, float, float, float]  # left, bottom, right, top
+    marks: Sequence[Cells | Fill | Stroke]
+    scales: Sequence[ColourScale] = ()
+    notes: Sequence[tuple[float, float, str]] = ()  # text centred above a point
+    inset: Callable[[Axes], None] | None = None  # draws a small chart beside the scene
+    axis_labels: tuple[str, str] = ("x (m)", "y (m)")
+    aspect: float | None = None  # height over width on the page, where the scene is not to be drawn to scale
+
+
+def arrows(tails: FloatArray, vectors: FloatArray, head: float) -> list[FloatArray]:
+    """Return arrows as polylines, with heads no longer than `head`."""
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    seen = lengths[:, 0] > 0.1 * head
+    tips, back = (tails + vectors)[seen], -vectors[seen] * np.minimum(head / lengths[seen], 0.45)
+    side = 0.4 * back[:, ::-1] * [1, -1]
+    return list(np.stack([tails[seen], tips, tips + back + side, tips, tips + back - side], axis=1))

@@ -1,0 +1,103 @@
+"""What an analysis returns."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from terrabound.cases.case import Case
+from terrabound_mechanisms import __version__
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import AnalysisError
+from terrabound_mechanisms.kinematics.mechanism import Mechanism
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of the headline: a result, by its dotted key, with its unit and what kind of number it is."""
+
+    key: str
+    label: str
+    value: float | str | None
+    unit: str = ""
+    standing: str = ""  # starts with "exact", "upper bound", "lower bound", "fit" or "estimate"
+
+    @property
+    def text(self) -> str:
+        """The value and its unit, as a person reads them."""
+        return f"{readable(self.value)} {'' if self.value is None else self.unit}".strip()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The answer to a case, in kN, m, kPa, degrees and days.
+
+    `results` and `mechanisms` have the keys of `result.json`. `skipped` gives the reason for each mechanism that does
+    not apply. `headline` says of each main result what kind of number it is.
+    """
+
+    case: Case
+    results: Document
+    headline: tuple[Finding, ...]
+    mechanisms: Mapping[str, Mechanism] = field(default_factory=dict)
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    _solution: Any = field(default=None, repr=False)  # what the kind's own solver keeps for meshes and charts
+
+    @property
+    def governing(self) -> Mechanism | None:
+        """The mechanism that gives the headline, if there is one."""
+        return self.mechanisms.get(self.results.get("governing") or "")
+
+    def document(self) -> Document:
+        """Return the contents of `result.json`."""
+        document: Document = strict(
+            {
+                "format": FORMAT,
+                "terrabound": __version__,
+                "kind": self.case.kind,
+                "case": self.case.document(),
+                "results": self.results,
+                "standing": {finding.key: finding.standing for finding in self.headline if finding.standing},
+                "mechanisms": {name: mechanism.document() for name, mechanism in self.mechanisms.items()},
+                "skipped": self.skipped,
+                "warnings": self.warnings,
+            }
+        )
+        return document
+
+
+def strict(value: Any, key: str = "") -> Any:
+    """Return `value` in plain JSON types. A NaN or an infinity is a fault of ours, and is never passed on."""
+    if isinstance(value, Mapping):
+        return {str(name): strict(item, f"{key}.{name}".lstrip(".")) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return strict(value.tolist(), key)
+    if isinstance(value, list | tuple):
+        return [strict(item, key) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        raise AnalysisError(f"{key} came out as {value}, so no result is given. Please report this case.")
+    return value
+
+
+def as_json(document: Document) -> str:
+    """Return a document as strict JSON."""
+    return json.dumps(strict(document), indent=1, allow_nan=False) + "\n"
+
+
+def readable(value: Any) -> str:
+    """Return a value for a table: numbers to four figures or so, without an exponent where they are of usual size."""
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    if isinstance(value, float):
+        return f"{value:,.0f}".replace(",", "\u202f") if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    if isinstance(value, list | tuple):
+        return ", ".join(f"({readable(item)})" if isinstance(item, list | tuple) else readable(item) for item in value)
+    return str(value)

@@ -1,0 +1,16 @@
+"""What many tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+
+
+def command(*arguments, cwd=None, env=None, timeout=600):
+    """Run `terrabound` as a user does. In `env`, None removes a variable."""
+    merged = {name: value for name, value in (os.environ | (env or {})).items() if value is not None}
+    line = [sys.executable, "-m", "terrabound", *map(str, arguments)]
+    return subprocess.run(line, cwd=cwd, env=merged, capture_output=True, text=True, timeout=timeout, check=False)
