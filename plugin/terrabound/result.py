@@ -56,6 +56,11 @@ class Result:
         """The mechanism that gives the headline, if there is one."""
         return self.mechanisms.get(self.results.get("governing") or "")
 
+    def _repr_html_(self) -> str:
+        from terrabound.report.notebook import notebook_html
+
+        return notebook_html(self)
+
     def document(self) -> Document:
         """Return the contents of `result.json`."""
         document: Document = strict(
