@@ -1,0 +1,1 @@
+"""Keyword decks for Abaqus and CalculiX."""

@@ -1,0 +1,81 @@
+"""The lines of a keyword deck. Nodes and elements count from 0 here, and from 1 in the file."""
+
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+
+REAL = "%.13g"  # CalculiX reads 20 characters of a number and no more
+_ROWS_AT_ONCE = 50_000
+
+
+class Keywords:
+    """An open `.inp` file. Names must have been through `safe_names`."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def comment(self, *lines: str) -> None:
+        """Write lines of `deck.header`, or any that have been through `deck.printable`."""
+        self._file.writelines(f"** {line}\n" for line in lines)
+
+    def card(self, keyword: str, /, *rows: Sequence[Any], **options: Any) -> None:
+        """Write `*KEYWORD, OPTION=value` and its data rows. An option that is True stands alone; None is left out."""
+        settings = [
+            name.upper().replace("_", " ") + ("" if value is True else f"={_text(value)}")
+            for name, value in options.items()
+            if value is not None
+        ]
+        self._file.write(", ".join([f"*{keyword}", *settings]) + "\n")
+        self._file.writelines(", ".join(map(_text, row)) + "\n" for row in rows)
+
+    def table(self, template: str, *columns: ArrayLike) -> None:
+        """Write one data row for each row of `columns`, as in `table("%d, 2, " + REAL, nodes + 1, forces)`."""
+        rows = np.column_stack(columns)  # type: ignore[arg-type]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            block = rows[start : start + _ROWS_AT_ONCE]
+            self._file.write(f"{template}\n" * len(block) % tuple(block.ravel().tolist()))
+
+    def nodes(self, points: FloatArray, name: str | None = None, first: int = 0) -> None:
+        """Write `points` as the nodes from `first` on, in the set `name`."""
+        self.card("NODE", nset=name)
+        self.table("%d" + f", {REAL}" * points.shape[1], np.arange(len(points)) + first + 1, points)
+
+    def elements(self, kind: str, name: str, cells: IntArray, numbers: IntArray) -> None:
+        """Write `cells` as the elements `numbers`, of the type `kind`, in the set `name`."""
+        self.card("ELEMENT", type=kind, elset=name)
+        entries = ["%d"] * (cells.shape[1] + 1)
+        self.table(",\n".join(", ".join(line) for line in _sixteen(entries)), numbers + 1, cells + 1)
+
+    def node_set(self, name: str, nodes: IntArray) -> None:
+        """Write a set of nodes. They may repeat, and be in an array of any shape."""
+        self.card("NSET", *_sixteen((np.unique(nodes) + 1).tolist()), nset=name)
+
+    def element_set(self, name: str, elements: IntArray) -> None:
+        """Write a set of elements."""
+        self.card("ELSET", *_sixteen((np.unique(elements) + 1).tolist()), elset=name)
+
+
+def _sixteen(entries: list[Any]) -> list[list[Any]]:
+    return [entries[start : start + 16] for start in range(0, len(entries), 16)]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        text = REAL % value
+        return f"{text}." if text.lstrip("-").isdigit() else text
+    return "" if value is None else str(value)
+
+
+@contextlib.contextmanager
+def keyword_deck(path: Path, header: Iterable[str]) -> Iterator[Keywords]:
+    """Open a deck that starts with the lines of `deck.header`."""
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        deck = Keywords(file)
+        deck.comment(*header)
+        yield deck

@@ -1,0 +1,1 @@
+"""OpenGeoSys projects."""
