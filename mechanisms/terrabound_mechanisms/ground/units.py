@@ -112,7 +112,8 @@ def scale(given: str, unit: str) -> float:
             return 0.01
         raise ValueError("must be a plain number, without a unit")
     ratio = _product(given) / _product(unit)
-    for candidate in (ratio, ratio * _registry().standard_gravity, ratio / _registry().standard_gravity):
+    gravity = _registry().standard_gravity
+    for candidate in (ratio, ratio * gravity, ratio / gravity) if "kN" in unit or "Pa" in unit else (ratio,):
         if candidate.dimensionless:
             return float(candidate.to("dimensionless").magnitude)
     raise ValueError(f"is in {given}, which cannot be converted to {unit}. Give a value in {unit} or the like")

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from terrabound_mechanisms.arrays import Document, FloatArray
+from terrabound_mechanisms.arrays import Document, FloatArray, finite
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
@@ -21,7 +21,7 @@ def anisotropic_cohesion(soil: Soil, strips: Strips, angle: ArrayLike) -> FloatA
     De Buhan and Salençon (1990), eq. 11, extended to any compression ratio. The major stress is the most tensile.
     Past the angle at which the strips stop yielding, the soil alone governs.
     """
-    doubled = 2 * np.radians(np.asarray(angle, dtype=float))
+    doubled = 2 * np.radians(finite(angle, "angle"))
     strength = strips.tensile_strength * np.where(np.cos(doubled) >= 0, 1.0, strips.compression_ratio)
     return _swept_circle(_clay_cohesion(soil), strength / 2, doubled)
 
@@ -31,7 +31,7 @@ def uniaxial_strength(soil: Soil, strips: Strips, angle: ArrayLike, *, compressi
 
     De Buhan and Salençon (1990), eq. 7. It is three-dimensional: past 45° a plane along the strips fails at 2c.
     """
-    doubled = 2 * np.radians(np.asarray(angle, dtype=float))
+    doubled = 2 * np.radians(finite(angle, "angle"))
     strength = strips.tensile_strength * (strips.compression_ratio if compression else 1.0)
     cohesion = _clay_cohesion(soil)
     return 2 * np.where(np.cos(doubled) >= 0, _swept_circle(cohesion, np.asarray(strength / 2), doubled), cohesion)
@@ -85,7 +85,7 @@ class FittedCriterion:
 
     def cohesion(self, angle: ArrayLike) -> FloatArray:
         """Return the fitted cohesion with the major stress at `angle` to the strips."""
-        doubled = 2 * np.radians(np.asarray(angle, dtype=float))
+        doubled = 2 * np.radians(finite(angle, "angle"))
         return _CURVES[self.name](self.cohesion_along, self.cohesion_at_45, doubled)
 
     @property

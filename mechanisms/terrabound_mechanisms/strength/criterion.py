@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import FloatArray, finite
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
@@ -60,7 +60,7 @@ class ReinforcedSoil:
         `mean_pressure` is positive in compression.
         """
         doubled, pressure = np.broadcast_arrays(
-            2 * np.radians(_finite(angle, "angle")), _finite(mean_pressure, "mean_pressure")
+            2 * np.radians(finite(angle, "angle")), finite(mean_pressure, "mean_pressure")
         )
         start = np.stack([-pressure, -pressure, np.zeros_like(pressure)], axis=-1)
         if np.any(self.yield_function(start) > _ROUNDING * (1 + np.abs(pressure))):
@@ -71,7 +71,7 @@ class ReinforcedSoil:
 
     def unconfined_strength(self, angle: ArrayLike, *, tension: bool = False) -> FloatArray:
         """Return the plane-strain strength under one pressure, or one tension, along `angle`."""
-        turn = np.radians(_finite(angle, "angle"))
+        turn = np.radians(finite(angle, "angle"))
         path = np.stack([np.cos(turn) ** 2, np.sin(turn) ** 2, np.cos(turn) * np.sin(turn)], axis=-1)
         path = path if tension else -path
         reach = np.full(turn.shape, 2 * (self._intercept + self._strengths.sum()) / (1 - self._sine))
@@ -121,16 +121,9 @@ class ReinforcedSoil:
         return [flow for flow in flows if abs(flow) <= 1]
 
 
-def _finite(values: ArrayLike, name: str) -> FloatArray:
-    array = np.asarray(values, dtype=float)
-    if not np.isfinite(array).all():
-        raise InputError.at(name, "must hold finite numbers only")
-    return array
-
-
 def _split(tensor: ArrayLike, name: str) -> tuple[FloatArray, NDArray[np.complex128]]:
     """Return the mean of a tensor, and its deviator as the complex number `(xx - yy)/2 + i xy`."""
-    array = _finite(tensor, name)
+    array = finite(tensor, name)
     if array.shape[-1:] != (3,):
         raise InputError.at(name, f"has the shape {array.shape}. Its last axis must be (xx, yy, xy)")
     xx, yy, xy = np.moveaxis(array, -1, 0)

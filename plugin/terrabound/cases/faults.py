@@ -2,12 +2,13 @@
 
 import difflib
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from terrabound_mechanisms.errors import Fault, InputError
-from terrabound_mechanisms.ground.inputs import Input, Key, describe
+from terrabound_mechanisms.ground.inputs import Input, Key, describe, fold
 
 Place = Sequence[int | str]
 
@@ -34,14 +35,14 @@ def nearest(word: str, known: Sequence[str]) -> str | None:
     return next(iter(difflib.get_close_matches(word, known, n=1, cutoff=0.6)), None)
 
 
-def faults_of(error: ValidationError, model: type[Input]) -> list[Fault]:
+def faults_of(error: ValidationError, model: type[Input], document: Any = None) -> list[Fault]:
     """Return every fault of a table, each with its dotted key."""
     errors = error.errors(include_url=False)
     # A misspelt key is one fault, not an unknown key and a missing one. A bad entry does not also make its list short.
     meant = {(*e["loc"][:-1], _meant(model, e["loc"])) for e in errors if e["type"] == "extra_forbidden"}
     parents = {e["loc"][:depth] for e in errors for depth in range(len(e["loc"]))}
     echoes = {("missing", place) for place in meant} | {("too_short", place) for place in parents}
-    return [fault for e in errors if (e["type"], e["loc"]) not in echoes for fault in _translate(e, model)]
+    return [fault for e in errors if (e["type"], e["loc"]) not in echoes for fault in _translate(e, model, document)]
 
 
 def _walk(model: type[Input], place: Place) -> tuple[type[Input], Key | None, str]:
@@ -63,10 +64,21 @@ def _meant(model: type[Input], place: Place) -> str | None:
     return nearest(str(place[-1]), _siblings(model, place))
 
 
-def _translate(error: ErrorDetails, model: type[Input]) -> Iterator[Fault]:
+def _as_typed(document: Any, place: Place) -> Any:
+    """Return the value at `place` before unit conversion; None if it is not there."""
+    for step in place:
+        if isinstance(document, dict):
+            document = next((value for key, value in document.items() if fold(str(key)) == step), None)
+        else:
+            listed = isinstance(document, list) and isinstance(step, int) and step < len(document)
+            document = document[step] if listed else None
+    return document
+
+
+def _translate(error: ErrorDetails, model: type[Input], document: Any) -> Iterator[Fault]:
     place, context = error["loc"], error.get("ctx", {})
     dotted = ".".join(map(str, place))
-    value = None if isinstance(error["input"], dict) else error["input"]
+    value = None if isinstance(error["input"], dict) else _as_typed(document, place) or error["input"]
     _, key, description = _walk(model, place)
     if isinstance(cause := context.get("error"), InputError):
         yield from (fault.under(dotted) for fault in cause.faults)

@@ -62,7 +62,7 @@ def validate(document: Document, folder: Path | None = None) -> Case:
     try:
         return cast(Case, model.model_validate(document, context={"folder": folder or Path()}))
     except ValidationError as error:
-        raise InputError(*faults_of(error, model)) from None
+        raise InputError(*faults_of(error, model, document)) from None
 
 
 @contextlib.contextmanager

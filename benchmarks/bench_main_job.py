@@ -1,0 +1,54 @@
+"""Starting up, and writing a very large mesh."""
+
+import subprocess
+import sys
+
+from harness import ROOT, Measure, in_fresh_python, seconds
+
+LARGE = """
+import pathlib, tempfile, time, pyvista, terrabound as tb
+from terrabound_meshes.cards.neutral import neutral_card
+from terrabound_meshes.domains import plane
+from terrabound_meshes.files import msh, vtk
+
+def timed(gmsh, *arguments, generate=plane._generate):
+    inner = gmsh.model.mesh.generate
+    def clocked(dimension):
+        global meshing
+        start = time.perf_counter()
+        inner(dimension)
+        meshing = time.perf_counter() - start
+    gmsh.model.mesh.generate = clocked
+    return generate(gmsh, *arguments)
+
+plane._generate = timed
+result = tb.solve(tb.load("examples/reinforced-footing.toml", {"mesh.size": 0.0105, "mesh.growth": 0, "mesh.order": 1}))
+start = time.perf_counter()
+model = tb.mesh(result)
+with tempfile.TemporaryDirectory() as folder:
+    msh.write_msh(model, pathlib.Path(folder, "mesh.msh"))
+    vtk.write_vtu(model, pathlib.Path(folder, "mesh.vtu"))
+    neutral_card(model)
+    print(len(model.cells), meshing, time.perf_counter() - start - meshing)
+"""
+
+
+def start_up(*arguments):
+    return seconds(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True, cwd=ROOT), 7)
+
+
+def measure():
+    bare = start_up("-c", "import scipy.optimize")
+    for example in ("reinforced-footing", "nailed-wall"):
+        ours = start_up("-m", "terrabound", "solve", f"examples/{example}.toml")
+        yield Measure(
+            f"`solve {example}` over importing scipy.optimize",
+            ours / bare,
+            at_most=2,
+            detail=f"{ours:.2f} s, {bare:.2f} s",
+        )
+    printed, memory = in_fresh_python(LARGE)
+    cells, meshing, ours = map(float, printed.split())
+    detail = f"{cells:,.0f} cells: {ours:.1f} s, {meshing:.1f} s"
+    yield Measure("Fields and files over Gmsh's meshing", ours / meshing, at_most=1, detail=detail)
+    yield Measure("Peak memory of that run (GB)", memory, at_most=2)
