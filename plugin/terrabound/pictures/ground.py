@@ -43,10 +43,10 @@ def field_cells(model: Model, scale: ColourScale, values: FloatArray) -> Cells:
     return Cells(model.points, model.corners, scale.colours(values), len(model.cells) < _MOST_EDGED_CELLS)
 
 
-def band_scale(model: Model, label: str, values: FloatArray) -> ColourScale:
+def band_scale(areas: FloatArray, label: str, values: FloatArray) -> ColourScale:
     """Return a scale that shows a shear band. Its top is set by weight, since the peak sits in one tiny cell."""
     order = np.argsort(values)
-    share = np.cumsum((values * model.areas())[order])
+    share = np.cumsum((values * areas)[order])
     high = float(values[order][np.searchsorted(share, 0.9 * share[-1])]) if share[-1] > 0 else 1.0
     return ColourScale(label, high / 300, high, logarithmic=True)
 

@@ -17,7 +17,7 @@ def overlay_scene(result: Result, model: Model, title: str, field: str | None = 
     """Return the governing mechanism, with the others faint behind it, over the soils or over a cell field."""
     (left, bottom), (right, top) = model.points.min(axis=0), model.points.max(axis=0)
     unit = max(right - left, 1.5 * (top - bottom)) / 42
-    scales = [band_scale(model, field.replace("_", " ").capitalize(), model.cell_fields[field])] if field else []
+    scales = [band_scale(model.areas(), field.replace("_", " ").capitalize(), model.cell_fields[field])] if field else []
     marks: list[Cells | Fill | Stroke] = [
         *([field_cells(model, scales[0], model.cell_fields[field])] if field else soil_marks(model))
     ]

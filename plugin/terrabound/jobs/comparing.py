@@ -1,0 +1,184 @@
+"""The mechanism of a case, held against the result of an FE code."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from terrabound_meshes.cards.collapse import Collapse, read_collapse
+
+from terrabound.cases.case import Case
+from terrabound.cases.loading import named_source
+from terrabound.jobs.solving import solve, title_of
+from terrabound.jobs.staging import staged
+from terrabound.kinds import kind_named
+from terrabound.kinds.base import SectionKind
+from terrabound.result import Finding, Result, as_json, strict
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.results.band import Band, Offsets, inside_points, is_localised, offsets, slip_points
+from terrabound_meshes.results.reading import Series, open_result
+from terrabound_meshes.results.strain import Shearing, shearing
+
+_LABELS = {"bearing_pressure": ("bearing pressure", "kPa"), "factor_of_safety": ("factor of safety", "")}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Comparison:
+    """How well the governing mechanism of `result` agrees with an FE result. Lengths are in metres.
+
+    The offsets are estimates, good to about half a cell. They are None if the model has not `failed`, or if the case
+    has no mechanism.
+    """
+
+    result: Result
+    failed: bool
+    warnings: tuple[str, ...]
+    _shearing: Shearing = field(repr=False)
+    _band: Band | None = field(repr=False)
+    _offsets: dict[str, Offsets] = field(repr=False)
+    _collapse: Collapse | None = field(repr=False)
+
+    @property
+    def _governing(self) -> Offsets | None:
+        return self._offsets.get(self.result.results.get("governing") or "")
+
+    @property
+    def mean_offset(self) -> float | None:
+        """The mean distance between the shear band and the mechanism."""
+        return self._governing.mean if self._governing else None
+
+    @property
+    def largest_offset(self) -> float | None:
+        """The farthest that either strays from the other."""
+        return self._governing.largest if self._governing else None
+
+    @property
+    def share_near(self) -> float | None:
+        """The share of all the shearing that lies near the mechanism."""
+        return self._governing.share_near if self._governing else None
+
+    @property
+    def headline(self) -> tuple[Finding, ...]:
+        """The main figures, each with what kind of number it is."""
+        findings = [
+            Finding("mean_offset", "Mean offset", self.mean_offset, "m", "estimate"),
+            Finding("largest_offset", "Largest offset", self.largest_offset, "m", "estimate"),
+            Finding("share_near", "Share of the shearing near it", self.share_near, "", "estimate"),
+        ]
+        if collapse := self._collapse:
+            label, unit = _LABELS[collapse.quantity]
+            value = collapse.value if collapse.collapsed else None
+            findings.append(Finding(collapse.quantity, f"FE {label}", value, unit, "estimate"))
+        return tuple(findings)
+
+    def document(self) -> Document:
+        """Return the analytical result, with the figures of the comparison under `comparison`."""
+        figures = {finding.key: finding.value for finding in self.headline} | {
+            "failed": self.failed,
+            "field": self._shearing.field,
+            "incremental": self._shearing.incremental,
+            "near_distance": self._governing.near if self._governing else None,
+            "coverage": self._governing.coverage if self._governing else None,
+            "cell_size": self._band.cell_size if self._band else None,
+            "mean_offsets": {name: found.mean for name, found in self._offsets.items()},
+        }
+        document = self.result.document()
+        document["standing"] |= {f"comparison.{finding.key}": finding.standing for finding in self.headline}
+        return document | {"comparison": strict(figures), "warnings": [*self.warnings, *self.result.warnings]}
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `comparison.png`, the mechanism over the shear strain, and `comparison.json` into `folder`."""
+        from terrabound.pictures.comparison import comparison_scene
+        from terrabound.pictures.page import save_scene
+
+        figures = ";  ".join(f"{f.label} {f.text}" for f in self.headline if f.value is not None)
+        subtitle = figures if self.failed else "The model has not failed"
+        scene = comparison_scene(
+            title_of(self.result.case), subtitle, self._shearing, self.result.governing, self._band
+        )
+        with staged(Path(folder)) as scratch:
+            save_scene(scene, scratch / "comparison.png")
+            (scratch / "comparison.json").write_text(as_json(self.document()), encoding="utf-8")
+
+
+def compare(
+    case: Case | Result,
+    source: str | os.PathLike[str] | Any,
+    *,
+    field: str | None = None,
+    step: int = -1,
+    origin: tuple[float, float] = (0.0, 0.0),
+    mirror: bool = False,
+    scale: float = 1.0,
+) -> Comparison:
+    """Find the shear band in a result file or a PyVista dataset, and measure how far the case's mechanism is from it.
+
+    `origin` is where the case's origin lies in the model; `scale` is the model's units in one metre; `mirror` turns
+    the case to face the other way. `field` and `step` default to a field found by name and the last increment.
+    """
+    result = case if isinstance(case, Result) else solve(case)
+    kind = kind_named(result.case.kind)
+    if not isinstance(kind, SectionKind):
+        raise InputError.at("kind", "has no slip line to compare. Use a footing, a slope or a model", result.case.kind)
+    if not 1e-9 < scale < 1e9:
+        raise InputError.at("scale", "must be above 0: the model's units in one metre, such as 1000 for mm", scale)
+    if len(origin) != 2 or not all(map(math.isfinite, origin)):
+        raise InputError.at("origin", "must be two finite numbers, X,Y", origin)
+    found, collapse = _read(source, field, step)
+    mesh = found.mesh.moved(origin, ((-1 if mirror else 1) / scale, 1 / scale))
+    found, size = replace(found, mesh=mesh), kind.section(result).size
+    _require_overlap(result, found)
+    failed = is_localised(mesh, found.values) and (collapse is None or collapse.collapsed)
+    band = Band.find(mesh, found.values, size) if failed else None
+    held = {name: offsets(m, band, mesh, found.values, size) for name, m in result.mechanisms.items()} if band else {}
+    measured = {name: value for name, value in held.items() if value is not None}
+    warnings = (*_warnings(result, failed, measured), *(collapse.warnings if collapse else ()))
+    return Comparison(
+        result=result,
+        failed=failed,
+        warnings=warnings,
+        _shearing=found,
+        _band=band,
+        _offsets=measured,
+        _collapse=collapse,
+    )
+
+
+def _read(source: Any, field: str | None, step: int) -> tuple[Shearing, Collapse | None]:
+    if not isinstance(source, str | os.PathLike):
+        return shearing(Series.single(source), field, step), None
+    path = Path(source)
+    with named_source(path):
+        series = open_result(path)
+        return shearing(series, field, step), read_collapse(path) if step in (-1, series.count - 1) else None
+
+
+def _require_overlap(result: Result, found: Shearing) -> None:
+    if result.governing is None or inside_points(result.governing, found.mesh) is not None:
+        return
+    spans = [
+        "x {:.4g} to {:.4g} and y {:.4g} to {:.4g}".format(*(f(points[:, axis]) for axis in (0, 1) for f in (min, max)))
+        for points in (slip_points(result.governing), found.mesh.points)
+    ]
+    raise InputError.at(
+        "",
+        f"the mechanism lies outside the mesh. In the case's metres it spans {spans[0]}; the mesh spans {spans[1]}. "
+        "Place the case with --origin X,Y, --mirror and --scale (the model's units in one metre)",
+    )
+
+
+def _warnings(result: Result, failed: bool, measured: dict[str, Offsets]) -> Iterator[str]:
+    if not failed:
+        yield "The model has not failed: it shows no collapse with a shear band, so there is nothing to measure."
+    elif result.governing is None:
+        yield "The case has no analytical mechanism, so only the shear band is drawn."
+    elif (governing := measured[result.governing.name]).coverage < 0.6 or governing.share_near < 0.5:
+        yield (
+            f"The shear band follows {governing.coverage:.0%} of the slip line, and {governing.share_near:.0%} of the "
+            "shearing is near it. The model fails in another way, or has not failed all the way through."
+        )

@@ -1,0 +1,48 @@
+"""A mechanism over the shear strain of someone's FE result."""
+
+import numpy as np
+
+from terrabound.pictures.charts import ORANGE
+from terrabound.pictures.ground import band_scale
+from terrabound.pictures.overlay import mechanism_marks
+from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
+from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound_meshes.results.band import Band
+from terrabound_meshes.results.strain import Shearing
+
+_MOST_CELLS, _PIXELS = 60_000, 500
+
+
+def comparison_scene(
+    title: str, subtitle: str, found: Shearing, mechanism: Mechanism | None, band: Band | None
+) -> Scene:
+    """Return the strain on its mesh, the middle of the band, and the mechanism."""
+    slip_lines = [line.points for line in mechanism.slip_lines] if mechanism else []
+    seen = np.concatenate([found.mesh.points, *slip_lines])
+    (left, bottom), (right, top) = seen.min(axis=0), seen.max(axis=0)
+    unit = max(right - left, 1.5 * (top - bottom)) / 42
+    label = f"Shear strain {'increment ' if found.incremental else ''}from {found.field[:30]}"
+    scale = band_scale(found.mesh.areas, label, found.values)
+    marks: list[Cells | Fill | Stroke] = [*_cells(found, scale)]
+    if band is not None:
+        dot = 0.06 * unit * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+        marks.append(Fill(list(band.points[:, None] + dot), ORANGE, label="Middle of the shear band"))
+    if mechanism is not None:
+        marks += mechanism_marks(mechanism, unit)
+    return Scene(title, subtitle, (left - unit, bottom - unit, right + unit, top + unit), marks, [scale])
+
+
+def _cells(found: Shearing, scale: ColourScale) -> list[Cells]:
+    mesh = found.mesh
+    if len(mesh.source) <= _MOST_CELLS:
+        colours = np.split(scale.colours(found.values), np.cumsum([len(ring) for ring in mesh.rings])[:-1])
+        edged = len(mesh.source) < _MOST_CELLS / 3
+        return [Cells(mesh.points, ring, shades, edged) for ring, shades in zip(mesh.rings, colours, strict=True)]
+    # More cells than the page can show: sample them, which also keeps the memory small.
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    pixel = (high - low).max() / _PIXELS
+    middles = np.mgrid[low[0] + pixel / 2 : high[0] : pixel, low[1] + pixel / 2 : high[1] : pixel].reshape(2, -1).T
+    owner = mesh.locate(middles)
+    squares = middles[owner >= 0, None] + pixel / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    corners = np.arange(4 * len(squares)).reshape(-1, 4)
+    return [Cells(squares.reshape(-1, 2), corners, scale.colours(found.values[owner[owner >= 0]]), edges=False)]

@@ -1,0 +1,43 @@
+import json
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import tomlkit
+
+import terrabound as tb
+from support import EXAMPLES
+from terrabound.cases.schema import case_schema
+
+CASES = sorted(EXAMPLES.glob("*.toml"))
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+def test_each_case_runs_and_its_result_runs_again(path, tmp_path):
+    tb.run(tb.load(path), tmp_path, bounds=False)
+    assert {"mesh.msh", "mesh.vtu", "materials.json", "overlay.png", "report.html"} <= {
+        file.name for file in tmp_path.iterdir()
+    }
+    saved = json.loads((tmp_path / "result.json").read_text())
+    again = tb.solve(tb.load(tmp_path / "result.json")).document()
+    assert (again["case"], again["results"]) == (saved["case"], saved["results"])
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_each_script_runs(path, tmp_path):
+    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout or list(tmp_path.iterdir())
+
+
+def test_the_schema_accepts_the_examples_and_rejects_mistakes():
+    schema = case_schema()
+    jsonschema.Draft202012Validator.check_schema(schema)
+    validator = jsonschema.Draft202012Validator(schema)
+    for path in CASES:
+        validator.validate(tomlkit.parse(path.read_text(encoding="utf-8")).unwrap())
+        validator.validate(tb.load(path).document())
+    good = tb.load(EXAMPLES / "reinforced-footing.toml").document()
+    for mistake in ({"widht": 2}, {"width": -2}, {"width": 2, "base": "slick"}):
+        assert not validator.is_valid(good | {"footing": mistake})
