@@ -67,7 +67,7 @@ def verification_page():
 
     parts = [
         f"# Verification\n\n{NOTICE}",
-        "Every row is computed by the test suite and held to its tolerance. The last column says what the reference is: "
+        "Every row is computed by the test suite and held to its tolerance. The last column names the reference: "
         "a value from a *paper* (*recalled* if we did not have the paper to check it against), a *closed form*, or our "
         "*own check* by a route that shares no code with the solver. A bracket has no difference when it holds the "
         "reference. A row marked *see note* is a known departure, which the text under its table explains.",

@@ -38,7 +38,7 @@ def in_gmsh(job: Callable[..., Outcome], *arguments: Any) -> Outcome:
     """Return `job(gmsh, *arguments)`, run in an empty session. The job, its arguments and its outcome must pickle."""
     gmsh = load_gmsh()
     if gmsh.isInitialized() or threading.current_thread() is not threading.main_thread():
-        return cast(Outcome, _in_process(job, arguments))
+        return in_own_process(job, *arguments)
     with _session(gmsh):
         try:
             return job(gmsh, *arguments)
@@ -68,9 +68,10 @@ def _session(gmsh: Any) -> Iterator[None]:
             os.putenv(name, os.environ[name]) if name in os.environ else os.unsetenv(name)
 
 
-def _in_process(job: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def in_own_process(job: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    """Do as `in_gmsh`, but always in a fresh process: for a job that may crash Gmsh or make it exit."""
     with tempfile.TemporaryDirectory() as folder:
-        exchange = Path(folder) / "job.pickle"
+        exchange, answer = Path(folder) / "job.pickle", Path(folder) / "job.answer"
         exchange.write_bytes(pickle.dumps((job, arguments)))
         done = subprocess.run(
             [sys.executable, "-P", "-m", __name__, str(exchange)],
@@ -79,14 +80,14 @@ def _in_process(job: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
             capture_output=True,
             check=False,
         )
-        if done.returncode:
+        if done.returncode or not answer.exists():
             raise AnalysisError(
                 f"Gmsh stopped with status {done.returncode}: {done.stderr.decode(errors='replace')[-500:]}"
             )
-        outcome = pickle.loads(exchange.read_bytes())
+        outcome = pickle.loads(answer.read_bytes())
     if isinstance(outcome, TerraboundError):
         raise outcome
-    return outcome
+    return cast(Outcome, outcome)
 
 
 def _serve(exchange: Path) -> None:
@@ -95,7 +96,7 @@ def _serve(exchange: Path) -> None:
         outcome = in_gmsh(job, *arguments)
     except TerraboundError as error:
         outcome = error
-    exchange.write_bytes(pickle.dumps(outcome))
+    exchange.with_suffix(".answer").write_bytes(pickle.dumps(outcome))
 
 
 if __name__ == "__main__":
