@@ -1,0 +1,150 @@
+"""The surfaces and curves of Gmsh's current model, as arrays. Nothing in the model is changed, and nothing is meshed.
+
+A file is read in a process of its own, which imports this module, so it needs numpy alone.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.errors import InputError
+
+KEY = "model.geometry"
+MOST_ENTITIES = 20_000
+_FOLLOWING = 1e-6  # how closely the samples follow a curve, as a share of its length
+
+
+@dataclass(frozen=True, eq=False)
+class Entity:
+    """A surface by the lines that bound it, or a curve. Each line is (n, 3); a smooth one is finely sampled."""
+
+    dimension: int
+    label: str
+    names: tuple[str, ...]
+    lines: list[FloatArray]
+    smooth: list[FloatArray]
+
+
+def read_file(gmsh: Any, path: str, format_name: str) -> list[Entity]:
+    """Load a file into an empty session and return its entities. A script, or a mesh, is known to be one."""
+    try:
+        if format_name in ("step", "brep"):
+            # Unlike `merge`, this never hands what it cannot read to the script parser.
+            gmsh.model.occ.importShapes(path, highestDimOnly=False, format=format_name)
+            gmsh.model.occ.synchronize()
+        else:
+            gmsh.merge(path)
+    except Exception as error:  # Gmsh raises nothing narrower
+        reason = _text(error.object) if isinstance(error, UnicodeDecodeError) else str(error)
+        raise InputError.at(KEY, f"cannot be read by Gmsh: {reason.replace(path, 'the file')}") from error
+    return read_model(gmsh)
+
+
+def read_model(gmsh: Any) -> list[Entity]:
+    """Return the surfaces and the curves of the current model, each with the names of its physical groups."""
+    model = gmsh.model
+    if volumes := model.getEntities(3):
+        name = next(iter(_names(model, *volumes[0])), f"volume {volumes[0][1]}")
+        raise InputError.at(KEY, f"is 3D: it has the volume {name!r}. Give a plane section, drawn in x and y")
+    found = [*model.getEntities(2), *model.getEntities(1)]
+    if len(found) > MOST_ENTITIES:
+        raise InputError.at(KEY, f"has {len(found):,} surfaces and curves, and the limit is {MOST_ENTITIES:,}")
+    discrete = {entity for entity in found if model.getType(*entity).startswith(("Discrete", "Partition"))}
+    nodes = _Nodes(model) if discrete else None
+    curves = {
+        tag: nodes.sides(1, tag) if nodes and (1, tag) in discrete else [_sampled(model, tag)]
+        for _, tag in model.getEntities(1)
+    }
+    entities = []
+    for dimension, tag in found:
+        if dimension == 1:
+            lines = curves[tag]
+        elif nodes and (2, tag) in discrete:
+            lines = nodes.sides(2, tag)
+        else:
+            _check_flat(model, tag)
+            lines = [line for _, side in model.getBoundary([(2, tag)], False, False) for line in curves[abs(side)]]
+        if lines:
+            label = f"{'curve' if dimension == 1 else 'surface'} {tag}"
+            straight, smooth = ([line for line in lines if (len(line) > 2) == bent] for bent in (False, True))
+            entities.append(Entity(dimension, label, _names(model, dimension, tag), straight, smooth))
+    return entities
+
+
+def _text(raw: bytes) -> str:
+    return raw.decode("cp1252", errors="replace")
+
+
+def _names(model: Any, dimension: int, tag: int) -> tuple[str, ...]:
+    """Return the groups of an entity, by number where they have no name; or else its label in a STEP file."""
+    names = []
+    for group in model.getPhysicalGroupsForEntity(dimension, tag):
+        try:
+            names.append(model.getPhysicalName(dimension, abs(group)).strip() or str(abs(group)))
+        except UnicodeDecodeError as error:  # saved in a Windows code page
+            names.append(_text(error.object).strip())
+    label = "" if names else model.getEntityName(dimension, tag).rpartition("/")[2].strip()
+    return tuple(dict.fromkeys(names)) or ((label,) if label and not label.startswith("Open CASCADE") else ())
+
+
+def _check_flat(model: Any, tag: int) -> None:
+    """A dome may have a flat rim."""
+    if model.getType(2, tag) != "Plane":
+        (u0, v0), (u1, v1) = model.getParametrizationBounds(2, tag)
+        points = np.reshape(model.getValue(2, tag, np.mgrid[u0:u1:5j, v0:v1:5j].T.ravel()), (-1, 3))
+        if np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
+            raise InputError.at(KEY, f"is 3D: surface {tag} is not flat in x and y. Give a plane section")
+
+
+def _sampled(model: Any, tag: int) -> FloatArray:
+    """Return the two ends of a straight curve, or points that follow another closely, kinks included."""
+
+    def at(parameters: FloatArray) -> FloatArray:
+        return np.reshape(model.getValue(1, tag, parameters), (-1, 3))
+
+    (start,), (end,) = model.getParametrizationBounds(1, tag)
+    parameters = np.linspace(start, end, 65)
+    for _ in range(16):
+        points, halves = at(parameters), (parameters[:-1] + parameters[1:]) / 2
+        allowed = _FOLLOWING * np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+        coarse = np.linalg.norm(at(halves) - (points[:-1] + points[1:]) / 2, axis=1) > allowed
+        if not coarse.any() or len(points) > 20_000:
+            break
+        parameters = np.union1d(parameters, halves[coarse])
+    chord = points[-1] - points[0]
+    bulge = np.linalg.norm(np.cross(points - points[0], chord), axis=1).max()
+    return points[[0, -1]] if bulge < allowed * np.linalg.norm(chord) or not allowed else points
+
+
+class _Nodes:
+    """The mesh, where that is all there is of an entity."""
+
+    def __init__(self, model: Any) -> None:
+        tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
+        order = np.argsort(tags)
+        self.mesh, self.tags, self.points = model.mesh, tags[order], np.reshape(coordinates, (-1, 3))[order]
+
+    def sides(self, dimension: int, tag: int) -> list[FloatArray]:
+        """Return the elements of a curve, or the sides of a surface's cells that only one cell has."""
+        pairs = [np.empty((0, 2), dtype=np.int64)]
+        for cells in self._corners(dimension, tag):
+            pairs.append(cells if dimension == 1 else np.stack([cells, np.roll(cells, -1, axis=1)], axis=2))
+        ends = np.sort(np.concatenate([pair.reshape(-1, 2) for pair in pairs]), axis=1)
+        keys, counts = np.unique(ends[:, 0] * len(self.tags) + ends[:, 1], return_counts=True)
+        if len(keys) and np.ptp((used := self.points[ends.ravel()])[:, 2]) > 1e-6 * np.ptp(used, axis=0).max():
+            raise InputError.at(KEY, "is 3D, or is not drawn in x and y: its z varies. Give a plane section in x and y")
+        return list(self.points[np.column_stack(np.divmod(keys[counts == 1], len(self.tags)))])
+
+    def _corners(self, dimension: int, tag: int) -> list[IntArray]:
+        blocks = []
+        types, _, connections = self.mesh.getElements(dimension, tag)
+        for element_type, nodes in zip(types, connections, strict=True):
+            _, _, _, count, _, corners = self.mesh.getElementProperties(element_type)
+            cells = np.searchsorted(self.tags, np.reshape(nodes, (-1, count))[:, :corners]).astype(np.int64)
+            # Version 2 of the format repeats a cell for each group that it is in.
+            blocks.append(cells[np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1]])
+        return blocks

@@ -1,0 +1,88 @@
+"""Geometry files. The name's ending alone says what a file is, and only a `.geo` is ever run.
+
+Gmsh goes by content instead: it runs whatever it does not recognise as a script, and after any file it runs the
+`NAME.opt` beside it. So it is shown only a checked copy of a mesh or a drawing, alone in a folder of ours.
+"""
+
+import codecs
+import functools
+import re
+import tempfile
+from pathlib import Path
+
+from terrabound_mechanisms.errors import AnalysisError, InputError
+from terrabound_meshes.domains.session import in_own_process
+from terrabound_meshes.geometry.entities import KEY, read_file
+from terrabound_meshes.geometry.shapes import Geometry, plane_geometry
+
+FORMATS = {".geo": "geo", ".geo_unrolled": "geo", ".msh": "msh", ".step": "step", ".stp": "step"}
+FORMATS |= {".brep": "brep", ".dxf": "dxf"}
+MOST_BYTES = 500_000_000
+
+_HEADERS = {
+    "msh": (b"$MeshFormat", b"$NOD", b"$Comments"),
+    "step": (b"ISO-10303-21",),
+    "brep": (b"DBRep_DrawableShape", b"CASCADE Topology"),
+}
+_OTHER_FILES = re.compile(rb"\b(Include|Merge|ShapeFromFile|ListFromFile)\b")
+
+
+def read_geometry(path: Path) -> Geometry:
+    """Return the named shapes in a file, in the file's own unit. A file that has not changed is read once."""
+    try:
+        if not path.is_file():
+            raise InputError.at(KEY, f"names {path}, which is not a file. A relative path starts at the case file")
+        status = path.stat()
+        if status.st_size > MOST_BYTES:
+            raise InputError.at(KEY, f"is larger than the limit of {MOST_BYTES:,} bytes", path.name)
+        if FORMATS[path.suffix.lower()] == "geo" and _OTHER_FILES.search(path.read_bytes()):
+            return _read.__wrapped__(path, ())  # the files that it loads may have changed
+        return _read(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+    except OSError as error:
+        raise InputError.at(KEY, f"cannot be read: {error.strerror}", path.name) from error
+
+
+@functools.lru_cache(maxsize=8)
+def _read(path: Path, _version: tuple[int, ...]) -> Geometry:
+    format_name = FORMATS[path.suffix.lower()]
+    if format_name == "dxf":
+        from terrabound_meshes.geometry.dxf import read_dxf
+
+        return read_dxf(path)
+    raw = path.read_bytes()
+    content = _script(raw) if format_name == "geo" else _data(raw, format_name, path)
+    if format_name == "geo" and content == raw:
+        return _through_gmsh(path, format_name)  # where it lies, so that it finds the files that it includes
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / f"geometry.{format_name}"
+        copy.write_bytes(content)
+        return _through_gmsh(copy, format_name)
+
+
+def _script(raw: bytes) -> bytes:
+    """Gmsh reads neither a byte-order mark nor UTF-16."""
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw.decode("utf-16", errors="replace").encode() if wide else raw.removeprefix(codecs.BOM_UTF8)
+
+
+def _data(raw: bytes, format_name: str, path: Path) -> bytes:
+    content = raw.removeprefix(codecs.BOM_UTF8)
+    if not content.lstrip().startswith(_HEADERS[format_name]):
+        header = _HEADERS[format_name][0].decode()
+        problem = f"is not a {path.suffix} file: it does not start with {header}. Only a .geo file is run as a script"
+        raise InputError.at(KEY, problem, path.name)
+    return content if format_name == "brep" else content.lstrip()
+
+
+def _through_gmsh(path: Path, format_name: str) -> Geometry:
+    """Read in another process: a damaged file can crash Gmsh, and a script's `Exit` ends the program that runs it."""
+    try:
+        entities = in_own_process(read_file, str(path), format_name)
+    except AnalysisError as error:
+        if not str(error).startswith("Gmsh stopped"):
+            raise
+        entities = None
+    if not isinstance(entities, list):
+        cure = "Remove any Exit command from it" if format_name == "geo" else "It may be damaged: save it again"
+        raise InputError.at(KEY, f"made Gmsh stop before it was read. {cure}")
+    return plane_geometry(entities)

@@ -1,0 +1,56 @@
+"""Make shapes that were meant to meet share their corners exactly.
+
+A hairline between two soils would otherwise be meshed as an open crack, and the answer would be that of other ground.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+
+
+def heal(shapes: Sequence[shapely.Geometry], tolerance: float) -> list[shapely.Geometry]:
+    """Return polygons and lines with corners nearer than `tolerance` made one, and put into the sides they touch.
+
+    Points that lie on a straight side are dropped first, so that a fine mesh gives no more corners than its drawing.
+    """
+    plain = [shapely.simplify(shape, tolerance / 10) for shape in shapes]
+    corners = _Corners(shapely.get_coordinates(plain), tolerance)
+    return [corners.fit(shape) for shape in plain]
+
+
+class _Corners:
+    def __init__(self, points: FloatArray, tolerance: float) -> None:
+        # The first of a cluster stands for it, so the shapes that are listed first keep their place.
+        points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
+        marks = shapely.points(points)
+        one, other = shapely.STRtree(marks).query(marks, predicate="dwithin", distance=tolerance)
+        self.points = np.delete(points, one[other < one], axis=0)
+        self.tree = shapely.STRtree(shapely.points(self.points))
+        self.tolerance = tolerance
+
+    def fit(self, shape: shapely.Geometry) -> shapely.Geometry:
+        parts = shapely.get_parts(shape)
+        if shapely.get_dimensions(shape) == 1:
+            return shapely.MultiLineString([path for part in parts if len(path := self._path(part)) > 1])
+        rings = [[self._path(ring) for ring in shapely.get_rings(part)] for part in parts]
+        return shapely.MultiPolygon(
+            [(shell, [hole for hole in holes if len(hole) > 3]) for shell, *holes in rings if len(shell) > 3]
+        )
+
+    def _path(self, line: shapely.Geometry) -> FloatArray:
+        path = _without_repeats(self.tree.nearest(shapely.points(shapely.get_coordinates(line))))
+        if len(path) < 2:
+            return self.points[path]
+        start, end = self.points[path[:-1]], self.points[path[1:]]
+        sides = shapely.linestrings(np.stack([start, end], axis=1))
+        side, corner = self.tree.query(sides, predicate="dwithin", distance=self.tolerance)
+        along = np.sum((self.points[corner] - start[side]) * (end - start)[side], axis=1)
+        kept = (along >= 0) & (along <= np.sum((end - start) ** 2, axis=1)[side])
+        return self.points[_without_repeats(corner[kept][np.lexsort((along[kept], side[kept]))])]
+
+
+def _without_repeats(path: IntArray) -> IntArray:
+    return path[np.diff(path, prepend=-1) != 0]

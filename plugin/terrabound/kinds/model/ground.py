@@ -1,0 +1,109 @@
+"""From a case and its geometry to a section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.groups import geometry_of
+from terrabound.kinds.model.loads import facing, named_boundaries, placed_loads, support_faults
+from terrabound.kinds.model.outline import Outline
+from terrabound.kinds.model.regions import Regions, place, regions_of
+from terrabound_mechanisms.errors import Fault, refuse
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.reinforcement import Family
+from terrabound_mechanisms.ground.section import Layer, Section
+from terrabound_mechanisms.ground.shapes import edges, polygons
+from terrabound_meshes.geometry.shapes import Geometry
+
+_USUAL_EXTENT = (0.2, 2000.0)  # m
+_NARROW = 100  # tolerances: a gap that is narrower than this was hardly meant
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The section of a case, what it was made from, and what looks amiss in it."""
+
+    section: Section
+    regions: Regions
+    outline: Outline
+    warnings: tuple[str, ...]
+
+
+def ground_of(case: ModelCase) -> Ground:
+    """Read the geometry of a case, and put its soils, supports, loads and reinforcement in place."""
+    geometry = geometry_of(case.model)
+    regions = regions_of(case, geometry)
+    boundaries = named_boundaries(case, regions)
+    outline = Outline(regions.outline, boundaries, regions.tolerance)
+    refuse([*support_faults(case, regions, outline), *_floating(case, regions)])
+    boundaries += placed_loads(case, outline)
+    names = distinct(part.name for part in boundaries)
+    outline = Outline(regions.outline, boundaries, regions.tolerance)
+    shaking = case.seismic.horizontal if case.seismic else 0.0
+    layers = zip(distinct(soil.name for soil in case.soil), case.soil, regions.soils, strict=True)
+    section = Section(
+        layers=tuple(Layer(*layer) for layer in layers),
+        boundaries=tuple(replace(part, name=name) for part, name in zip(boundaries, names, strict=True)),
+        size=outline.size(),
+        families=tuple(_strips(case, regions)),
+        water=case.water,
+        seismic=shaking and shaking * facing(case, outline, "seismic.horizontal"),
+        corners=outline.corners(),
+    )
+    warnings = (*geometry.warnings, *_scale_warnings(case, geometry, regions), *_outline_warnings(case, outline))
+    return Ground(section, regions, outline, warnings)
+
+
+def _strips(case: ModelCase, regions: Regions) -> Iterator[Family]:
+    for index, (strips, name) in enumerate(zip(case.strips, distinct(s.name for s in case.strips), strict=True)):
+        zone = regions.zones.get(f"strips.{index}.region") or regions.zones.get(f"strips.{index}.name")
+        yield Family.of_strips(strips, name, regions.outline if zone is None else zone, strips.inclination)
+
+
+def _floating(case: ModelCase, regions: Regions) -> Iterator[Fault]:
+    if case.water and case.water.table:
+        wet = Section((), (), 1.0, water=case.water).water_pressure
+        problem = f"is less than that of the water it lies in, {case.water.unit_weight:g} kN/m3. Give the total weight"
+        for index, (soil, shape) in enumerate(zip(case.soil, regions.soils, strict=True)):
+            if soil.unit_weight < case.water.unit_weight and wet(edges(shape)[:, 0]).any():
+                yield Fault(f"soil.{index}.unit_weight", problem, soil.unit_weight)
+
+
+def _scale_warnings(case: ModelCase, geometry: Geometry, regions: Regions) -> Iterator[str]:
+    extent = float(np.ptp(shapely.get_coordinates(regions.outline), axis=0).max())
+    if geometry.unit and not np.isclose(geometry.unit, case.model.scale):
+        yield (
+            f"The drawing says that its unit is {geometry.unit:g} m, but model.scale is {case.model.scale:g} m, which "
+            f"makes the ground {extent:.4g} m across. Check model.scale."
+        )
+    elif not _USUAL_EXTENT[0] <= extent <= _USUAL_EXTENT[1]:
+        yield f'The ground is {extent:.6g} m across. If it was drawn in millimetres, set model.scale = "1 mm".'
+
+
+def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
+    reach = _NARROW * outline.tolerance / 2
+    closed = shapely.buffer(shapely.buffer(outline.shape, reach, join_style="mitre"), -1.01 * reach, join_style="mitre")
+    gaps = [gap for gap in polygons(shapely.difference(closed, outline.shape)) if gap.length > 40 * reach]
+    if gaps:
+        yield f"There is a narrow gap in the ground near {place(gaps[0])}. It is taken as an open crack."
+    under = outline.sides[outline.free & (outline.steps[:, 0] > outline.tolerance)]
+    if len(under):
+        yield f"Nothing holds up the ground near {place(shapely.multilinestrings(under))}: that boundary is free."
+    x = outline.sides[..., 0]
+    ends = outline.free & (
+        (x.max(axis=1) < x.min() + outline.tolerance) | (x.min(axis=1) > x.max() - outline.tolerance)
+    )
+    if ends.any():
+        near = place(shapely.multilinestrings(outline.sides[ends]))
+        yield f"The side near {near} is free, like a vertical cut. If the ground goes on there, add it to model.fixed."
+    if case.seismic and case.seismic.horizontal and min(outline.drops()) > 0:
+        yield "The ground falls to both sides, and the earthquake acts one way. Try each value of model.facing."
+    if case.water and case.water.table:
+        wet = Section((), (), 1.0, water=case.water).water_pressure(outline.sides[:, 0])
+        if not wet.any() or wet.min() > case.water.unit_weight * 10 * np.ptp(outline.sides[..., 1]):
+            yield "The water table is nowhere near the ground. Its points are in metres, whatever model.scale is."

@@ -1,0 +1,95 @@
+"""Supports and surcharges, as boundaries of the section."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.outline import Outline
+from terrabound.kinds.model.regions import Regions, place
+from terrabound.kinds.model.tables import ModelSurcharge
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import Fault, InputError
+from terrabound_mechanisms.ground.section import Boundary, Support
+from terrabound_mechanisms.ground.shapes import polygons
+
+
+def named_boundaries(case: ModelCase, regions: Regions) -> list[Boundary]:
+    """Return each physical curve of the outline, with its support and the sum of the surcharges that name it."""
+    supports: dict[str, Support] = {regions.spelling[name]: "roller" for name in case.model.rollers}
+    supports |= {regions.spelling[name]: "fixed" for name in case.model.fixed}
+    pressures = dict.fromkeys(regions.curves, 0.0)
+    for load in case.surcharge:
+        for name in {regions.spelling[name] for name in load.curve}:
+            pressures[name] += load.pressure
+    return [Boundary(name, line, supports.get(name, "free"), pressures[name]) for name, line in regions.curves.items()]
+
+
+def support_faults(case: ModelCase, regions: Regions, outline: Outline) -> Iterator[Fault]:
+    """Check that each piece of ground is held, and that each load has somewhere to act."""
+    if (both := shapely.intersection(regions.along(case.model.fixed), regions.along(case.model.rollers))).length:
+        yield Fault("model.rollers", f"shares a line with model.fixed, near {place(both)}. Keep one of the two")
+    holds = outline.fixed | (outline.rolling & (outline.steps[:, 0] > regions.tolerance))
+    for piece in polygons(regions.outline):
+        if not np.any(holds & outline.on([piece])):
+            cure = "Fix a curve of it, or close the gap to the ground beside it"
+            yield Fault("model.fixed", f"leaves the ground near {place(piece)} with nothing to stand on. {cure}")
+    for index, load in enumerate(case.surcharge):
+        lines = [regions.along([name]) for name in load.curve]
+        if sum(line.length for line in lines) > regions.along(load.curve).length + regions.tolerance:
+            problem = "names curves that share a line, which would be loaded twice. Keep one"
+            yield Fault(f"surcharge.{index}.curve", problem, list(load.curve))
+        for name, line in zip(load.curve, lines, strict=True):
+            loaded = outline.on([line])
+            if np.any(loaded & ~outline.free):
+                yield Fault(f"surcharge.{index}.curve", "is held by a support, which would take the load", name)
+            elif np.abs(outline.steps[loaded, 0]).sum() <= regions.tolerance:
+                yield Fault(f"surcharge.{index}.curve", "is vertical, and the load is for each horizontal metre", name)
+
+
+def facing(case: ModelCase, outline: Outline, key: str, within: shapely.Geometry | None = None) -> int:
+    """Return -1 if the slope faces left and 1 if right. `key` is what needs to know."""
+    given = {"left": -1, "right": 1, None: 0}[case.model.facing]
+    side = (outline.facing(within) if within else 0) or given or outline.facing()
+    if not side:
+        problem = f'is missing. {key} needs it, since the ground does not clearly face one way. Write "left" or "right"'
+        raise InputError.at("model.facing", problem)
+    return side
+
+
+def placed_loads(case: ModelCase, outline: Outline) -> Iterator[Boundary]:
+    """Yield the surcharges that are placed by x, or from the crest, on the free sides that are open to the sky."""
+    for index, load in enumerate(case.surcharge):
+        if not load.curve:
+            key = f"surcharge.{index}"
+            low, high = sorted(load.x or _behind_crest(load, outline, facing(case, outline, f"{key}, with no curve,")))
+            pieces = [piece for side in _under_sky(outline) if (piece := _between(side, low, high, outline.tolerance))]
+            if not pieces:
+                raise InputError.at(key, "lies on no free ground. Place it by x in metres, or name its curve")
+            yield Boundary(f"surcharge {index + 1}", shapely.MultiLineString(pieces), pressure=load.pressure)
+
+
+def _behind_crest(load: ModelSurcharge, outline: Outline, side: int) -> tuple[float, float]:
+    """The crest is the highest point of the free ground that is nearest the face."""
+    points = outline.sides[outline.free].reshape(-1, 2)
+    if not len(points):
+        return 0.0, 0.0
+    crest = side * np.max(side * points[points[:, 1] >= points[:, 1].max() - outline.tolerance, 0])
+    near = float(crest - side * (load.offset or 0.0))
+    return near, near - side * (load.width or np.inf)
+
+
+def _under_sky(outline: Outline) -> FloatArray:
+    sides = outline.sides[outline.free & (outline.steps[:, 0] < -outline.tolerance)]
+    feet = sides.mean(axis=1) + np.array([0.0, outline.tolerance])
+    rays = shapely.linestrings(np.stack([feet, feet + np.array([0.0, np.ptp(outline.sides[..., 1])])], axis=1))
+    return np.asarray(sides[~shapely.intersects(rays, outline.shape)])
+
+
+def _between(side: FloatArray, low: float, high: float, tolerance: float) -> list[tuple[float, float]]:
+    (right, _), (left, _) = side
+    start, end = (left if low < left + tolerance else low), (right if high > right - tolerance else high)
+    if end - start < tolerance:
+        return []
+    return [(x, float(np.interp(x, side[::-1, 0], side[::-1, 1]))) for x in (start, end)]

@@ -1,0 +1,85 @@
+"""What the outline of any ground tells: which way it faces, its scale, and where the stress is singular."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import BoolArray, FloatArray
+from terrabound_mechanisms.ground.section import Boundary
+from terrabound_mechanisms.ground.shapes import edges
+
+_SHARP = np.radians(12)  # the chords of a curve turn by less
+_MOST_CORNERS = 12
+
+
+class Outline:
+    """The sides of the ground, each with the soil on its left, and the support and the pressure on each."""
+
+    def __init__(self, shape: shapely.Geometry, boundaries: Sequence[Boundary], tolerance: float) -> None:
+        self.shape, self.tolerance, self.sides = shape, tolerance, edges(shape)
+        self.steps = self.sides[:, 1] - self.sides[:, 0]
+        self.fixed = self.on([part.line for part in boundaries if part.support == "fixed"])
+        self.rolling = self.on([part.line for part in boundaries if part.support == "roller"])
+        self.free = ~self.fixed & ~self.rolling
+        self.loads = [part for part in boundaries if part.pressure]
+
+    def on(self, lines: Sequence[shapely.Geometry]) -> BoolArray:
+        """Say which sides lie on any of `lines`."""
+        middles = shapely.points(self.sides.mean(axis=1))
+        found = np.zeros(len(middles), dtype=bool)
+        found[shapely.STRtree(lines).query(middles, predicate="dwithin", distance=self.tolerance / 100)[0]] = True
+        return found
+
+    def drops(self, within: shapely.Geometry | None = None) -> tuple[float, float]:
+        """Return the height of the free sides that face left, and of those that face right."""
+        chosen = self.free if within is None else self.free & self.on([within])
+        rises = self.steps[chosen, 1]
+        rises = rises[np.abs(rises) > self.tolerance]
+        return float(-rises[rises < 0].sum()), float(rises[rises > 0].sum())
+
+    def facing(self, within: shapely.Geometry | None = None) -> int:
+        """Return -1 for ground that faces left, 1 for right, and 0 where neither way clearly prevails."""
+        left, right = self.drops(within)
+        return -1 if left > 2 * right else 1 if right > 2 * left else 0
+
+    def size(self) -> float:
+        """Return the height of the free ground; where that is about level, the width of the load or the depth."""
+        depth = float(np.ptp(self.sides[..., 1]))
+        relief = float(np.ptp(self.sides[self.free][..., 1])) if self.free.any() else 0.0
+        widths = [float(np.ptp(shapely.get_coordinates(part.line)[:, 0])) for part in self.loads]
+        return relief if relief > depth / 20 else min([depth, *(max(width, depth / 20) for width in widths)])
+
+    def corners(self) -> tuple[tuple[float, float], ...]:
+        """Return the hollow corners, the edges of the loads, and the points where a free side meets a support."""
+        starts = {(x, y): index for index, (x, y) in enumerate(self.sides[:, 0])}
+        following = np.array([starts[x, y] for x, y in self.sides[:, 1]])
+        heading = self.steps[:, 0] + 1j * self.steps[:, 1]
+        hollow = -np.angle(heading[following] / heading)
+        open_, next_open = self.free, self.free[following]
+        # A face that stands on a firm base has its toe there. Level ground that ends at a side has nothing of note.
+        floor = ~self.free & (self.steps[:, 0] > np.abs(self.steps[:, 1]))
+        stands = (open_ & floor[following]) | (floor & next_open)
+        toes = (open_ & next_open & (hollow > _SHARP)) | ((open_ != next_open) & ((hollow > -_SHARP) | stands))
+        order = np.flatnonzero(toes)[np.argsort(-hollow[toes], kind="stable")]
+        walls = self.sides[:, 1][(open_ != next_open) | (hollow < -_SHARP)]
+        found = [*self.sides[order[:_MOST_CORNERS], 1], *self._load_edges(walls)[:_MOST_CORNERS]]
+        return tuple(dict.fromkeys((float(x), float(y)) for x, y in found))
+
+    def _load_edges(self, passed_over: FloatArray) -> list[FloatArray]:
+        """The ends of the loads, heaviest first, except those at a crest or a wall, where no fan has room."""
+        parts = sorted(self.loads, key=lambda part: -part.pressure)
+        ends = shapely.get_coordinates([shapely.boundary(shapely.line_merge(part.line)) for part in parts])
+        return [end for end in ends if not np.any(np.linalg.norm(passed_over - end, axis=1) < self.tolerance)]
+
+    def skyline(self) -> FloatArray | None:
+        """Return the free sides as one line from left to right, or None if they overhang or are in several pieces."""
+        line = shapely.line_merge(shapely.multilinestrings(self.sides[self.free]), directed=True)
+        if (
+            not isinstance(line, shapely.LineString)
+            or line.is_empty
+            or np.any(self.steps[self.free, 0] > self.tolerance)
+        ):
+            return None
+        points = shapely.get_coordinates(shapely.simplify(line, self.tolerance / 10))[::-1]
+        return np.column_stack([np.maximum.accumulate(points[:, 0]), points[:, 1]])

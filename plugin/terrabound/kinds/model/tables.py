@@ -1,0 +1,115 @@
+"""The tables that tie soils, loads and reinforcement to the names in a geometry."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.inputs import Input, Length, Name, Polyline
+from terrabound_mechanisms.ground.loads import Surcharge
+from terrabound_mechanisms.ground.strips import Strips
+
+FORMATS = (".geo", ".geo_unrolled", ".msh", ".step", ".stp", ".brep", ".dxf")
+_MOST_SHAPES = 2_000
+
+
+def _as_text(name: Any) -> Any:
+    """A physical group without a name goes by its number."""
+    return str(name) if type(name) is int else name
+
+
+def _as_list(names: Any) -> Any:
+    return [names] if isinstance(names, str | int) else names
+
+
+Group = Annotated[Name, BeforeValidator(_as_text)]
+Groups = Annotated[tuple[Group, ...], Field(max_length=limits.ROWS), BeforeValidator(_as_list)]
+
+
+class Surface(Input):
+    """A polygon written in the case itself."""
+
+    names: Groups = Field(default=(), description="The groups that it is in.")
+    points: Polyline = Field(description="Its outline as [x, y] points, in either direction.")
+    holes: tuple[Polyline, ...] = Field(default=(), max_length=limits.LAYERS, description="The outlines of its holes.")
+
+
+class Curve(Input):
+    """A polyline written in the case itself."""
+
+    names: Groups = Field(default=(), description="The groups that it is in.")
+    points: Polyline = Field(description="Its [x, y] points.")
+
+
+class Layout(Input):
+    """Where the geometry comes from, and how it is held. A boundary that is not named here is free."""
+
+    geometry: str | None = Field(
+        default=None,
+        max_length=4096,
+        description="A .geo, .msh, .step, .brep or .dxf file, from the folder of the case. A .geo file is a script.",
+    )
+    scale: Length = Field(default=1.0, ge=1e-6, le=1e4, description='Length of one unit of the geometry: "1 mm".')
+    fixed: Groups = Field(default=(), description="Physical curves that cannot move.")
+    rollers: Groups = Field(default=(), description="Physical curves that slide but cannot move square to themselves.")
+    ignore: Groups = Field(default=(), description="Physical surfaces, or DXF layers, that are not part of the ground.")
+    facing: Literal["left", "right"] | None = Field(
+        default=None, description="The way that the slope faces, where the ground falls to both sides."
+    )
+    surfaces: tuple[Surface, ...] = Field(
+        default=(), max_length=_MOST_SHAPES, description="Polygons, in place of a geometry file."
+    )
+    curves: tuple[Curve, ...] = Field(default=(), max_length=_MOST_SHAPES, description="Named lines, with surfaces.")
+
+    @field_validator("scale", mode="before")
+    @classmethod
+    def _unit_alone(cls, scale: Any) -> Any:
+        return f"1 {scale}" if isinstance(scale, str) and scale.strip().isalpha() else scale
+
+    @field_validator("geometry", mode="before")
+    @classmethod
+    def _located(cls, name: Any, info: ValidationInfo) -> Any:
+        if not isinstance(name, str | os.PathLike):
+            return name
+        text = str(os.fspath(name)).strip()
+        path = Path(text)
+        if path.suffix.lower() not in FORMATS or not text.isprintable():
+            raise ValueError("must name a .geo, .msh, .step, .brep or .dxf file")
+        folder = Path((info.context or {}).get("folder") or ".")
+        if "\\" in text and not os.path.lexists(folder / path):
+            path = Path(text.replace("\\", "/"))  # typed on Windows
+        # The name itself is not resolved: a link called ground.msh must not turn into the script that it points at.
+        return str(Path(os.path.realpath((folder / path).parent)) / path.name)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.geometry is None and not self.surfaces:
+            raise InputError.at("geometry", "is missing. Name a .geo, .msh, .step, .brep or .dxf file")
+        if self.geometry is not None and (self.surfaces or self.curves):
+            raise InputError.at("geometry", "gives the shapes, as surfaces and curves do. Keep one way")
+        if not self.fixed and not self.rollers:
+            raise InputError.at("fixed", 'is missing, so nothing holds the ground. Name its curves: fixed = ["base"]')
+        return self
+
+
+class ModelStrips(Strips):
+    """A family of parallel strips in a physical surface. Give `strength`, or `capacity` and both spacings."""
+
+    region: Groups = Field(
+        default=(), description="Physical surfaces that they fill. By default that of their name; unnamed, all ground."
+    )
+
+
+class ModelSurcharge(Surcharge):
+    """A vertical load for each horizontal metre: on physical curves, between two x, or else behind the crest."""
+
+    curve: Groups = Field(default=(), description="Physical curves that carry it.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.curve and (self.x, self.offset, self.width) != (None, None, None):
+            raise InputError.at("curve", "places the load, as x, offset and width do. Keep one way", list(self.curve))
+        return self
