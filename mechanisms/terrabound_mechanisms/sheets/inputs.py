@@ -1,7 +1,8 @@
-"""The `[sheets]` table of a slope."""
+"""The `[sheets]` table of a slope, and one sheet on its own."""
 
 import functools
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,7 +11,17 @@ from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator, model_v
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.inputs import FrictionAngle, Input, Length, LineForce, Ratio, Stress, Usual, fold
+from terrabound_mechanisms.ground.inputs import (
+    FrictionAngle,
+    Input,
+    Length,
+    Ratio,
+    Stress,
+    Unit,
+    UnitWeight,
+    Usual,
+    fold,
+)
 
 
 def _one_or_each(kind: Any) -> WrapValidator:
@@ -34,22 +45,48 @@ def _whole(number: Any) -> Any:
 
 MembraneShape = Annotated[Literal["spiral", "circular", "straight"], BeforeValidator(_shape)]
 StressModel = Annotated[Literal[1, 2, 3, 4], BeforeValidator(_whole)]
-SheetLength = Annotated[Length, Field(ge=1e-3, le=1e5)]
-Stiffness = Annotated[LineForce, Field(ge=1e-3, le=1e9), Usual(5, 1e6, "it is force over strain, in kN/m")]
-Strength = Annotated[LineForce, Field(ge=1e-6, le=1e9), Usual(1, 5000, "a bare strength is in kN/m, not N/m")]
-SlipDisplacement = Annotated[
-    Length, Field(ge=1e-6, le=100), Usual(1e-4, 0.1, 'a bare length is in metres; write "10 mm"')
-]
-TopDisplacement = Annotated[Length, Field(ge=0, le=1e3), Usual(0, 0.5, 'a bare length is in metres; write "20 mm"')]
+SheetLength = Annotated[float, Field(ge=1e-3, le=1e5), Unit("m")]
+Stiffness = Annotated[float, Field(ge=1e-3, le=1e9), Unit("kN/m"), Usual(5, 1e6, "it is force over strain, in kN/m")]
+Strength = Annotated[float, Field(ge=1e-6, le=1e9), Unit("kN/m"), Usual(1, 5000, "a bare strength is in kN/m, not N/m")]
+_MILLIMETRES = 'a bare length is in metres; write "20 mm"'
 
 
-def interface_faults(friction: float, adhesion: float) -> list[Fault]:
-    """Check that the soil has some grip on the sheet."""
-    problem = "leaves the sheet without interface strength, as adhesion is 0 too. Give one of them a value above 0"
-    return [] if friction or adhesion else [Fault("interface_friction", problem, friction)]
+class SheetBehaviour(Input):
+    """How a sheet grips the soil and bends at a slip surface."""
+
+    interface_friction: FrictionAngle = Field(
+        default=0.0, ge=0, le=70, description="Friction angle between soil and sheet, on both faces."
+    )
+    adhesion: Stress = Field(default=0.0, ge=0, le=1e8, description="Adhesion between soil and sheet, on both faces.")
+    slip_displacement: Annotated[Length, Usual(1e-4, 0.1, _MILLIMETRES)] = Field(
+        default=0.025, ge=1e-6, le=100, description="Slip between soil and sheet that brings out the full grip."
+    )
+    facing: Literal["fixed", "free"] = Field(
+        default="fixed", description="The end at the face: fixed if it is wrapped round or tied to a facing, or free."
+    )
+    membrane: MembraneShape = Field(default="spiral", description="Shape of a sheet where the slip surface bends it.")
+    stress_model: StressModel = Field(
+        default=4, description="Stress on a spiral membrane: 1 soil weight, 2 Fellenius, 3 Faure, 4 Bishop."
+    )
+    membrane_pressure: Stress | None = Field(
+        default=None, ge=1e-6, le=1e8, description="Pressure on a circular membrane. By default the overburden."
+    )
+    minimum_elastic_share: Ratio = Field(
+        default=0.0, ge=0, lt=1, description="Share of each anchorage that must stay short of the full grip."
+    )
+
+    def _faults(self) -> Iterator[Fault]:
+        if not (self.interface_friction or self.adhesion):
+            problem = "leaves no interface strength, as adhesion is 0 too. Give one of them a value above 0"
+            yield Fault("interface_friction", problem, self.interface_friction)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(list(self._faults()))
+        return self
 
 
-class Sheets(Input):
+class Sheets(SheetBehaviour):
     """Level geosynthetic sheets that start at the face. Length, stiffness and strength are one value, or one each."""
 
     heights: tuple[Length, ...] = Field(
@@ -64,49 +101,50 @@ class Sheets(Input):
     strength: Annotated[Strength | tuple[Strength, ...], _one_or_each(Strength)] | None = Field(
         default=None, description="Allowable tension: one value, or one for each sheet. Without it no sheet breaks."
     )
-    interface_friction: FrictionAngle = Field(
-        default=0.0, ge=0, le=70, description="Friction angle between soil and sheet, on both faces."
-    )
-    adhesion: Stress = Field(default=0.0, ge=0, le=1e8, description="Adhesion between soil and sheet, on both faces.")
-    facing: Literal["fixed", "free"] = Field(
-        default="fixed", description="The end at the face: fixed if it is wrapped round or tied to a facing, or free."
-    )
-    slip_displacement: SlipDisplacement = Field(
-        default=0.025, description="Slip between soil and sheet at which the interface reaches its strength."
-    )
-    top_displacement: TopDisplacement | None = Field(
-        default=None, description="Settlement of the sliding mass at the crest. By default 1 % of the slope's height."
-    )
-    membrane: MembraneShape = Field(default="spiral", description="Shape of a sheet where the slip surface bends it.")
-    stress_model: StressModel = Field(
-        default=4, description="Stress on a spiral membrane: 1 soil weight, 2 Fellenius, 3 Faure, 4 Bishop."
-    )
-    membrane_pressure: Stress | None = Field(
-        default=None, ge=1e-6, le=1e8, description="Pressure on a circular membrane. By default the overburden."
+    top_displacement: Annotated[Length, Usual(0, 0.5, _MILLIMETRES)] | None = Field(
+        default=None, ge=0, description="Settlement of the sliding mass at the crest. By default 1 % of the height."
     )
     kinematics: Literal["sliding", "rotation"] = Field(
         default="sliding", description="Whether the mass slides along the spiral, or turns about its pole."
     )
-    minimum_elastic_share: Ratio = Field(
-        default=0.0, ge=0, lt=1, description="Share of each anchorage that must stay short of the interface's strength."
-    )
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        count, faults = len(self.heights), interface_faults(self.interface_friction, self.adhesion)
+    def _faults(self) -> Iterator[Fault]:
+        yield from super()._faults()
         for key in ("length", "stiffness", "strength"):
             values = getattr(self, key)
-            if isinstance(values, tuple) and len(values) != count:
-                problem = f"has {len(values)} values for {count} heights. Give one value, or one for each sheet"
-                faults.append(Fault(key, problem, list(values)))
+            if isinstance(values, tuple) and len(values) != len(self.heights):
+                problem = f"has {len(values)} values for {len(self.heights)} heights. Give one, or one for each sheet"
+                yield Fault(key, problem, list(values))
         ordered = np.sort(self.heights)
         if (twice := ordered[1:][np.diff(ordered) < 1e-6]).size:
             problem = f"has two sheets at {twice[0]:g} m. List it once, with their stiffness and strength summed"
-            faults.append(Fault("heights", problem, list(self.heights)))
-        refuse(faults)
-        return self
+            yield Fault("heights", problem, list(self.heights))
 
     def each(self, key: Literal["heights", "length", "stiffness", "strength"]) -> FloatArray:
         """Return the value of `key` for each sheet, in the order of `heights`. A strength not given is infinite."""
         value = getattr(self, key)
         return np.full(len(self.heights), math.inf if value is None else value, dtype=float)
+
+
+class BuriedSheet(SheetBehaviour):
+    """One level sheet under level ground, which a slip surface cuts."""
+
+    depth: Length = Field(ge=0, le=1e5, description="Depth of soil above the sheet.")
+    unit_weight: UnitWeight = Field(ge=0, le=1e5, description="Effective unit weight of that soil.")
+    surcharge: Stress = Field(default=0.0, ge=0, description="Uniform pressure on the ground.")
+    stiffness: Stiffness = Field(description="Tensile stiffness J, force over strain.")
+    strength: Strength | None = Field(default=None, description="Allowable tension. Without it the sheet never breaks.")
+    length_behind: Length = Field(ge=0, le=1e5, description="Length from the slip surface to the tail.")
+    length_in_front: Length = Field(ge=0, description="Length from the face to the slip surface.")
+
+    @property
+    def overburden(self) -> float:
+        """The vertical effective stress on the sheet, in kPa."""
+        return self.unit_weight * self.depth + self.surcharge
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from super()._faults()
+        if not (self.overburden or self.adhesion):
+            yield Fault("depth", "leaves no weight on the sheet, and so no grip. Give it cover or adhesion", self.depth)
+        if self.membrane == "circular" and not (self.overburden or self.membrane_pressure):
+            yield Fault("membrane_pressure", "is missing; a circular membrane with no weight on it needs it")
