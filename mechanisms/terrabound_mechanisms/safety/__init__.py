@@ -1,0 +1,1 @@
+"""Characteristic values and partial factors."""

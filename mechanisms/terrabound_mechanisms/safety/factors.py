@@ -1,0 +1,108 @@
+"""From mean values to characteristic values, and from those to design values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.safety.inputs import Safety, Variation
+from terrabound_mechanisms.slopes.ground import Ground, weakened
+
+LEAST_FRICTION_ANGLE = 20.0
+"""Gässler (1988) takes the excess of the friction angle over this as lognormal."""
+
+
+def characteristic_value(mean: float, variation: float, shift: float = 0.0, fractile: float = 0.1) -> float:
+    """Return a fractile of a quantity whose excess over `shift` is lognormal. `variation` is its deviation over `mean`.
+
+    x_k = x0 + (mean − x0) exp(z ζ − ζ²/2), with ζ² = ln(1 + (V mean / (mean − x0))²) and z the normal fractile.
+    Gässler (1988), Fig. 6, takes the 10 % fractile, with x0 = 20° for the friction angle and 0 for the bond.
+    """
+    if not 0 < fractile < 1:
+        raise InputError.at("fractile", "must lie between 0 and 1", fractile)
+    if not 0 <= variation < math.inf:
+        raise InputError.at("variation", "must be 0 or more", variation)
+    if not variation or not mean:
+        return mean
+    if not shift < mean < math.inf:
+        raise InputError.at("mean", f"must be above the shift, {shift:g}", mean)
+    spread = math.sqrt(math.log1p((variation * mean / (mean - shift)) ** 2))
+    return shift + (mean - shift) * math.exp(NormalDist().inv_cdf(fractile) * spread - spread**2 / 2)
+
+
+def characteristic_soil(soil: Soil, variation: Variation) -> Soil:
+    """Return `soil` with the fractiles of its strength. An angle of 20° or less is taken as lognormal unshifted."""
+    shift = LEAST_FRICTION_ANGLE if soil.friction_angle > LEAST_FRICTION_ANGLE else 0.0
+    return soil.model_copy(
+        update={
+            "friction_angle": characteristic_value(soil.friction_angle, variation.friction_angle, shift),
+            "cohesion": characteristic_value(soil.cohesion, variation.cohesion),
+        }
+    )
+
+
+@dataclass(frozen=True)
+class Factors:
+    """One combination of partial factors. The fields are those of `PartialFactors`."""
+
+    name: str
+    friction: float = 1.0
+    friction_angle: float = 1.0
+    cohesion: float = 1.0
+    undrained_strength: float = 1.0
+    weight: float = 1.0
+    surcharge: float = 1.0
+    bond: float = 1.0
+    strength: float = 1.0
+
+    def soil(self, soil: Soil) -> Soil:
+        """Return the design values of a soil with characteristic values."""
+        angle = soil.friction_angle / self.friction_angle
+        if self.friction != 1:
+            angle = math.degrees(math.atan(math.tan(math.radians(angle)) / self.friction))
+        cohesion = soil.cohesion / (self.cohesion if soil.friction_angle else self.undrained_strength)
+        return soil.model_copy(
+            update={"friction_angle": angle, "cohesion": cohesion, "unit_weight": soil.unit_weight * self.weight}
+        )
+
+    def ground(self, ground: Ground) -> Ground:
+        """Return the design values of ground with characteristic values."""
+        water = ground.water
+        return replace(
+            weakened(ground, self.bond, self.strength),
+            soils=tuple(self.soil(soil) for soil in ground.soils),
+            loads=tuple(replace(load, pressure=load.pressure * self.surcharge) for load in ground.loads),
+            water=water.model_copy(update={"unit_weight": water.unit_weight * self.weight}) if water else None,
+        )
+
+
+# EN 1997-1:2004, Annex A, recommended values. It does not cover nails, so bond takes the factors of anchorages.
+_M2 = Factors("", friction=1.25, cohesion=1.25, undrained_strength=1.4, surcharge=1.3)
+_DA1 = (Factors("DA1-1", weight=1.35, surcharge=1.5, bond=1.1), replace(_M2, name="DA1-2", bond=1.1))
+# For slopes DA2 factors the effect of the actions, so the 1.35 on the weight must not also raise the friction.
+_DA2 = Factors("DA2", friction=1.35 * 1.1, cohesion=1.1, undrained_strength=1.1, weight=1.35, surcharge=1.5, bond=1.1)
+_SETS = {
+    "none": (Factors("none"),),
+    "gaessler": (
+        Factors("gaessler", friction_angle=1.1, cohesion=1.4, undrained_strength=1.4, surcharge=1.3, bond=1.3),
+    ),
+    "DA1": _DA1,
+    "DA1-1": _DA1[:1],
+    "DA1-2": _DA1[1:],
+    "DA2": (_DA2,),
+    "DA3": (replace(_M2, name="DA3"),),
+}
+
+
+def combinations(safety: Safety) -> tuple[Factors, ...]:
+    """Return each combination of factors that the design must meet."""
+    own = safety.own.model_dump(exclude_none=True) if safety.own else {}
+    if not own:
+        return _SETS[safety.factors]
+    return tuple(
+        replace(factors, name="own" if safety.factors == "none" else f"{factors.name} with own", **own)
+        for factors in _SETS[safety.factors]
+    )

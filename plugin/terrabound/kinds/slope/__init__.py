@@ -1,0 +1,1 @@
+"""A slope, a cut or a wall, with or without reinforcement."""

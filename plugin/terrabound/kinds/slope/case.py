@@ -1,0 +1,65 @@
+"""The case file of a slope."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from terrabound.cases.case import SectionCase
+from terrabound_mechanisms.errors import Fault, refuse
+from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.layers import floating_faults, layering_faults
+from terrabound_mechanisms.ground.loads import Seismic, Surcharge, Water
+from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.nails.inputs import Nails
+from terrabound_mechanisms.nails.layout import nail_faults
+from terrabound_mechanisms.safety.inputs import Safety
+from terrabound_mechanisms.sheets.inputs import Sheets
+from terrabound_mechanisms.slopes.ground import bare_ground
+from terrabound_mechanisms.slopes.inputs import Slope
+from terrabound_mechanisms.slopes.zones import strip_faults
+
+
+class SlopeCase(SectionCase):
+    """A slope, a cut or a wall, which nails, sheets or strips may reinforce."""
+
+    kind: Literal["slope"] = Field(default="slope", description="The kind of case.")
+    slope: Slope = Field(description="The ground surface.")
+    soil: tuple[Soil, ...] = Field(min_length=1, max_length=limits.LAYERS, description="The layers, from the top.")
+    nails: Nails | None = Field(default=None, description="Soil nails.")
+    sheets: Sheets | None = Field(default=None, description="Geosynthetic sheets.")
+    strips: tuple[Strips, ...] = Field(default=(), max_length=limits.STRIP_FAMILIES, description="Families of strips.")
+    surcharge: tuple[Surcharge, ...] = Field(default=(), max_length=limits.LOADS, description="Loads on the ground.")
+    water: Water | None = Field(default=None, description="Pore pressure.")
+    seismic: Seismic | None = Field(default=None, description="A pseudo-static earthquake.")
+    safety: Safety = Field(default_factory=Safety, description="The safety concept.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        ground = bare_ground(self.slope, self.soil)
+        highest = self.slope.height or float(ground.surface[:, 1].max())
+        faults = layering_faults(self.soil, ground.surface) or floating_faults(
+            self.soil, ground.surface, highest, self.water
+        )
+        faults += strip_faults(ground, self.strips) + self._size_faults()
+        if self.slope.backslope and self.slope.backslope >= self.soil[0].friction_angle:
+            problem = (
+                f"is no flatter than the friction angle, {self.soil[0].friction_angle:g}°, so a slope without end "
+                "cannot stand. Give a surface that shows where it ends"
+            )
+            faults.append(Fault("slope.backslope", problem, self.slope.backslope))
+        if self.nails is not None:
+            faults += nail_faults(ground, self.nails)
+        if self.nails is not None and self.sheets is not None:
+            faults.append(Fault("sheets", "cannot share the face with nails. Keep one of the two"))
+        elif self.sheets is not None and not faults:
+            from terrabound.kinds.slope.sheets import sheet_faults
+
+            faults += sheet_faults(self)
+        refuse(faults)
+        return self
+
+    def _size_faults(self) -> list[Fault]:
+        count, most = sum(len(soil.top or ()) for soil in self.soil), 2 * limits.POLYLINE_POINTS
+        problem = f"has {count:,} points in its tops, and the limit is {most:,}. Thin them out"
+        return [Fault("soil", problem)] * (count > most)
