@@ -1,0 +1,1 @@
+"""Consolidation of layered ground, with vertical drains and their smear zones."""

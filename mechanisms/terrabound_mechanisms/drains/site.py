@@ -1,0 +1,180 @@
+"""Layers, drains and loading put together, with every value that the analysis needs worked out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.drains.cell import UnitCell
+from terrabound_mechanisms.drains.drains import Drains
+from terrabound_mechanisms.drains.history import Consolidation, History
+from terrabound_mechanisms.drains.soil import ConsolidatingSoil
+from terrabound_mechanisms.errors import Fault
+from terrabound_mechanisms.ground.names import distinct
+
+ASSUMED_COMPRESSIBILITY = 1e-3
+CONTRADICTION = 1.05  # values that were rounded to two figures still agree within this ratio
+_SAME_DEPTH = 1e-4  # tips that end this close to the face of a layer, in m, end on it
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """A layer, or its part above or below the tips of the drains. Units are kN, m and days."""
+
+    name: str
+    layer: int  # its place among the soils
+    top: float  # depth
+    thickness: float
+    compressibility: float
+    vertical_permeability: float
+    horizontal_permeability: float  # kv where the case gives none, which it may only where there are no drains
+    has_drains: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A column of level ground under a wide load."""
+
+    soils: tuple[ConsolidatingSoil, ...]
+    strata: tuple[Stratum, ...]
+    drains: Drains | None
+    cell: UnitCell | None
+    base_drained: bool
+    load: History
+    vacuum: History
+    membrane: bool
+    water_unit_weight: float
+    assumed_compressibility: bool  # one layer known by cv and ch alone: its rate is known, its permeability is not
+
+    @property
+    def depths(self) -> FloatArray:
+        """The faces of the strata, from the surface to the base."""
+        return np.array([*(stratum.top for stratum in self.strata), self.strata[-1].top + self.strata[-1].thickness])
+
+    @property
+    def depth(self) -> float:
+        """The depth of the base."""
+        return float(self.depths[-1])
+
+    @property
+    def drain_length(self) -> float:
+        """The depth of the tips of the drains; 0 without drains."""
+        return float(self.depths[sum(stratum.has_drains for stratum in self.strata)])
+
+    @property
+    def tips_drained(self) -> bool:
+        """Whether the drains reach a drained base, and so discharge at both ends."""
+        return self.base_drained and self.strata[-1].has_drains
+
+    @property
+    def discharge_length(self) -> float:
+        """The longest path of water along a drain."""
+        return self.drain_length / (2 if self.tips_drained else 1)
+
+
+def site_of(loading: Consolidation, soils: Sequence[ConsolidatingSoil], drains: Drains | None) -> Site:
+    """Return the site of a case in which `site_faults` finds nothing."""
+    water, load, vacuum = loading.water_unit_weight, History.through(loading.load), History.through(loading.vacuum)
+    known = [_compressibility(soil, water, load.settled.max() + vacuum.settled.max()) for soil in soils]
+    strata, top, tip = [], 0.0, _tip(drains)
+    for index, (soil, found) in enumerate(zip(soils, known, strict=True)):
+        mv = found or ASSUMED_COMPRESSIBILITY
+        # Within rounding a coefficient of consolidation wins over a permeability, since it sets the rate.
+        kv = (soil.vertical_consolidation or 0.0) * mv * water or soil.vertical_permeability or 0.0
+        kh = (soil.horizontal_consolidation or 0.0) * mv * water or soil.horizontal_permeability or kv
+        whole, reach = Stratum(soil.name, index, top, soil.thickness, mv, kv, kh, tip > top + _SAME_DEPTH), tip - top
+        if whole.has_drains and reach < soil.thickness - _SAME_DEPTH:
+            lower = replace(whole, name=f"{soil.name} below drains", top=tip, thickness=soil.thickness - reach)
+            strata += [replace(whole, thickness=reach), replace(lower, has_drains=False)]
+        else:
+            strata.append(whole)
+        top += soil.thickness
+    names = distinct(stratum.name for stratum in strata)
+    return Site(
+        soils=tuple(soils),
+        strata=tuple(replace(stratum, name=name) for stratum, name in zip(strata, names, strict=True)),
+        drains=drains,
+        cell=drains.cell() if drains else None,
+        base_drained=loading.drainage == "both",
+        load=load,
+        vacuum=vacuum,
+        membrane=loading.membrane,
+        water_unit_weight=water,
+        assumed_compressibility=None in known,
+    )
+
+
+def site_faults(loading: Consolidation, soils: Sequence[ConsolidatingSoil], drains: Drains | None) -> list[Fault]:
+    """Return what is missing from the tables of a case, or contradictory between them."""
+    faults, top, tip = [], 0.0, _tip(drains)
+    rate_alone = len(soils) == 1 and not (drains and drains.discharge_capacity)
+    load, vacuum = History.through(loading.load), History.through(loading.vacuum)
+    for index, soil in enumerate(soils):
+        found = [
+            *_compressibility_faults(soil, loading.water_unit_weight, rate_alone),
+            *_flow_faults(soil, tip - top),
+            *_unloading_faults(soil, load, vacuum),
+        ]
+        faults += [fault.under(f"soil.{index}") for fault in found]
+        top += soil.thickness
+    if vacuum.settled.any() and drains is None and not loading.membrane:
+        faults.append(Fault("consolidation.vacuum", "has nothing to act on. Add drains, or set membrane = true"))
+    if vacuum.settled.any() and loading.drainage == "both" and tip >= top - _SAME_DEPTH:
+        problem = f"would leak through the drains into the drained base. Set drains.length below {top:g} m"
+        faults.append(Fault("consolidation.vacuum", problem))
+    return faults
+
+
+def _tip(drains: Drains | None) -> float:
+    return (drains.length or np.inf) if drains else 0.0
+
+
+def _compressibility(soil: ConsolidatingSoil, water: float, load: float) -> float | None:
+    """Return mv as given or implied, or else as the secant of the compression curve up to the largest load."""
+    if implied := soil.implied_compressibilities(water):
+        return next(iter(implied.values()))
+    if curve := soil.curve():
+        initial = soil.initial_stress or 0.0
+        rise = max(load, 1e-3 * initial)
+        return max(float(curve.strain(initial + rise)) / rise, 1e-10)
+    return None
+
+
+def _compressibility_faults(soil: ConsolidatingSoil, water: float, rate_alone: bool) -> Iterator[Fault]:
+    implied = soil.implied_compressibilities(water)
+    if implied:
+        least, most = min(implied, key=implied.__getitem__), max(implied, key=implied.__getitem__)
+        if implied[most] > CONTRADICTION * implied[least]:
+            problem = (
+                f"has values that contradict each other: {least} gives mv = {implied[least]:.3g} m2/kN, but {most} "
+                f"gives {implied[most]:.3g}. Remove one of them"
+            )
+            yield Fault("", problem)
+    elif soil.compression_index is None and (
+        not rate_alone or soil.vertical_permeability or soil.horizontal_permeability
+    ):
+        problem = "is missing. Give it, or a permeability with its coefficient of consolidation, or compression_index"
+        yield Fault("compressibility", problem)
+
+
+def _flow_faults(soil: ConsolidatingSoil, reach: float) -> Iterator[Fault]:
+    if reach > _SAME_DEPTH and not (soil.horizontal_permeability or soil.horizontal_consolidation):
+        yield Fault(
+            "horizontal_permeability", "is missing. Where there are drains, give it or horizontal_consolidation"
+        )
+    if reach < soil.thickness - _SAME_DEPTH and not (soil.vertical_permeability or soil.vertical_consolidation):
+        key = "vertical_consolidation" if soil.vertical_permeability is None else "vertical_permeability"
+        yield Fault(key, "is zero where there are no drains, so the soil never consolidates. Give its value")
+
+
+def _unloading_faults(soil: ConsolidatingSoil, load: History, vacuum: History) -> Iterator[Fault]:
+    if soil.compression_index is None or soil.initial_stress is None:
+        return
+    if soil.recompression_index is None and not (load.rises and vacuum.rises):
+        yield Fault("recompression_index", "is missing. The load or the vacuum falls, and the soil swells along it")
+    if load.settled.min() <= -0.999 * soil.initial_stress:
+        problem = f"is used up by the unloading of {-load.settled.min():g} kPa. Unload less"
+        yield Fault("initial_stress", problem, soil.initial_stress)

@@ -1,0 +1,1 @@
+"""Consolidation of level ground under a wide load, with or without vertical drains."""

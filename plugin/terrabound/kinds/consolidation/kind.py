@@ -1,0 +1,51 @@
+"""Consolidation, as a kind of case."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from terrabound.kinds.base import Kind
+from terrabound.kinds.consolidation.case import ConsolidationCase
+from terrabound.kinds.consolidation.solving import Solution, solve_consolidation
+from terrabound.result import Result
+
+if TYPE_CHECKING:
+    from terrabound.report.parts import Chapter
+    from terrabound_meshes.model import Model
+
+
+class ConsolidationKind(Kind[ConsolidationCase]):
+    case_type = ConsolidationCase
+    title = "Consolidation"
+
+    def solve(self, case: ConsolidationCase) -> Result:
+        return solve_consolidation(case)
+
+    def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
+        from terrabound_meshes.domains.drain_meshes import layouts, mesh_layout
+
+        solution: Solution = result._solution
+        given = (solution.response, solution.equivalents, solution.times, self.case(result).mesh)
+        return {name: functools.partial(mesh_layout, name, *given) for name in layouts(solution.response.site)}
+
+    def draw(self, result: Result, model: Model, path: Path) -> None:
+        from terrabound.kinds.consolidation.pictures import cell_scene
+        from terrabound.pictures.page import save_scene
+
+        save_scene(cell_scene(result, model, result.case.title or self.title), path)
+
+    def chapters(self, result: Result) -> list[Chapter]:
+        from terrabound.kinds.consolidation.chapters import consolidation_chapters
+
+        return consolidation_chapters(result, self.meshes(result))
+
+    def write_files(self, result: Result, folder: Path) -> None:
+        from terrabound.kinds.consolidation.tables import write_tables
+
+        write_tables(result.results, folder)
+
+
+KIND = ConsolidationKind()
