@@ -42,6 +42,8 @@ _SPELLINGS = {
     "bar": "bar",
     "psi": "psi",
     "ksi": "ksi",
+    "radian": "rad radian radians",
+    "degree": "deg",
     "second": "s sec second seconds",
     "minute": "min minute minutes",
     "hour": "h hr hrs hour hours",
