@@ -1,0 +1,1 @@
+"""Elastic buckling of a pile on layered springs, and its strongest taper."""

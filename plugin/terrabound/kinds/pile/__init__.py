@@ -1,0 +1,1 @@
+"""A pile that buckles in layered soil."""

@@ -1,0 +1,119 @@
+"""The analytical answer for a pile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from terrabound.kinds.pile.case import PileCase
+from terrabound.kinds.pile.loads import load_results, unsettled
+from terrabound.kinds.pile.tapers import taper_findings, taper_results, taper_warnings
+from terrabound.result import Finding, Result
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.piles import published
+from terrabound_mechanisms.piles.buckling import Buckling, buckle
+from terrabound_mechanisms.piles.column import Column
+from terrabound_mechanisms.piles.shape import second_moment, uniform_section
+from terrabound_mechanisms.piles.taper import Tapers, best_tapers
+
+_LARGEST_SHEAR_SHARE = 0.05
+_SHEAR_MODULUS_RATIO = 1 / 2.6  # G/E for a Poisson's ratio of 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class PileSolution:
+    """What the meshes, the overlay and the report draw on."""
+
+    given: Buckling
+    tapers: Tapers | None
+
+    @classmethod
+    def of(cls, result: Result) -> PileSolution:
+        """Return the solution behind the result of a pile case."""
+        return cast(PileSolution, result._solution)
+
+
+def solve_pile(case: PileCase) -> Result:
+    """Return the buckling loads and the squash load, and the best tapers if the case asks for them."""
+    pile, section = case.pile, uniform_section(case.pile)
+    given = buckle(Column.of(pile, case.soil), pile.modes)
+    rigidity = pile.youngs_modulus * float(second_moment(section))
+    formula = published.published_load(pile, case.soil, rigidity)
+    results = load_results(given, pile.strength) | {
+        "buckling_length": math.pi * math.sqrt(rigidity / given.load),
+        "volume": given.column.shape.volume,
+        "published_formula_load": formula,
+        "published_formula_note": None if formula is None else published.NOTE,
+        **_mode_results(given),
+    }
+    headline, warnings, tapers = list(_findings(results)), list(_warnings(case, given, results)), None
+    if case.taper:
+        tapers = best_tapers(given.column, section, case.taper, pile.modes)
+        results |= taper_results(tapers, case.taper, pile.strength)
+        headline += taper_findings(results)
+        warnings += taper_warnings(tapers, results)
+    if formula is not None:
+        standing = "estimate: wrong, and not to be used for design"
+        headline.append(Finding("published_formula_load", "Formula of Ike (2023)", formula, "kN", standing))
+        warnings.append(published.NOTE)
+    return Result(
+        case=case,
+        results=results,
+        headline=tuple(headline),
+        warnings=tuple(warnings),
+        _solution=PileSolution(given, tapers),
+    )
+
+
+def _mode_results(buckling: Buckling) -> Document:
+    modes = buckling.modes
+    fine = np.interp(np.arange(0, len(modes.nodes) - 0.99, 0.125), np.arange(len(modes.nodes)), modes.nodes)
+    sizes = np.abs(modes.deflections(fine)[:, 0])
+    return {
+        "buckle_depth": round(float(fine[np.argmax(sizes > (1 - 1e-6) * sizes.max())]), 3) + 0.0,
+        "mode_shapes": {
+            "depths": modes.nodes.round(6).tolist(),
+            "deflections": (modes.vectors[::2].T.round(5) + 0.0).tolist(),
+        },
+    }
+
+
+def _findings(results: Document) -> Iterator[Finding]:
+    standing = f"upper bound: within about {max(results['relative_error'], 1e-9):.0e} of the exact elastic load"
+    yield Finding("buckling_load", "Buckling load", results["buckling_load"], "kN", standing)
+    if results["squash_load"] is not None:
+        yield Finding("squash_load", "Squash load", results["squash_load"], "kN", "exact: for a straight pile")
+        yield Finding("governing", "Governs", results["governing"])
+    yield Finding("buckling_length", "Buckling length", results["buckling_length"], "m", "estimate: from that load")
+
+
+def _warnings(case: PileCase, given: Buckling, results: Document) -> Iterator[str]:
+    pile, squash = case.pile, results["squash_load"]
+    if squash is None:
+        yield (
+            "An elastic buckling load is not a bearing capacity: in most piles the section crushes or the soil yields "
+            "first. Give pile.strength for the squash load."
+        )
+    elif squash < given.load:
+        yield f"The section crushes at {squash:.5g} kN, before the pile buckles at {given.load:.5g} kN."
+    if squash is not None and 0.5 < squash / given.load < 2:
+        yield (
+            "The buckling and squash loads are within a factor of 2 of each other. A real pile, which is never quite "
+            "straight, then fails well below both."
+        )
+    yield from unsettled(given, "pile")
+    # Engesser: shear lowers the load by the factor 1 + P / (G A_s). A tube shears on about half its area.
+    shear_area = (0.5 if pile.wall_thickness else 0.9) * results["volume"] / pile.length
+    share = given.load / (given.load + _SHEAR_MODULUS_RATIO * pile.youngs_modulus * shear_area)
+    if share > _LARGEST_SHEAR_SHARE:
+        yield f"The pile is stocky against its buckle. Shear, which is left out, may lower the load by {share:.0%}."
+    reached = given.column.bedding.layer.max()
+    for index, layer in enumerate(case.soil):
+        if layer.friction_share and index > reached:
+            yield f"soil.{index} lies below the toe, so its friction_share is carried by the toe instead."
+    if pile.head == "free" and results["published_formula_load"] is None:
+        yield "There is no published_formula_load: the formula needs a top layer of less than 58 % of the profile."
