@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from terrabound.cases.randomness import Randomness
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.inputs import Input, Name
 from terrabound_meshes.bounds.options import BoundsOptions
@@ -13,6 +14,7 @@ class Case(Input):
 
     kind: str
     title: Name | None = Field(default=None, description="Heading of the report and the pictures.")
+    reliability: Randomness | None = Field(default=None, description="Random inputs, for `terrabound reliability`.")
 
     def document(self) -> Document:
         """Return the inputs after unit conversion, in a form that loads again."""

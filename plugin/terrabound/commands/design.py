@@ -1,0 +1,38 @@
+"""`terrabound design`."""
+
+from typing import Annotated
+
+import typer
+
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.jobs.designing import design
+from terrabound.jobs.solving import title_of
+from terrabound.report.terminal import summary
+from terrabound.result import as_json as json_text
+
+Find = Annotated[str, typer.Option("--find", metavar="KEY", help="The input, such as nails.horizontal_spacing.")]
+Goal = Annotated[
+    str, typer.Option("--target", metavar="RESULT=VALUE", help="Such as factor_of_safety=1.3; >= or <= names the side.")
+]
+Between = Annotated[str | None, typer.Option("--between", metavar="LOW:HIGH", help="Search only these values.")]
+Step = Annotated[
+    str | None, typer.Option("--step", metavar="SIZE", help="Round to a multiple of this, not to three figures.")
+]
+
+
+def command(
+    path: CaseFile,
+    find: Find,
+    target: Goal,
+    between: Between = None,
+    step: Step = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the value of an input that meets a target, rounded to the safe side."""
+    with opened(path, settings) as case:
+        found = design(case, find, target, between=None if between is None else between.split(":"), step=step)
+    if as_json:
+        typer.echo(json_text(found.document()), nl=False)
+    else:
+        typer.echo(summary(f"{title_of(case)}, for {found.target}", found.headline, found.warnings))

@@ -1,0 +1,46 @@
+"""`terrabound reliability`."""
+
+from typing import Annotated
+
+import typer
+
+from terrabound.commands.many import Scheduler, Workers, progress_bar
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.jobs.solving import title_of
+from terrabound.jobs.uncertainty import SAMPLES, Reliability, reliability
+from terrabound.report.terminal import summary
+from terrabound.result import as_json as json_text
+from terrabound.result import readable
+
+Samples = Annotated[int, typer.Option("--samples", metavar="N", help="Size of the check by sampling; 0 skips it.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same samples.")]
+
+
+def command(
+    path: CaseFile,
+    samples: Samples = SAMPLES,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the reliability index, design point and partial factors of a case with a [reliability] table."""
+    with opened(path, settings) as case, progress_bar("Samples") as progress:
+        found = reliability(case, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=progress)
+    if as_json:
+        typer.echo(json_text(found.document()), nl=False)
+        return
+    headline = summary(f"{title_of(case)}, safe while {found.limit}", found.headline)
+    typer.echo("\n".join([headline, "", *_table(found), *(f"Warning: {warning}" for warning in found.warnings)]))
+
+
+def _table(found: Reliability) -> list[str]:
+    rows = [("Input", "Mean", "Characteristic", "Design point", "Sensitivity", "Partial factor")]
+    for key, value in found.inputs.items():
+        mean, characteristic, design = map(readable, (value.mean, value.characteristic, value.design))
+        factor = "none" if value.partial_factor is None else f"{value.partial_factor:.3f}"
+        name = f"{key} ({value.unit})" if value.unit else key
+        rows.append((name, mean, characteristic, design, f"{value.sensitivity:+.3f}", factor))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,0 +1,1 @@
+"""Many variants of one case: the machinery that sweeps, design, charts and reliability share."""

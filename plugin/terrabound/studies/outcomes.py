@@ -1,0 +1,133 @@
+"""Solving one variant of a case, and naming each of its scalar results."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from terrabound.cases.case import Case, SectionCase
+from terrabound.cases.faults import nearest
+from terrabound.cases.keys import steps
+from terrabound.cases.loading import changed
+from terrabound.jobs.solving import solve
+from terrabound.result import Finding, Result, strict
+from terrabound_mechanisms.errors import InputError, TerraboundError
+
+Scalar = float | int | bool | str | None
+Changes = Mapping[str, Any]
+
+BRACKET = ("bounds.lower", "bounds.upper")
+RELIABILITY = ("reliability.index", "reliability.failure_probability")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The scalar results of one variant by dotted name, or else why there are none."""
+
+    values: dict[str, Scalar] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+
+    def number(self, name: str) -> float | None:
+        """Return the result `name` if this variant has it as a number."""
+        value = self.values.get(name)
+        return None if value is None or isinstance(value, str | bool) else float(value)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A case, and what is wanted of each variant besides the analytical answer."""
+
+    case: Case
+    bounds: bool = False
+    reliability: bool = False
+
+    @classmethod
+    def giving(cls, case: Case, names: Iterable[str]) -> "Study":
+        """Return the cheapest study that gives the results `names`."""
+        groups = {steps(name)[0] for name in names}
+        if "bounds" in groups and not isinstance(case, SectionCase):
+            raise InputError.at("bounds", f"need a plane section, which a {case.kind} case is not. Leave them out")
+        return cls(case, bounds="bounds" in groups, reliability="reliability" in groups)
+
+    def outcome(self, changes: Changes) -> Outcome:
+        """Solve the case with `changes`. A failure of any sort is this variant's alone."""
+        try:
+            return self._outcome(changed(self.case, changes))
+        except TerraboundError as error:
+            return Outcome(error=str(error).replace("\n", " | "))
+        except Exception as error:
+            return Outcome(error=f"Unexpected {type(error).__name__}: {error}")
+
+    def _outcome(self, case: Case) -> Outcome:
+        if self.bounds:
+            from terrabound.jobs.bracketing import bounds
+
+            result = bounds(case)
+            values = scalars(result) | dict(_flattened(result.document()["bounds"], "bounds."))
+        else:
+            result = solve(case)
+            values = scalars(result)
+        if not self.reliability:
+            return Outcome(values, result.warnings)
+        from terrabound.jobs.uncertainty import reliability
+
+        found = reliability(case, samples=0, workers=1)
+        values.update(zip(RELIABILITY, (found.index, found.failure_probability), strict=True))
+        return Outcome(values, tuple(dict.fromkeys(result.warnings + found.warnings)))
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The results that a study is known to give, learnt by solving its case as it stands."""
+
+    values: dict[str, Scalar]
+    headline: tuple[Finding, ...]
+    bracketed: str  # the quantity of the bounds
+
+    @classmethod
+    def of(cls, study: Study) -> "Catalogue":
+        """Solve the case once, without its bounds."""
+        result = solve(study.case)
+        costly = (*(BRACKET if study.bounds else ()), *(RELIABILITY if study.reliability else ()))
+        asked = study.case.bounds.quantity if isinstance(study.case, SectionCase) else None
+        bracketed = asked or ("bearing_pressure" if "bearing_pressure" in result.results else "factor_of_safety")
+        return cls(scalars(result) | dict.fromkeys(costly), result.headline, bracketed)
+
+    def number_named(self, given: str, option: str) -> str:
+        """Return the name of the numerical result that `given` means, or refuse it under the name `option`."""
+        name = ".".join(steps(given)).removeprefix("results.")
+        numbers = [known for known, value in self.values.items() if not isinstance(value, str | bool)]
+        if name in numbers:
+            return name
+        meant = nearest(name, numbers)
+        listed = ", ".join(known for known in numbers if not known.startswith("mechanisms."))
+        cure = f"Did you mean {meant}?" if meant else f"Its results are: {listed}"
+        raise InputError.at(option, f"is not a numerical result of this case. {cure}", given)
+
+    def finding(self, name: str) -> Finding:
+        """Return the label, unit and standing of a result, as far as the headline tells them."""
+        own = next((finding for finding in self.headline if finding.key == name), None)
+        if own is not None:
+            return own
+        last = name.rpartition(".")[2]
+        meaning = self.bracketed if name in BRACKET else last
+        unit = next((finding.unit for finding in self.headline if finding.key.rpartition(".")[2] == meaning), "")
+        return Finding(name, name, self.values.get(name), unit, f"{last} bound" if name in BRACKET else "")
+
+
+def scalars(result: Result) -> dict[str, Scalar]:
+    """Return each result that is one value: under its own name, or as `mechanisms.NAME.KEY`."""
+    found = dict(_flattened(result.results, ""))
+    for name, mechanism in result.mechanisms.items():
+        found.update(_flattened(mechanism.values, f"mechanisms.{name}."))
+    return found
+
+
+def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Scalar]]:
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif not isinstance(value, list | tuple | np.ndarray):
+            yield f"{prefix}{name}", strict(value, f"{prefix}{name}")

@@ -1,0 +1,210 @@
+"""A table with one case a row: finding its header, and reading its numbers."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from terrabound.cases.case import Case
+from terrabound.cases.faults import nearest
+from terrabound.cases.keys import steps
+from terrabound.cases.loading import named_source
+from terrabound.studies import limits
+from terrabound.studies.plans import Axis, Entry
+from terrabound.studies.spreadsheets import Cell, Rows, Sheet, sheets_of
+from terrabound.studies.variables import Variable, keys_of, variable
+from terrabound_mechanisms.errors import Fault, InputError, refuse
+from terrabound_mechanisms.ground import units
+from terrabound_mechanisms.ground.inputs import fold
+from terrabound_mechanisms.ground.numbers import split_number
+
+Table = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
+"""A CSV or .xlsx file, or rows that map keys to values."""
+
+_LABELS = frozenset(
+    {"borehole", "case", "chainage", "comment", "comments", "description", "id", "label", "name", "no", "note"}
+    | {"notes", "nr", "remark", "remarks", "row", "section", "station"}
+)
+_LINES_ABOVE_HEADER = 50
+_WITH_UNIT = (r"(.+?)\s*\((.*)\)", r"(.+?)\s*\[([^][]*)\]", r"(.+?)(?:\s*[,/]\s*|\s+in\s+)(.+)", r"(.+)\s(\S+)")
+_NO_UNIT = ("", "-", "–", "—", "1")
+_GROUPED_OR_NOT = re.compile(r"[+−–-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+_DECIMAL_MARK = re.compile(r"[+−–-]?(?:\d*|\d{1,3}(?:([.,' \u00a0\u202f])\d{3})+(?!\1))([.,])\d+(?![\d.,])")
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    variable: Variable | None = None
+    unit: str = ""
+    fault: Fault | None = None  # why it is no input; it may still be a label
+
+
+def read_table(case: Case, table: Table) -> Axis:
+    """Return the rows of `table` in the units of the case. A cell that cannot be read fails its row alone."""
+    if not isinstance(table, str | os.PathLike):
+        given = list(itertools.islice(table, limits.TABLE_ROWS + 1))
+        keys = list(dict.fromkeys(key for row in given for key in row))
+        rows = [(number, [row.get(key) for key in keys]) for number, row in enumerate(given, start=1)]
+        return _axis([_column(case, key) for key in keys], rows, "")
+    with named_source(Path(table)):
+        sheet, header, below = _with_header(case, sheets_of(Path(table)))
+        rows = list(itertools.islice(below, limits.TABLE_ROWS + 2))
+        if rows and _holds_units(header, rows[0][1]):
+            pairs = itertools.zip_longest(header, rows.pop(0)[1][: len(header)])
+            header = [replace(column, unit=_unit(str(cell))) if cell else column for column, cell in pairs]
+        headings = [column.heading or None for column in header]
+        return _axis(header, [row for row in rows if row[1] != headings], sheet.separator)  # a header on each page
+
+
+def _with_header(case: Case, sheets: list[Sheet]) -> tuple[Sheet, list[_Column], Rows]:
+    """Take as the header the first row, of any reading, that names the most inputs."""
+    best: tuple[Sheet, list[_Column], Rows] | None = None
+    most = (0, 0, 0)
+    for sheet in sheets:
+        top = list(itertools.islice(sheet.rows, _LINES_ABOVE_HEADER))
+        for place, (_, cells) in enumerate(top):
+            header = [_column(case, "" if cell is None else str(cell)) for cell in cells]
+            inputs = [column for column in header if column.variable]
+            score = (len(inputs), sum(not _unit_fault(column) for column in inputs), len(header))
+            if inputs and score > most:
+                best, most = (sheet, header, itertools.chain(top[place + 1 :], sheet.rows)), score
+        if best and not sheet.separator:
+            break  # the sheet that was open when the workbook was saved comes first
+    if best is None:
+        known = ", ".join(itertools.islice((key for key in keys_of(case) if "." in key and "bounds" not in key), 40))
+        raise InputError.at("", f"has no header that names an input. Head each column with a key: {known}")
+    return best
+
+
+def _column(case: Case, heading: str) -> _Column:
+    if not re.match(r"[^\W\d]", heading) or len(heading) > 200 or fold(heading).rstrip(".") in _LABELS:
+        return _Column(heading)
+    splits = [found.groups() for pattern in _WITH_UNIT if (found := re.fullmatch(pattern, " ".join(heading.split())))]
+    faults = []
+    for name, unit in [(heading, ""), *splits]:
+        try:
+            return _Column(heading, _input_named(case, name), _unit(unit))
+        except InputError as error:
+            faults.append(error.faults[0])
+    return _Column(heading, fault=faults[min(1, len(faults) - 1)] if re.search(r"[(\[,/]", heading) else faults[0])
+
+
+def _input_named(case: Case, name: str) -> Variable:
+    """Return the input with this key, or the only one whose key ends so."""
+    try:
+        return variable(case, name)
+    except InputError:
+        if len(steps(name)) > 1:
+            raise
+    known = [key for key in keys_of(case) if not key.startswith("reliability.")]
+    matches = [key for key in known if key.rpartition(".")[2] == fold(name)]
+    if len(matches) == 1:
+        return variable(case, matches[0])
+    if matches:
+        raise InputError.at(name, f"may be {' or '.join(matches[:4])}. Write the one you mean")
+    meant = nearest(fold(name), [key.rpartition(".")[2] for key in known])
+    raise InputError.at(name, "is not a known key" + (f". Did you mean {meant}?" if meant else ""))
+
+
+def _unit(text: str) -> str:
+    bare = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip()).strip().removeprefix("in ")
+    return "" if bare in _NO_UNIT else bare
+
+
+def _unit_fault(column: _Column) -> Fault | None:
+    if column.variable and column.variable.numeric and column.unit not in ("", column.variable.unit):
+        try:
+            units.scale(column.unit, column.variable.unit)
+        except ValueError as error:
+            return Fault(column.heading, str(error))
+    return None
+
+
+def _holds_units(header: list[_Column], cells: list[Cell]) -> bool:
+    pairs = [(c, cell) for c, cell in zip(header, cells, strict=False) if c.variable and c.variable.numeric and cell]
+    if not pairs or any(_is_number(cell) for _, cell in pairs):
+        return False
+    return any(_unit(str(cell)) and not _unit_fault(replace(c, unit=_unit(str(cell)))) for c, cell in pairs) or all(
+        not _unit(str(cell)) for _, cell in pairs
+    )
+
+
+def _is_number(cell: Any) -> bool:
+    return bool(re.match(r"[+−–-]?[.,]?\d", cell)) if isinstance(cell, str) else cell is not None
+
+
+def _axis(header: list[_Column], rows: Sequence[tuple[int, list[Any]]], separator: str) -> Axis:
+    if len(rows) > limits.TABLE_ROWS:
+        raise InputError.at("", f"has more than the limit of {limits.TABLE_ROWS:,} rows. Split it")
+    if not rows:
+        raise InputError.at("", "has no rows under its header")
+    filled = [[cells[i] for _, cells in rows if i < len(cells) and cells[i] is not None] for i in range(len(header))]
+    faults = [_unit_fault(column) or _label_fault(column, cells) for column, cells in zip(header, filled, strict=True)]
+    refuse([fault for fault in faults if fault])
+    kept = [(i, column) for i, column in enumerate(header) if column.heading or filled[i]]
+    numbers = (cell for i, column in kept if column.variable and column.variable.numeric for cell in filled[i])
+    mark = _decimal_mark(numbers, separator if len(header) > 1 else "")
+    entries = [_entry(kept, number, cells, len(header), mark) for number, cells in rows]
+    return Axis(tuple(column.variable or _label(column, i) for i, column in kept), entries)
+
+
+def _label_fault(column: _Column, cells: list[Any]) -> Fault | None:
+    """Refuse a column that was surely meant as an input: copying it as a label would solve the wrong case."""
+    if column.fault is None:
+        return None
+    if re.search(r"\w\.\w|Did you mean|may be", f"{column.heading} {column.fault.problem}") or any(
+        map(_is_number, cells)
+    ):
+        stop = "" if column.fault.problem.endswith("?") else "."
+        return replace(column.fault, problem=f"{column.fault.problem}{stop} For a mere label, start its heading with #")
+    return None
+
+
+def _label(column: _Column, place: int) -> str:
+    return " ".join(column.heading.split()) or f"column {place + 1}"
+
+
+def _decimal_mark(cells: Iterable[Any], separator: str) -> str:
+    """Return the decimal mark that the table shows beyond doubt, or "" if it shows none or both."""
+    texts = (cell for cell in cells if isinstance(cell, str) and not _GROUPED_OR_NOT.match(cell))
+    marks = {found[2] for text in texts if (found := _DECIMAL_MARK.match(text))}
+    if not marks and separator == ";":
+        return ";"  # a comma can only be decimal here, but nothing speaks against a point
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _entry(columns: list[tuple[int, _Column]], line: int, cells: list[Any], width: int, mark: str) -> Entry:
+    values, problems = [], []
+    if len(cells) > width:
+        problems.append("it has more cells than the header. With decimal commas, separate the cells by semicolons")
+    for place, column in columns:
+        value = cells[place] if place < len(cells) else None
+        try:
+            value = value if value is None or column.variable is None else _read(column.variable, column, value, mark)
+        except InputError as error:
+            problems.append(str(error))
+        values.append(value)
+    return Entry(tuple(values), f"Line {line} of the table: {' | '.join(problems)}" if problems else "")
+
+
+def _read(varied: Variable, column: _Column, cell: Any, mark: str) -> Any:
+    if not varied.numeric or isinstance(cell, bool):
+        return varied.read(cell)
+    if not isinstance(cell, str):
+        return varied.read(f"{float(cell)!r} {column.unit}" if column.unit else cell)
+    text = cell.removeprefix("'")  # how a spreadsheet is told that a cell is text
+    if doubtful := _GROUPED_OR_NOT.match(text):
+        if doubtful[1] == "," and mark:
+            text = text.replace(",", "" if mark == "." else ".", 1)
+        elif mark == ",":
+            readings = f"{doubtful[0].replace('.', '')} or {doubtful[0].replace('.', ',')}"
+            raise InputError.at(varied.name, f"is ambiguous among decimal commas: it may be {readings}", cell)
+    try:
+        has_unit = bool(split_number(text)[1])
+    except ValueError:
+        has_unit = True  # reading it says what is wrong
+    return varied.read(text if has_unit else f"{text} {column.unit}".strip())
