@@ -62,33 +62,54 @@ class LocalStability:
         return self.tension / self.sheet.stiffness
 
     @property
+    def slides_in_front(self) -> bool:
+        """Whether a free end at the face is drawn out of the sliding mass."""
+        pulled = self.membrane is not None and self.membrane.downstream_tension > 0
+        return pulled and self.in_front is None and self.sheet.facing == "free"
+
+    @property
     def failed_checks(self) -> tuple[Check, ...]:
         """The checks of the paper's sections 2.3 and 3 that the sheet fails. One that carries nothing fails none."""
         if self.membrane is None or self.behind is None:
             return ()
         least = self.sheet.minimum_elastic_share
-        held_by_facing = self.sheet.facing == "fixed" or not self.membrane.downstream_tension
         passed: dict[Check, bool] = {
             "strength": self.status != "broken",
             "anchorage_behind": self.behind.elastic_share > least,
-            "anchorage_in_front": self.in_front.elastic_share > least if self.in_front else held_by_facing,
+            "anchorage_in_front": self.in_front.elastic_share > least if self.in_front else not self.slides_in_front,
         }
         return tuple(check for check, good in passed.items() if not good)
 
+    @property
+    def facing_tension(self) -> float:
+        """The tension that reaches a fixed end at the face."""
+        if self.membrane is None or self.sheet.facing == "free":
+            return 0.0
+        return self.in_front.end_tension if self.in_front else float(self.profile()[1][0])
+
     def profile(self) -> tuple[FloatArray, FloatArray]:
-        """Return distances along the sheet from the slip surface, negative towards the face, and the tension there."""
+        """Return distances from the face, and the tension there.
+
+        The peak is drawn where the slip surface cut the sheet before it moved, and each anchorage is fitted between its
+        membrane and the sheet's end. A free end that slides is shown with the tension that it fails to shed.
+        """
+        cut, end = self.sheet.length_in_front, self.sheet.length_in_front + self.sheet.length_behind
         if self.membrane is None or self.behind is None:
-            return np.array([-self.sheet.length_in_front, self.sheet.length_behind]), np.zeros(2)
+            return np.array([0.0, end]), np.zeros(2)
         membrane, spread = self.membrane, np.linspace(0, 1, 17)[1:] ** 2
-        steps = self.behind.length * spread
-        distances = [-membrane.distances[::-3], membrane.distances[3::3], membrane.length + steps]
-        tensions = [membrane.downstream_tensions[::-3], membrane.tensions[3::3]]
-        tensions.append(self.behind.tension_at(self.behind.length - steps))
+        reach = membrane.points[::3, 0]
+        near, far = cut - reach[-1], cut + reach[-1]
         if self.in_front:
-            steps = self.in_front.length * spread[::-1]
-            distances.insert(0, -membrane.length - steps)
-            tensions.insert(0, self.in_front.tension_at(self.in_front.length - steps))
-        return np.concatenate(distances), np.concatenate(tensions)
+            shed = self.in_front.tension_at(self.in_front.length * (1 - spread))
+        else:
+            shed = np.maximum(membrane.downstream_tension - 2 * grip_of(self.sheet).shear_strength * near * spread, 0.0)
+        keep = len(spread) if near > 0 else 0
+        distances = [(near * (1 - spread[:keep]))[::-1], cut - reach[::-1], cut + reach[1:]]
+        tensions = [shed[:keep][::-1], membrane.downstream_tensions[::-3], membrane.tensions[3::3]]
+        distances.append(far + max(end - far, 1e-6 * end) * spread)
+        tensions.append(self.behind.tension_at(self.behind.length * (1 - spread)))
+        along, pull = np.concatenate(distances), np.concatenate(tensions)
+        return np.append(0.0, along[along > 0]), np.append(np.interp(0.0, along, pull), pull[along > 0])
 
 
 def grip_of(sheet: BuriedSheet) -> Grip:

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import gauss_points
 from terrabound_mechanisms.sheets.inputs import SheetBehaviour
 
@@ -64,7 +64,7 @@ class Shape:
 
     def last_minimum(self, loads: FloatArray) -> FloatArray:
         """Return the angle past which a stationary tension is a maximum. Up to it, `balance` falls as α grows."""
-        return _PROBES[np.argmin(loads.T @ self._probes, axis=1)]
+        return np.asarray(_PROBES[np.argmin(loads.T @ self._probes, axis=1)])
 
     @functools.cached_property
     def _probes(self) -> FloatArray:
@@ -76,8 +76,8 @@ def shape_of(sheet: SheetBehaviour) -> Shape:
     return _shape(sheet.membrane, math.radians(sheet.interface_friction), sheet.stress_model)
 
 
-def spiral_arc(friction: float, slope: FloatArray | float) -> np.typing.NDArray[np.complex128]:
-    """Return `∫ e^((i - t) ζ) dζ` from 0 to `slope`: the run and rise of a spiral whose radius of curvature starts at 1."""
+def spiral_arc(friction: float, slope: FloatArray | float) -> ComplexArray:
+    """Return `∫ e^((i - t) ζ) dζ` from 0 to `slope`: the run and rise of a spiral with R = 1."""
     rate = 1j - friction
     return np.asarray(np.expm1(rate * slope) / rate)
 

@@ -11,7 +11,7 @@ from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.ground.polylines import integral
 from terrabound_mechanisms.sheets.inputs import BuriedSheet, SheetBehaviour
 from terrabound_mechanisms.sheets.local import LocalStability, Movement, compatible_state
-from terrabound_mechanisms.sheets.search import FINE, ROUGH, Balance, factors_of_safety, limit_displacement
+from terrabound_mechanisms.sheets.search import Balance, factors_of_safety, limit_displacement
 from terrabound_mechanisms.sheets.wall import Wall, sheet_forces
 
 _USUAL_DISPLACEMENT = 0.01  # of the height
@@ -20,7 +20,7 @@ _CURVE = np.linspace(0, 1.5, 7)  # of the larger of the given displacement and t
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """What the displacement method finds. As in the paper, strength is a check: no sheet is let break in these balances.
+    """What the displacement method finds. As in the paper, strength is only a check: sheets stay whole in a balance.
 
     `remains` is the one exception: the balance at the given displacement once the overloaded sheets have gone.
     """
@@ -34,25 +34,34 @@ class Stability:
     remains: Balance
     lost: frozenset[int]
 
+    @property
+    def reach(self) -> float:
+        """The greatest x at which any of the critical spirals leaves the ground."""
+        spirals = [balance.spiral for balance in (*self.curve, self.remains, self.limit) if balance]
+        return max(float(spiral.point(spiral.opening).real.item()) for spiral in spirals)
+
 
 def analyse(wall: Wall) -> Stability:
     """Return the factor of safety at the given top displacement, the displacement at which it is 1, and the curve."""
     top = wall.sheets.top_displacement
-    (given,) = factors_of_safety(wall, np.array([_USUAL_DISPLACEMENT * wall.height if top is None else top]), FINE)
+    (given,) = factors_of_safety(wall, np.array([_USUAL_DISPLACEMENT * wall.height if top is None else top]), fine=True)
     limit = limit_displacement(wall, given)
     exact = {balance.top_displacement: balance for balance in (limit, given) if balance}
     if limit and not limit.top_displacement and given.top_displacement:
         del exact[0.0]  # the soil stands alone, with a factor above 1
     reach = max(exact) or _USUAL_DISPLACEMENT * wall.height
     apart = np.abs(np.subtract.outer(reach * _CURVE, list(exact))).min(axis=1) > 0.05 * reach
-    between = factors_of_safety(wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], ROUGH)
+    states = sheet_states(wall, given)
+    # Where the spiral stays clear of the sheets' ends the margin is smooth, and the rough search is enough.
+    jumps = any(state.status not in ("ok", "broken") for state in states)
+    between = factors_of_safety(wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], fine=jumps)
     curve = sorted([*exact.values(), *between], key=lambda balance: balance.top_displacement)
     remains, lost = given, wall.lost
     while (more := np.flatnonzero(overloaded(replace(wall, lost=lost), remains))).size:
         lost |= set(more.tolist())
-        (remains,) = factors_of_safety(replace(wall, lost=lost), np.array([given.top_displacement]), ROUGH)
+        (remains,) = factors_of_safety(replace(wall, lost=lost), np.array([given.top_displacement]), fine=False)
     limit_states = sheet_states(wall, limit) if limit else ()
-    return Stability(wall, given, sheet_states(wall, given), limit, limit_states, tuple(curve), remains, lost)
+    return Stability(wall, given, states, limit, limit_states, tuple(curve), remains, lost)
 
 
 def overloaded(wall: Wall, balance: Balance) -> BoolArray:

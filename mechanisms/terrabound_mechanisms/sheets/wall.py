@@ -87,10 +87,8 @@ class Spirals:
     def turn_at(self, levels: FloatArray, height: float) -> FloatArray:
         """Return the (n, m) turns at which the spirals reach m `levels`."""
         shape = (len(self.pole), len(levels))
-        pole, friction, opening, level = (
-            np.broadcast_to(values, shape).ravel() for values in (self.pole, self.friction, self.opening, levels)
-        )
-        size, phase, target = np.abs(pole), np.angle(pole), pole.imag - level
+        columns = (np.abs(self.pole), np.angle(self.pole), self.pole.imag - levels, self.friction, self.opening, levels)
+        size, phase, target, friction, opening, level = (np.broadcast_to(values, shape).ravel() for values in columns)
 
         def above(turn: FloatArray, index: IntArray) -> FloatArray:
             return np.asarray(
@@ -114,11 +112,11 @@ def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals
     def lean(opening: FloatArray, index: IntArray) -> FloatArray:
         """Return the angle from the tangent at the toe to the chord."""
         rate = 1j - friction[index]
-        return np.angle(np.expm1(rate * opening) / rate)
+        return np.asarray(np.angle(np.expm1(rate * opening) / rate))
 
     def overshoot(opening: FloatArray, index: IntArray) -> FloatArray:
         toe_slope = chord[index] - lean(opening, index)
-        return np.maximum(-toe_slope, toe_slope + opening - math.pi / 2)
+        return np.asarray(np.maximum(-toe_slope, toe_slope + opening - math.pi / 2))
 
     everything = np.arange(len(chord))
     low, high = ((x, overshoot(x, everything)) for x in (np.full_like(chord, 1e-12), np.full_like(chord, 1.6)))
@@ -138,7 +136,7 @@ class Crossings:
 
 
 def crossings(wall: Wall, spirals: Spirals, top_displacement: FloatArray) -> Crossings:
-    """Return the crossings. A membrane is symmetric about the slip surface, so its middle moves half as far as the mass."""
+    """Return the crossings. A membrane is symmetric about its middle, which so moves half as far as the mass."""
     turn = spirals.turn_at(wall.levels, wall.height)
     points, slope = spirals.point(turn), np.clip(spirals.toe_slope + turn, SMALLEST_ANGLE, math.pi / 2)
     half = top_displacement[:, None] / 2
