@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -58,9 +58,24 @@ class Bedding:
 
     def springs(self, nodes: FloatArray) -> FloatArray:
         """Return the integral of k, in kN/m, between each node and the next."""
+        return np.asarray(self._lumped(self.modulus, nodes).sum(axis=0))
+
+    def nodal_springs(self, nodes: FloatArray) -> FloatArray:
+        """Return springs at the nodes, in kN/m, that have the same sum and the same centre as the soil's."""
+        upper, lower = self._lumped(self.modulus, nodes)
+        return np.append(upper, 0.0) + np.append(0.0, lower)
+
+    def mean_shares(self, nodes: FloatArray) -> FloatArray:
+        """Return the mean of g between each node and the next."""
+        return np.asarray(self._lumped(self.share, nodes).sum(axis=0) / np.diff(nodes))
+
+    def _lumped(self, function: Callable[[FloatArray], FloatArray], nodes: FloatArray) -> FloatArray:
+        """Return the integral between neighbouring nodes, shared by the lever rule: to the upper, and to the lower."""
         cuts = np.union1d(nodes, self.depths)
-        parts = self.modulus((cuts[:-1] + cuts[1:]) / 2) * np.diff(cuts)
-        return np.add.reduceat(parts, np.searchsorted(cuts, nodes[:-1]))
+        owner, half = np.searchsorted(nodes[1:-1], cuts[:-1], side="right"), np.diff(cuts) / 2
+        depths = cuts[:-1] + half * (1 + np.array([[-1], [1]]) / np.sqrt(3))  # Gauss's two points
+        parts, along = function(depths) * half, (depths - nodes[owner]) / np.diff(nodes)[owner]
+        return np.array([np.bincount(owner, (parts * lever).sum(axis=0)) for lever in (1 - along, along)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,6 +49,13 @@ class Shape:
         along = (depths - self.joints[piece]) / np.diff(self.joints)[piece]
         return np.asarray(self.upper[piece] + along[..., None] * (self.lower - self.upper)[piece])
 
+    def outline(self, depths: FloatArray) -> FloatArray:
+        """Return `sizes`, but with steps smoothed into a line through their middles, for solids and pictures."""
+        if len(self.upper) == 1:
+            return self.sizes(depths)
+        middles = (self.joints[:-1] + self.joints[1:]) / 2
+        return np.column_stack([np.interp(depths, middles, size) for size in ((self.upper + self.lower) / 2).T])
+
     def turned(self) -> Shape:
         """Return this shape turned a right angle about its axis."""
         return Shape(self.joints, self.upper[:, [1, 0, 3, 2]], self.lower[:, [1, 0, 3, 2]])

@@ -13,7 +13,6 @@ Density = Callable[[FloatArray], FloatArray]
 
 # Close together at the ends of each stretch, where a sharp taper changes fastest; just inside, to stay off the jumps.
 _SAMPLES = np.clip((1 - np.cos(np.linspace(0, math.pi, 41))) / 2, 1e-9, 1 - 1e-9)
-_SHORTEST = 0.2  # of the element wanted there
 
 
 def wavenumber(column: Column, depths: FloatArray, load: float = 0.0) -> FloatArray:
@@ -38,16 +37,16 @@ def tally(column: Column, density: Density) -> tuple[FloatArray, FloatArray]:
     return depths, np.append(0.0, np.cumsum(np.diff(depths) * (values[:-1] + values[1:]) / 2))
 
 
-def place_nodes(column: Column, density: Density) -> FloatArray:
+def place_nodes(column: Column, density: Density, shortest: float = 0.2) -> FloatArray:
     """Return the depths of the nodes, with one at each joint of the shape.
 
-    A layer's boundary gets one too, unless that would make a sliver, whose stiffness would swamp its neighbours' in
-    rounding. The elements integrate across such a boundary exactly.
+    A layer's boundary gets one too, unless that makes an element less than `shortest` of the length wanted there: the
+    stiffness of a sliver swamps its neighbours' in rounding. The elements integrate across such a boundary exactly.
     """
     depths, counts = tally(column, density)
     fixed = column.shape.joints
     for boundary in column.bedding.depths[1:-1]:
-        if np.abs(np.interp(fixed, depths, counts) - np.interp(boundary, depths, counts)).min() > _SHORTEST:
+        if np.abs(np.interp(fixed, depths, counts) - np.interp(boundary, depths, counts)).min() > shortest:
             fixed = np.union1d(fixed, [boundary])
     marks = np.interp(fixed, depths, counts)
     places = np.append(0, np.cumsum(np.maximum(np.ceil(np.diff(marks) - 1e-4), 1))).astype(np.int64)

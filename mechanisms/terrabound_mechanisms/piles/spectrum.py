@@ -116,7 +116,7 @@ def _operator(product: Callable[[FloatArray], FloatArray], size: int) -> Any:
 
 
 def _lanczos(matrix: Any, count: int, **options: Any) -> tuple[FloatArray, FloatArray]:
-    """Return those of `count` eigenpairs that converge soon. A new shift finds the rest sooner than more steps would."""
+    """Return those of `count` eigenpairs that converge soon. A new shift is the quicker way to the rest."""
     size = matrix.shape[0]
     start = np.random.default_rng(0).standard_normal(size)
     try:
