@@ -96,7 +96,7 @@ class LocalStability:
         cut, end = self.sheet.length_in_front, self.sheet.length_in_front + self.sheet.length_behind
         if self.membrane is None or self.behind is None:
             return np.array([0.0, end]), np.zeros(2)
-        membrane, spread = self.membrane, np.linspace(0, 1, 17)[1:] ** 2
+        membrane, spread = self.membrane, np.linspace(0, 1, 25)[1:] ** 3
         reach = membrane.points[::3, 0]
         near, far = cut - reach[-1], cut + reach[-1]
         if self.in_front:

@@ -79,7 +79,9 @@ def shape_of(sheet: SheetBehaviour) -> Shape:
 def spiral_arc(friction: float, slope: FloatArray | float) -> ComplexArray:
     """Return `∫ e^((i - t) ζ) dζ` from 0 to `slope`: the run and rise of a spiral with R = 1."""
     rate = 1j - friction
-    return np.asarray(np.expm1(rate * slope) / rate)
+    turn = rate * slope
+    series = slope * (1 + turn / 2 * (1 + turn / 3 * (1 + turn / 4)))  # the closed form loses the rise of a flat arc
+    return np.where(np.abs(turn) < 1e-3, series, np.expm1(turn) / rate)
 
 
 def upper_stress(model: int, friction_angle: float, slope: FloatArray) -> tuple[FloatArray, FloatArray]:
