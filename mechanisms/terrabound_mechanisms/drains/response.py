@@ -26,7 +26,7 @@ class Response:
         drives = ((site.load, self.modes.load_shares), (site.vacuum, self.modes.vacuum_shares))
         self._lags = [(Lag(h, self.modes.time_constants), shares) for h, shares in drives if h.settled.any()]
         self._shares = np.diff(site.depths) / site.depth
-        self._corners = np.union1d(site.load.times, site.vacuum.times)
+        self.corners = np.union1d(site.load.times, site.vacuum.times)
         self._rises = site.load.rises and site.vacuum.rises
 
     @property
@@ -37,7 +37,7 @@ class Response:
     @property
     def end(self) -> float:
         """A time by which all has come to rest."""
-        return float(self._corners[-1]) * (1 + 1e-9) + _AT_REST * self.slowest
+        return float(self.corners[-1]) * (1 + 1e-9) + _AT_REST * self.slowest
 
     def stratum_gains(self, times: FloatArray) -> FloatArray:
         """Return the mean gain in effective stress of each stratum, with a row for each time."""
@@ -51,8 +51,8 @@ class Response:
     def full_gains(self) -> FloatArray:
         """The gain in each stratum if the heaviest loading of the history stayed for ever."""
         site = self.site
-        load = np.r_[site.load.at(self._corners, "before"), site.load.at(self._corners)]
-        suction = np.r_[site.vacuum.at(self._corners, "before"), site.vacuum.at(self._corners)]
+        load = np.r_[site.load.at(self.corners, "before"), site.load.at(self.corners)]
+        suction = np.r_[site.vacuum.at(self.corners, "before"), site.vacuum.at(self.corners)]
         gains = load[:, None] + suction[:, None] * (self.modes.stratum_means @ self.modes.vacuum_shares)
         return np.asarray(gains[np.abs(gains @ self._shares).argmax()])
 
@@ -113,14 +113,14 @@ class Response:
     @cached_property
     def probes(self) -> FloatArray:
         """Times from 0 to the end, close enough after each change of loading that no turn of a curve is missed."""
-        starts = self._corners[-1:] if self._rises else self._corners
+        starts = self.corners[-1:] if self._rises else self.corners
         ends = np.r_[starts[1:], self.end]
         decades = np.clip(np.log10((ends - starts) / (1e-7 * self.slowest)), 3, 12)
         spread = [
             start + (end - start) * np.logspace(-count, 0, math.ceil(count * _PROBES_PER_DECADE))[:-1]
             for start, end, count in zip(starts, ends, decades, strict=True)
         ]
-        return np.unique(np.concatenate([self._corners, [self.end], *spread]))
+        return np.unique(np.concatenate([self.corners, [self.end], *spread]))
 
     @cached_property
     def _past_peaks(self) -> tuple[FloatArray, FloatArray]:

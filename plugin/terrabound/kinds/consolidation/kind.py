@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import Kind
 from terrabound.kinds.consolidation.case import ConsolidationCase
-from terrabound.kinds.consolidation.solving import Solution, solve_consolidation
+from terrabound.kinds.consolidation.solving import solve_consolidation
 from terrabound.result import Result
 
 if TYPE_CHECKING:
@@ -27,9 +27,10 @@ class ConsolidationKind(Kind[ConsolidationCase]):
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
         from terrabound_meshes.domains.drain_meshes import layouts, mesh_layout
 
-        solution: Solution = result._solution
-        given = (solution.response, solution.equivalents, solution.times, self.case(result).mesh)
-        return {name: functools.partial(mesh_layout, name, *given) for name in layouts(solution.response.site)}
+        solution, options = result._solution, self.case(result).mesh
+        return {
+            name: functools.partial(mesh_layout, name, solution, options) for name in layouts(solution.response.site)
+        }
 
     def draw(self, result: Result, model: Model, path: Path) -> None:
         from terrabound.kinds.consolidation.pictures import cell_scene

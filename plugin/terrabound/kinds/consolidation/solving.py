@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from terrabound_mechanisms.drains.equivalents import Equivalents, equivalents_of
 from terrabound_mechanisms.drains.response import Response
 from terrabound_mechanisms.drains.site import Site, site_of
 from terrabound_mechanisms.drains.smear import equivalent_smear_ratio
+from terrabound_mechanisms.drains.solution import Solution
 from terrabound_mechanisms.errors import InputError
 
 _PROFILE_POINTS = 21
@@ -31,15 +32,6 @@ _DRAIN_KEYS = (
     "equivalent_vertical_error",
     "plane_strain_error",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """What the meshes and the charts need of a solved case."""
-
-    response: Response
-    equivalents: Equivalents | None
-    times: FloatArray
 
 
 def solve_consolidation(case: ConsolidationCase) -> Result:

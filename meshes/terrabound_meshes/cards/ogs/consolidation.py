@@ -1,0 +1,209 @@
+"""Consolidating ground in OpenGeoSys: Biot's equations, for soil that cannot move sideways under a wide load."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.drains.history import History
+from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.cards.deck import Deck, header
+from terrabound_meshes.cards.ogs import project as xml
+from terrabound_meshes.cards.ogs.meshes import write_bulk, write_part
+from terrabound_meshes.cards.ogs.project import tag
+from terrabound_meshes.domains.drain_model import ConsolidationModel
+
+POISSONS_RATIO = 0.3
+_RIGID_SHEAR = 1e4  # shear modulus over the constrained one that keeps each level of the cell flat
+_SUDDEN = 1e-6  # share of its time step over which a step in the loading is spread
+_NOTES = (
+    "pressure is the excess pore pressure, and displacement is that since time 0. The soil is weightless.",
+    "The viscosity is set to the unit weight of water, so that the permeability is the hydraulic one, in m/day.",
+    "The problem is linear, so one Newton iteration ends each step. For a nonlinear soil, replace abstol by a reltol.",
+)
+
+
+def write(model: ConsolidationModel, folder: Path) -> Deck:
+    """Write `model.prj` and its meshes. The run gives `result.pvd`, with one file for each time of the results."""
+    _check(model)
+    fields = _cell_fields(model)
+    write_bulk(folder / "domain.vtu", model.points, model.cells, model.cell_type, model.region, fields)
+    names = list(dict.fromkeys(["top", "base", *model.drained]))
+    for name in names:
+        facets = {**model.boundaries, **model.lines}[name]
+        write_part(folder / f"{name}.vtu", model.points, facets, model.shape.facet)
+    steps = _steps(model)
+    parts = [
+        xml.meshes(["domain", *names], axisymmetric=model.space == "axisymmetric"),
+        tag("processes", _process(model)),
+        _media(model),
+        _time_loop(model, steps),
+        tag("parameters", *_parameters(model, list(fields))),
+        tag("curves", _curve("load", model.site.load, steps), _curve("vacuum", model.site.vacuum, steps)),
+        tag("process_variables", *_variables(model)),
+        *xml.solvers(),
+    ]
+    standing, warnings = tuple(_standing(model)), (*model.warnings, *_warnings(model))
+    title = f"OpenGeoSys project of consolidation ({model.layout})"
+    xml.write_project(
+        folder / "model.prj", header(model, title, standing, (*_NOTES, *warnings), "kN, m, kPa, days"), parts
+    )
+    return Deck(folder / "model.prj", standing, warnings, "ogs model.prj")
+
+
+def _check(model: ConsolidationModel) -> None:
+    if model.cell_type != "quad8":
+        raise InputError.at("mesh.order", "must be 2: OpenGeoSys couples quadratic displacements to the pressure", 1)
+    if model.layout == "smeared" and model.site.vacuum.settled.any() and not model.site.membrane:
+        problem = "acts through the drains alone, and the smeared section has none. Export the mesh walls or cell"
+        raise InputError.at("consolidation.vacuum", problem)
+
+
+def _standing(model: ConsolidationModel) -> Iterator[str]:
+    error = model.error or 0.0
+    yield {
+        "cell": "Unit cell: exact. A large shear modulus keeps each level flat, which is the theory's equal strain",
+        "column": "Column: exact",
+        "smeared": f"Equivalent vertical permeability: fit; largest error in the degree {abs(error):.3f}, on the "
+        f"{'fast' if error > 0 else 'slow'} side",
+        "walls": "Plane-strain permeability: fit; exact under equal strain, and under free strain off by up to "
+        f"{abs(error):.3f} in the degree, on the {'fast' if error > 0 else 'slow'} side",
+    }[model.layout]
+    yield "Soil: linear elastic, with the constrained modulus 1/mv"
+
+
+def _warnings(model: ConsolidationModel) -> Iterator[str]:
+    site = model.site
+    if model.space == "plane_strain":
+        yield f"Poisson's ratio is taken as {POISSONS_RATIO:g}."
+    if model.layout in ("smeared", "walls"):
+        yield (
+            "The load covers the whole surface and the soil cannot move sideways, as in the analysis. The stated error "
+            "holds on the centre line of a wide improved zone; near its edge the untreated ground drags on it."
+        )
+    if any(soil.compression_index for soil in site.soils):
+        yield (
+            "The soil is linear, with the mv that sets the rate of consolidation. It gives the pore pressure of the "
+            "analysis, but not the settlement that follows from compression_index."
+        )
+    if model.layout in ("cell", "walls") and not site.strata[-1].has_drains:
+        yield "Water converges on the tips of the drains here, which the analysis leaves out: the deck runs slower."
+    if model.layout in ("cell", "walls") and site.vacuum.settled.any() and not site.membrane:
+        yield "Without a membrane, water runs from the surface into the drains' heads, which the analysis averages."
+
+
+def _cell_fields(model: ConsolidationModel) -> dict[str, FloatArray]:
+    given, modulus = model.cell_fields, 1 / model.cell_fields["compressibility"]
+    fields = {"conductivity": np.column_stack([given["horizontal_permeability"], given["vertical_permeability"]])}
+    if model.layout == "cell":
+        moduli = np.repeat(modulus[:, None], 3, axis=1)
+        return fields | {"youngs_moduli": moduli, "shear_moduli": _RIGID_SHEAR * moduli}
+    return fields | {"youngs_modulus": modulus * (1 + POISSONS_RATIO) * (1 - 2 * POISSONS_RATIO) / (1 - POISSONS_RATIO)}
+
+
+def _process(model: ConsolidationModel) -> Element:
+    if model.layout == "cell":
+        names = ("youngs_moduli", "shear_moduli", "poissons_ratios")
+        relation = tag("constitutive_relation", type="LinearElasticOrthotropic", **{name: name for name in names})
+    else:
+        names_ = {"youngs_modulus": "youngs_modulus", "poissons_ratio": "poissons_ratio"}
+        relation = tag("constitutive_relation", type="LinearElasticIsotropic", **names_)
+    return tag(
+        "process",
+        xml.having(relation, id=_all_regions(model)),
+        tag("process_variables", displacement="displacement", pressure="pressure"),
+        tag("secondary_variables"),
+        name="consolidation",
+        type="HYDRO_MECHANICS",
+        integration_order=3,
+        specific_body_force=[0, 0],
+    )
+
+
+def _all_regions(model: ConsolidationModel) -> str:
+    return ",".join(map(str, range(len(model.regions))))
+
+
+def _media(model: ConsolidationModel) -> Element:
+    """Water and grains are incompressible, so the porosity and the densities play no part."""
+
+    def properties(**values: float | str) -> Element:
+        return tag("properties", *(xml.medium_property(name, value) for name, value in values.items()))
+
+    water = tag("phase", properties(viscosity=model.site.water_unit_weight, density=1.0), type="AqueousLiquid")
+    grains = tag("phase", properties(density=1.0), type="Solid")
+    whole = properties(permeability="conductivity", porosity=0.5, biot_coefficient=1.0, reference_temperature=293.15)
+    return tag("media", xml.having(tag("medium", tag("phases", water, grains), whole), id=_all_regions(model)))
+
+
+def _steps(model: ConsolidationModel) -> FloatArray:
+    """Return the model's time steps, with a very short one up to each step in the loading."""
+    ends, site = model.steps, model.site
+    sudden = np.concatenate([h.times[h.before != h.after] for h in (site.load, site.vacuum)])
+    jumps = np.isin(ends, sudden)
+    lead = np.maximum(_SUDDEN * np.diff(ends, prepend=0.0), 1e-10 * ends)
+    return np.union1d(ends, (ends - lead)[jumps])
+
+
+def _curve(name: str, history: History, steps: FloatArray) -> Element:
+    """Return a history as a curve that has its value at the end of every step, and none at time 0."""
+    times, values = np.r_[0.0, steps], np.r_[0.0, history.at(steps)]
+    corner = np.isin(times, history.times)
+    kept = corner | np.roll(corner, -1) | (np.arange(len(times)) == 1)
+    return xml.curve(name, times[kept], values[kept])
+
+
+def _time_loop(model: ConsolidationModel, steps: FloatArray) -> Element:
+    pairs = (tag("pair", repeat=1, delta_t=step) for step in np.diff(steps, prepend=0.0))
+    stepping = tag("time_stepping", tag("timesteps", *pairs), type="FixedTimeStepping", t_initial=0, t_end=steps[-1])
+    process = tag(
+        "process",
+        tag("convergence_criterion", type="DeltaX", norm_type="NORM2", abstol=1e100),
+        tag("time_discretization", type="BackwardEuler"),
+        stepping,
+        nonlinear_solver="nonlinear",
+    )
+    written = np.flatnonzero(np.isin(steps, [*model.times, steps[-1]])) + 1
+    output = tag(
+        "output",
+        tag("timesteps", *(tag("pair", repeat=1, each_steps=gap) for gap in np.diff(written, prepend=0))),
+        tag(
+            "variables",
+            *(
+                xml.leaf("variable", name)
+                for name in ("displacement", "pressure", "pressure_interpolated", "MaterialIDs")
+            ),
+        ),
+        type="VTK",
+        prefix="result",
+        suffix="_{:timestep}",
+    )
+    return tag("time_loop", tag("processes", xml.having(process, ref="consolidation")), output)
+
+
+def _parameters(model: ConsolidationModel, fields: list[str]) -> Iterator[Element]:
+    yield from map(xml.cell_field, fields)
+    if model.layout == "cell":
+        yield xml.constant("poissons_ratios", [0, 0, 0])
+    else:
+        yield xml.constant("poissons_ratio", POISSONS_RATIO)
+    yield from (xml.constant("zero", 0), xml.constant("at_rest", [0, 0]), xml.constant("minus_one", -1))
+    yield from (xml.scaled(name, "minus_one", name) for name in ("load", "vacuum"))
+
+
+def _variables(model: ConsolidationModel) -> Iterator[Element]:
+    supports = (
+        xml.condition("Dirichlet", "domain", "zero", 0),
+        xml.condition("Dirichlet", "base", "zero", 1),
+        xml.condition("Neumann", "top", "load", 1),
+    )
+    outlets = (
+        xml.condition("Dirichlet", name, "vacuum" if name in model.under_vacuum else "zero") for name in model.drained
+    )
+    for name, size, start, conditions in (("displacement", 2, "at_rest", supports), ("pressure", 1, "zero", outlets)):
+        held = tag("boundary_conditions", *conditions)
+        yield tag("process_variable", held, name=name, components=size, order=size, initial_condition=start)
