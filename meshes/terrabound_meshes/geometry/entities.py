@@ -14,6 +14,8 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import InputError
 
 KEY = "model.geometry"
+FORMATS = {".geo": "geo", ".geo_unrolled": "geo", ".msh": "msh", ".step": "step", ".stp": "step"}
+FORMATS |= {".brep": "brep", ".dxf": "dxf"}
 MOST_ENTITIES = 20_000
 _FOLLOWING = 1e-6  # how closely the samples follow a curve, as a share of its length
 

@@ -12,11 +12,9 @@ from pathlib import Path
 
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_meshes.domains.session import in_own_process
-from terrabound_meshes.geometry.entities import KEY, read_file
+from terrabound_meshes.geometry.entities import FORMATS, KEY, read_file
 from terrabound_meshes.geometry.shapes import Geometry, plane_geometry
 
-FORMATS = {".geo": "geo", ".geo_unrolled": "geo", ".msh": "msh", ".step": "step", ".stp": "step"}
-FORMATS |= {".brep": "brep", ".dxf": "dxf"}
 MOST_BYTES = 500_000_000
 
 _HEADERS = {

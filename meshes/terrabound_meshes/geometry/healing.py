@@ -25,10 +25,10 @@ class _Corners:
     def __init__(self, points: FloatArray, tolerance: float) -> None:
         # The first of a cluster stands for it, so the shapes that are listed first keep their place.
         points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-        marks = shapely.points(points)
+        marks = np.asarray(shapely.points(points))
         one, other = shapely.STRtree(marks).query(marks, predicate="dwithin", distance=tolerance)
         self.points = np.delete(points, one[other < one], axis=0)
-        self.tree = shapely.STRtree(shapely.points(self.points))
+        self.tree = shapely.STRtree(np.asarray(shapely.points(self.points)))
         self.tolerance = tolerance
 
     def fit(self, shape: shapely.Geometry) -> shapely.Geometry:
@@ -41,7 +41,7 @@ class _Corners:
         )
 
     def _path(self, line: shapely.Geometry) -> FloatArray:
-        path = _without_repeats(self.tree.nearest(shapely.points(shapely.get_coordinates(line))))
+        path = _without_repeats(np.asarray(self.tree.nearest(shapely.points(shapely.get_coordinates(line)))))
         if len(path) < 2:
             return self.points[path]
         start, end = self.points[path[:-1]], self.points[path[1:]]
@@ -53,4 +53,4 @@ class _Corners:
 
 
 def _without_repeats(path: IntArray) -> IntArray:
-    return path[np.diff(path, prepend=-1) != 0]
+    return np.asarray(path[np.diff(path, prepend=-1) != 0])

@@ -74,16 +74,15 @@ def check_plane(points: FloatArray) -> float:
     return float(spans.max())
 
 
-def chords(points: FloatArray) -> shapely.Geometry:
+def _chords(points: FloatArray) -> FloatArray:
     """Return a finely sampled curve as a few chords, the same whichever way it runs."""
     forward = points if tuple(points[0, :2]) <= tuple(points[-1, :2]) else points[::-1]
     line = shapely.LineString(forward[:, :2])
-    return shapely.simplify(line, CHORD_ERROR * line.length)
+    return shapely.get_coordinates(shapely.simplify(line, CHORD_ERROR * line.length))
 
 
 def _part(entity: Entity, extent: float) -> Part:
-    straight = shapely.get_parts(shapely.linestrings(np.array(entity.lines)[..., :2])) if entity.lines else []
-    lines = shapely.MultiLineString([*straight, *map(chords, entity.smooth)])  # type: ignore[list-item]
+    lines = shapely.MultiLineString([*(line[:, :2] for line in entity.lines), *map(_chords, entity.smooth)])
     if entity.dimension == 1:
         return Part(entity.label, entity.names, shapely.line_merge(lines))
     # The ends of curves that meet may differ in their last digits.

@@ -9,14 +9,16 @@ import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.drains import Drainage, drainage_of
 from terrabound.kinds.model.groups import geometry_of
 from terrabound.kinds.model.loads import facing, named_boundaries, placed_loads, support_faults
+from terrabound.kinds.model.nails import nailing_of
 from terrabound.kinds.model.outline import Outline
 from terrabound.kinds.model.regions import Regions, place, regions_of
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.reinforcement import Family
-from terrabound_mechanisms.ground.section import Layer, Section
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons
 from terrabound_meshes.geometry.shapes import Geometry
 
@@ -31,6 +33,7 @@ class Ground:
     section: Section
     regions: Regions
     outline: Outline
+    drainage: Drainage
     warnings: tuple[str, ...]
 
 
@@ -45,24 +48,25 @@ def ground_of(case: ModelCase) -> Ground:
     names = distinct(part.name for part in boundaries)
     outline = Outline(regions.outline, boundaries, regions.tolerance)
     shaking = case.seismic.horizontal if case.seismic else 0.0
-    layers = zip(distinct(soil.name for soil in case.soil), case.soil, regions.soils, strict=True)
+    nailing, drainage = nailing_of(case, regions, outline), drainage_of(case, regions)
     section = Section(
-        layers=tuple(Layer(*layer) for layer in layers),
+        layers=drainage.layers,
         boundaries=tuple(replace(part, name=name) for part, name in zip(boundaries, names, strict=True)),
         size=outline.size(),
-        families=tuple(_strips(case, regions)),
+        families=(*_strips(case, regions), *nailing.families),
+        bars=nailing.bars,
         water=case.water,
         seismic=shaking and shaking * facing(case, outline, "seismic.horizontal"),
         corners=outline.corners(),
+        reduces_reinforcement=case.safety.reduce == "all",
     )
     warnings = (*geometry.warnings, *_scale_warnings(case, geometry, regions), *_outline_warnings(case, outline))
-    return Ground(section, regions, outline, warnings)
+    return Ground(section, regions, outline, drainage, (*warnings, *nailing.warnings, *drainage.warnings))
 
 
 def _strips(case: ModelCase, regions: Regions) -> Iterator[Family]:
     for index, (strips, name) in enumerate(zip(case.strips, distinct(s.name for s in case.strips), strict=True)):
-        zone = regions.zones.get(f"strips.{index}.region") or regions.zones.get(f"strips.{index}.name")
-        yield Family.of_strips(strips, name, regions.outline if zone is None else zone, strips.inclination)
+        yield Family.of_strips(strips, name, regions.zone("strips", index), strips.inclination)
 
 
 def _floating(case: ModelCase, regions: Regions) -> Iterator[Fault]:
@@ -93,13 +97,13 @@ def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
         yield f"There is a narrow gap in the ground near {place(gaps[0])}. It is taken as an open crack."
     under = outline.sides[outline.free & (outline.steps[:, 0] > outline.tolerance)]
     if len(under):
-        yield f"Nothing holds up the ground near {place(shapely.multilinestrings(under))}: that boundary is free."
+        yield f"Nothing holds up the ground near {place(shapely.LineString(under[0]))}: that boundary is free."
     x = outline.sides[..., 0]
     ends = outline.free & (
         (x.max(axis=1) < x.min() + outline.tolerance) | (x.min(axis=1) > x.max() - outline.tolerance)
     )
     if ends.any():
-        near = place(shapely.multilinestrings(outline.sides[ends]))
+        near = place(shapely.LineString(outline.sides[ends][0]))
         yield f"The side near {near} is free, like a vertical cut. If the ground goes on there, add it to model.fixed."
     if case.seismic and case.seismic.horizontal and min(outline.drops()) > 0:
         yield "The ground falls to both sides, and the earthquake acts one way. Try each value of model.facing."

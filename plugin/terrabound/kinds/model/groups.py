@@ -40,7 +40,7 @@ def written_out(geometry: Geometry) -> tuple[list[dict[str, object]], list[dict[
     curves: list[dict[str, object]] = [
         {"names": part.names, "points": points(piece)}
         for part in geometry.curves
-        for piece in shapely.get_parts(shapely.simplify(part.shape, 1e-9 * part.shape.length))
+        for piece in shapely.get_parts(shapely.simplify(part.shape, 1e-9 * shapely.length(part.shape)))
         if part.names
     ]
     return surfaces, curves

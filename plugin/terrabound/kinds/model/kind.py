@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import SectionKind
@@ -13,6 +14,7 @@ from terrabound_mechanisms.ground.section import Section
 
 if TYPE_CHECKING:
     from terrabound.report.parts import Chapter
+    from terrabound_meshes.model import Model
 
 
 class ModelKind(SectionKind[ModelCase]):
@@ -27,8 +29,15 @@ class ModelKind(SectionKind[ModelCase]):
         ground: Ground = result._solution
         return ground.section
 
+    def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
+        ground: Ground = result._solution
+        build = super().meshes(result)["section"]
+        return {"section": lambda: ground.drainage.applied_to(build())}
+
     def chapters(self, result: Result) -> list[Chapter]:
-        return []
+        from terrabound.kinds.model.chapters import model_chapters
+
+        return model_chapters(self.case(result), result)
 
 
 KIND = ModelKind()

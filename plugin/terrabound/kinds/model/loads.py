@@ -37,7 +37,7 @@ def support_faults(case: ModelCase, regions: Regions, outline: Outline) -> Itera
             yield Fault("model.fixed", f"leaves the ground near {place(piece)} with nothing to stand on. {cure}")
     for index, load in enumerate(case.surcharge):
         lines = [regions.along([name]) for name in load.curve]
-        if sum(line.length for line in lines) > regions.along(load.curve).length + regions.tolerance:
+        if sum(map(shapely.length, lines)) > shapely.length(regions.along(load.curve)) + regions.tolerance:
             problem = "names curves that share a line, which would be loaded twice. Keep one"
             yield Fault(f"surcharge.{index}.curve", problem, list(load.curve))
         for name, line in zip(load.curve, lines, strict=True):
@@ -71,11 +71,13 @@ def placed_loads(case: ModelCase, outline: Outline) -> Iterator[Boundary]:
 
 
 def _behind_crest(load: ModelSurcharge, outline: Outline, side: int) -> tuple[float, float]:
-    """The crest is the highest point of the free ground that is nearest the face."""
+    """The crest is that of a slope or, where the ground is none, its highest free point nearest the face."""
     points = outline.sides[outline.free].reshape(-1, 2)
     if not len(points):
         return 0.0, 0.0
     crest = side * np.max(side * points[points[:, 1] >= points[:, 1].max() - outline.tolerance, 0])
+    if (face := outline.face(side)) is not None:
+        crest = face[-1, 0]
     near = float(crest - side * (load.offset or 0.0))
     return near, near - side * (load.width or np.inf)
 

@@ -8,6 +8,8 @@ import shapely
 from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.ground.section import Boundary
 from terrabound_mechanisms.ground.shapes import edges
+from terrabound_mechanisms.slopes.inputs import Slope
+from terrabound_mechanisms.slopes.surface import mirrored, surface_and_face
 
 _SHARP = np.radians(12)  # the chords of a curve turn by less
 _MOST_CORNERS = 12
@@ -71,6 +73,18 @@ class Outline:
         parts = sorted(self.loads, key=lambda part: -part.pressure)
         ends = shapely.get_coordinates([shapely.boundary(shapely.line_merge(part.line)) for part in parts])
         return [end for end in ends if not np.any(np.linalg.norm(passed_over - end, axis=1) < self.tolerance)]
+
+    def face(self, side: int) -> FloatArray | None:
+        """Return the main face that looks to `side`, from toe to crest, found as it is for a slope."""
+        line = self.skyline()
+        if line is None:
+            return None
+        rising = mirrored(line, -side)
+        top = int(np.argmax(rising[:, 1] - np.minimum.accumulate(rising[:, 1])))
+        foot = top - int(np.argmin(rising[top::-1, 1]))
+        if rising[top, 1] - rising[foot, 1] <= self.tolerance:
+            return None
+        return surface_and_face(Slope.model_construct(surface=rising[foot : top + 1].tolist()))[1] * [-side, 1]
 
     def skyline(self) -> FloatArray | None:
         """Return the free sides as one line from left to right, or None if they overhang or are in several pieces."""

@@ -35,6 +35,11 @@ class Regions:
         """All of the soil."""
         return shapely.union_all(self.soils)
 
+    def zone(self, table: str, index: int) -> shapely.Geometry:
+        """Return the ground that one entry of strips, nails or drains fills."""
+        keys = (f"{table}.{index}.region", f"{table}.{index}.name")
+        return next((self.zones[key] for key in keys if key in self.zones), self.outline)
+
     def along(self, names: Sequence[str]) -> shapely.Geometry:
         """Return the curves that the case calls `names`, as one."""
         return shapely.union_all([shapely.MultiLineString(), *(self.curves[self.spelling[name]] for name in names)])
@@ -96,12 +101,13 @@ def regions_of(case: ModelCase, geometry: Geometry) -> Regions:
 
 
 def _zone_names(case: ModelCase, surfaces: Groups) -> Iterator[tuple[str, Sequence[str]]]:
-    for index, strips in enumerate(case.strips):
-        # Only unnamed strips go everywhere. A misspelt name must not reinforce the whole ground.
-        if strips.region:
-            yield f"strips.{index}.region", strips.region
-        elif strips.name != "strips" or surfaces.spelling(strips.name):
-            yield f"strips.{index}.name", [strips.name]
+    for table in ("strips", "nails", "drains"):
+        for index, zoned in enumerate(getattr(case, table)):
+            if zoned.region:
+                yield f"{table}.{index}.region", zoned.region
+            # Only unnamed strips go everywhere. A misspelt name must not reinforce the whole ground.
+            elif table != "strips" or zoned.name != "strips" or surfaces.spelling(zoned.name):
+                yield f"{table}.{index}.name", [zoned.name]
 
 
 def _curve_names(case: ModelCase) -> Iterator[tuple[str, str]]:
@@ -137,7 +143,7 @@ def _misfits(
     filled = [(soil, index) for soil, members in enumerate(soils) for index in members]
     shapes = np.array([faces[index] for _, index in filled])
     for soil, members in enumerate(soils):
-        if not any(faces[index].area for index in members):
+        if not any(shapely.area(faces[index]) for index in members):
             yield Fault(
                 f"soil.{soil}.name", "names a surface that is too thin to mesh. Remove it", case.soil[soil].name
             )
@@ -155,7 +161,7 @@ def _misfits(
     bare = {
         str(parts[index]): rest
         for index, face in faces.items()
-        if index not in in_soil and (rest := shapely.difference(face, ground) if index in in_zone else face).area
+        if index not in in_soil and shapely.area(rest := shapely.difference(face, ground) if index in in_zone else face)
     }
     for name, rest in bare.items():
         cure = "Add a [[soil]] with the name of its physical surface, or list that name in model.ignore"
@@ -164,9 +170,9 @@ def _misfits(
 
 def _off_the_outline(case: ModelCase, lines: Mapping[str, shapely.Geometry], rim: shapely.Geometry) -> Iterator[Fault]:
     for key, name in _curve_names(case):
-        if not lines[name].length:
+        if not shapely.length(lines[name]):
             yield Fault(key, "has no length. Name a curve of the outline", name)
-        elif not rim.covers(lines[name]):
+        elif not shapely.covers(rim, lines[name]):
             away = place(shapely.difference(lines[name], rim))
             yield Fault(
                 key, f"leaves the outline of the ground near {away}. Supports and loads go on the outline", name

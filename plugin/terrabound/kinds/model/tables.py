@@ -6,13 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from terrabound_mechanisms.drains.drains import Drains
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.inputs import Input, Length, Name, Polyline
+from terrabound_mechanisms.ground.inputs import Angle, Force, Input, Length, Name, Permeability, Polyline
 from terrabound_mechanisms.ground.loads import Surcharge
+from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.nails.inputs import NailBond
+from terrabound_meshes.geometry.entities import FORMATS
 
-FORMATS = (".geo", ".geo_unrolled", ".msh", ".step", ".stp", ".brep", ".dxf")
 _MOST_SHAPES = 2_000
 
 
@@ -93,6 +96,59 @@ class Layout(Input):
         if not self.fixed and not self.rollers:
             raise InputError.at("fixed", 'is missing, so nothing holds the ground. Name its curves: fixed = ["base"]')
         return self
+
+
+class ModelSoil(Soil):
+    """The soil of one physical surface."""
+
+    name: Group = Field(default="soil", description="Name of the physical surface that it fills.")
+    horizontal_permeability: Permeability | None = Field(
+        default=None, ge=1e-12, le=1e5, description="kh, for the cards. Drains need it."
+    )
+    vertical_permeability: Permeability | None = Field(
+        default=None, ge=1e-12, le=1e5, description="kv, for the cards. Give it with kh."
+    )
+
+    @model_validator(mode="after")
+    def _both_or_neither(self) -> Self:
+        if (self.horizontal_permeability is None) != (self.vertical_permeability is None):
+            missing = "vertical" if self.vertical_permeability is None else "horizontal"
+            raise InputError.at(f"{missing}_permeability", "is missing. Give both permeabilities, or neither")
+        return self
+
+
+class ModelNails(Input):
+    """Soil nails that run from the free face of a physical surface to its far side."""
+
+    name: Name = Field(default="nails", description="Name of the family.")
+    region: Groups = Field(default=(), description="Physical surfaces that they fill. By default that of their name.")
+    inclination: Angle = Field(default=0.0, ge=0, le=60, description="Dip of the nails below the horizontal.")
+    vertical_spacing: Length = Field(ge=1e-3, le=1e4, description="Height between rows.")
+    horizontal_spacing: Length = Field(ge=1e-3, le=1e4, description="Distance between the nails of one row.")
+    bond: NailBond = Field(ge=1e-6, le=1e8, description="Pull-out force for each metre of nail.")
+    bar_strength: Force | None = Field(
+        default=None, ge=1e-6, description="Tensile strength of one bar. Without it, bars never break."
+    )
+    head_strength: Force | None = Field(
+        default=None, ge=0, description="Force that the facing holds at one head. Without it, heads never fail."
+    )
+    stiffness: Force | None = Field(default=None, gt=0, description="Axial stiffness EA of one nail, for FE cards.")
+
+
+class ModelDrains(Drains):
+    """Vertical drains through all the height of a physical surface. They change its permeability alone."""
+
+    name: Name = Field(default="drains", description="Name of the group of drains.")
+    region: Groups = Field(default=(), description="Physical surfaces that they fill. By default that of their name.")
+    drainage: Literal["top", "both"] = Field(default="top", description="The faces of that region that drain.")
+
+
+class ModelSafety(Input):
+    """What the factor of safety divides."""
+
+    reduce: Literal["soil", "all"] = Field(
+        default="soil", description="The factor of safety divides c and tan φ, or the reinforcement's resistance too."
+    )
 
 
 class ModelStrips(Strips):

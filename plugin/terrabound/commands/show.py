@@ -1,0 +1,34 @@
+"""`terrabound show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from terrabound.commands.shared import CaseFile, Settings, opened, print_result
+from terrabound.hosts.screen import require_display, require_window
+from terrabound.jobs.solving import solve, title_of
+from terrabound_mechanisms.errors import InputError
+
+Gif = Annotated[Path | None, typer.Option("--gif", metavar="FILE", help="Save the motion, and open no window.")]
+_INSTEAD = "`--gif FILE` saves the motion without one."
+
+
+def command(path: CaseFile, gif: Gif = None, settings: Settings = None) -> None:
+    """Open the overlay in a PyVista window, with a slider that moves the blocks."""
+    if gif is not None and gif.suffix.lower() != ".gif":
+        raise InputError.at("--gif", "must name a file that ends in .gif", str(gif))
+    with opened(path, settings) as case:
+        if gif is None:
+            require_display(_INSTEAD)
+        result = solve(case)
+        if gif is None:
+            from terrabound.hosts.viewer import show
+
+            require_window(_INSTEAD)
+            show(result, title_of(case))
+        else:
+            from terrabound.hosts.motion import save_gif
+
+            save_gif(result, gif)
+    print_result(result, False, f"Motion: {gif}" if gif else "")

@@ -1,0 +1,115 @@
+"""Drains in a physical surface, as permeabilities on its cells and its card."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.regions import Regions, place
+from terrabound.kinds.model.tables import ModelDrains, ModelSoil
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.section import Layer
+from terrabound_mechanisms.ground.shapes import polygons
+
+if TYPE_CHECKING:
+    from terrabound_meshes.model import Model
+
+EQUIVALENTS = (
+    "equivalent_vertical_permeability",
+    "equivalent_vertical_error",
+    "plane_strain_permeability",
+    "plane_strain_error",
+)
+# Each cell field, and the soil's own value that it has where there are no drains.
+_FIELDS = {
+    "horizontal_permeability": "horizontal_permeability",
+    "vertical_permeability": "vertical_permeability",
+    "equivalent_vertical_permeability": "vertical_permeability",
+    "plane_strain_permeability": "horizontal_permeability",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Drainage:
+    """The soils, each split into its parts with and without drains, and the permeabilities of each part in m/day."""
+
+    layers: tuple[Layer, ...]
+    cards: tuple[Document, ...]
+    warnings: tuple[str, ...]
+
+    def results(self) -> list[Document]:
+        """Return the card of each part that has drains."""
+        pairs = zip(self.layers, self.cards, strict=True)
+        return [{"name": layer.name, **card} for layer, card in pairs if "smear_factor" in card]
+
+    def applied_to(self, model: Model) -> Model:
+        """Return `model` with the permeabilities on its regions and its cells; 0 for a soil that gives none."""
+        if not any(self.cards):
+            return model
+        cards = {id(layer.soil): card for layer, card in zip(self.layers, self.cards, strict=True)}
+        regions = tuple(replace(r, properties=r.properties | cards[id(r.soil)]) for r in model.regions)
+        fields = {
+            name: np.array([r.properties.get(name, r.properties.get(own, 0.0)) for r in regions])[model.region]
+            for name, own in _FIELDS.items()
+            if name == own or self.results()
+        }
+        return replace(model, regions=regions).with_fields(cells=fields)
+
+
+def drainage_of(case: ModelCase, regions: Regions) -> Drainage:
+    """Cut the soils along the edges of the drained zones, so that each part is a region of the mesh."""
+    zones = [regions.zone("drains", index) for index in range(len(case.drains))]
+    for later, zone in enumerate(zones):
+        if (shared := shapely.intersection(zone, shapely.union_all(zones[:later]))).area:
+            raise InputError.at(f"drains.{later}", f"overlaps other drains near {place(shared)}. Keep one set there")
+    parts: list[tuple[str, ModelSoil, shapely.Geometry, Document]] = []
+    for index, (soil, shape) in enumerate(zip(case.soil, regions.soils, strict=True)):
+        own = {key: getattr(soil, key) for key in dict.fromkeys(_FIELDS.values()) if getattr(soil, key)}
+        if rest := polygons(shapely.difference(shape, shapely.union_all(zones)) if zones else shape):
+            parts.append((soil.name, soil, shapely.MultiPolygon(rest), own))
+        for drains, zone in zip(case.drains, zones, strict=True):
+            if inside := polygons(shapely.intersection(shape, zone)):
+                if not own:
+                    problem = f"is missing. The drains {drains.name!r} need it, and the vertical one"
+                    raise InputError.at(f"soil.{index}.horizontal_permeability", problem)
+                card = own | _equivalents(soil, drains, float(np.ptp(shapely.get_coordinates(zone)[:, 1])))
+                parts.append((f"{soil.name} + {drains.name}", soil, shapely.MultiPolygon(inside), card))
+    # Each part has its own copy of the soil, by which its regions in a mesh are known.
+    names = distinct(name for name, *_ in parts)
+    layers = (Layer(name, soil.model_copy(), shape) for name, (_, soil, shape, _) in zip(names, parts, strict=True))
+    cards = tuple(card for *_, card in parts)
+    bare = ", ".join(repr(name) for name, card in zip(names, cards, strict=True) if not card)
+    warnings = [f"No permeability is given for {bare}, so those cell fields are 0 there."] * bool(bare and any(cards))
+    return Drainage(tuple(layers), cards, tuple(warnings))
+
+
+def _equivalents(soil: ModelSoil, drains: ModelDrains, height: float) -> Document:
+    """Return what stands for the drains in an FE model, as for one level layer of this soil as thick as the zone."""
+    from terrabound_mechanisms.drains.equivalents import equivalents_of, stratum_card
+    from terrabound_mechanisms.drains.history import Consolidation
+    from terrabound_mechanisms.drains.modes import modes_of
+    from terrabound_mechanisms.drains.site import site_of
+    from terrabound_mechanisms.drains.soil import ConsolidatingSoil
+
+    # For one layer, neither the permeabilities nor their errors depend on the load or on the compressibility.
+    loading = Consolidation.model_validate({"drainage": drains.drainage, "load": [["0 day", 1]]})
+    layer = ConsolidatingSoil.model_construct(
+        thickness=height,
+        horizontal_permeability=soil.horizontal_permeability,
+        vertical_permeability=soil.vertical_permeability,
+        compressibility=1e-3,
+    )
+    site = site_of(loading, [layer], drains)
+    card = stratum_card(site, equivalents_of(site, modes_of(site)), 0)
+    return {key: card[key] for key in EQUIVALENTS} | {
+        "smear_factor": float(drains.cell().smear_factor),
+        "drainage_length": site.discharge_length,
+        "wall_spacing": drains.plane_spacing,
+        "permeability_standing": "fit: the errors are in the degree of consolidation of one level layer",
+    }
