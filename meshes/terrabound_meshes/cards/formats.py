@@ -27,6 +27,7 @@ WRITERS = {
     ("med", ANY_ANALYSIS): "mesh_only:write_med",
 }
 FORMATS = tuple(dict.fromkeys(name for name, _ in WRITERS))
+SOLVERS = ("ogs", "abaqus", "calculix")  # the formats that are decks to run
 _REFUSALS = {
     ("ogs", "buckling"): "OpenGeoSys has no beam elements and no buckling analysis",
     ("calculix", "consolidation"): "CalculiX has no pore pressure elements",

@@ -5,18 +5,55 @@ from dataclasses import replace
 from pathlib import Path
 
 from terrabound.cases.case import Case
-from terrabound.jobs.meshing import mesh as build_mesh
 from terrabound.jobs.solving import solve
 from terrabound.jobs.staging import staged
+from terrabound.kinds import kind_named
+from terrabound.kinds.base import SectionKind
+from terrabound.result import Result
+from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck
-from terrabound_meshes.cards.formats import writer_for
+from terrabound_meshes.cards.footing_mesh import mesh_footing
+from terrabound_meshes.cards.formats import FORMATS, SOLVERS, writer_for
+from terrabound_meshes.cards.plan import FOOTINGS
+from terrabound_meshes.model import Model
+
+_EARLIER_RESULTS = ("result.pvd", "model.frd", "model.odb")
 
 
-def export(case: Case, to: str, folder: str | os.PathLike[str], mesh: str | None = None) -> Deck:
-    """Write the deck, the cards or the mesh of a case into `folder`, in the format `to`."""
-    model = build_mesh(solve(case), mesh)
-    model = replace(model, properties={**model.properties, "case": case.document()})
-    with staged(Path(folder)) as scratch:
-        deck = writer_for(to, model.analysis)(model, scratch)
-        files = tuple(Path(folder) / file.name for file in sorted(scratch.iterdir()))
-    return replace(deck, main=Path(folder) / deck.main.name, files=files)
+def export(case: Case | Result, to: str, folder: str | os.PathLike[str], mesh: str | None = None) -> Deck:
+    """Write the deck, the cards or the mesh of a case into `folder`, in the format `to`.
+
+    The formats are ogs, abaqus, calculix, plaxis, vtu, msh, xdmf and med. Where the kind of case has several meshes,
+    `mesh` picks one. If anything fails, what `folder` held before is left whole.
+    """
+    name, folder = to.strip().lower(), Path(folder)
+    if name not in FORMATS:
+        raise InputError.at("to", f"is not a format. Use one of: {', '.join(FORMATS)}", to)
+    result = case if isinstance(case, Result) else solve(case)
+    model = _model(result, name, mesh)
+    write = writer_for(name, model.analysis)
+    expected = {key: result.results.get(key) for key in ("bearing_pressure", "factor_of_safety")}
+    known = {"case": result.case.document(), **({"results": expected} if name in SOLVERS else {})}
+    with staged(folder) as scratch:
+        deck = write(replace(model, properties=model.properties | known), scratch)
+        files = tuple(folder / file.name for file in sorted(scratch.iterdir()))
+    earlier = [folder / file for file in _EARLIER_RESULTS if name in SOLVERS and (folder / file).exists()]
+    warnings = (
+        *deck.warnings,
+        *(f"{file} is the result of an earlier deck. Run the solver again." for file in earlier),
+    )
+    return replace(deck, main=folder / deck.main.name, files=files, warnings=warnings)
+
+
+def _model(result: Result, to: str, name: str | None) -> Model:
+    kind = kind_named(result.case.kind)
+    builders = kind.meshes(result)
+    if name is not None and name not in builders:
+        raise InputError.at("mesh", f"is not a mesh of this case. It has: {', '.join(builders)}", name)
+    if to in SOLVERS and isinstance(kind, SectionKind):
+        section = kind.section(result)
+        if any(boundary.support in FOOTINGS for boundary in section.boundaries):
+            return mesh_footing(section, result.governing, kind.case(result).mesh)
+    # PLAXIS gets no mesh, so it needs the permeabilities that stand for drains and smear, not a unit cell's.
+    default = "smeared" if to == "plaxis" and "smeared" in builders else next(iter(builders))
+    return builders[name or default]()

@@ -22,11 +22,13 @@ def write_bulk(
     materials: IntArray,
     cell_fields: Fields | None = None,
     point_fields: Fields | None = None,
+    texts: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the mesh of the domain, with `materials` as its MaterialIDs. Conditions may be set on all of it."""
+    """Write the mesh of the domain, with `materials` as its MaterialIDs and `texts` as bytes in its field data."""
     on_cells = {"MaterialIDs": materials.astype("<i4"), **_doubles(cell_fields)}
     on_points = {"bulk_node_ids": np.arange(len(points), dtype="<u8"), **_doubles(point_fields)}
-    _write(path, points, cells, cell_type, on_cells, on_points)
+    whole = {name: np.frombuffer(text.encode(), dtype="u1") for name, text in (texts or {}).items()}
+    _write(path, points, cells, cell_type, {"FieldData": whole, "PointData": on_points, "CellData": on_cells})
 
 
 def write_part(
@@ -39,35 +41,36 @@ def write_part(
     nodes, local = np.unique(facets, return_inverse=True)
     on_points = {name: values[nodes] for name, values in _doubles(point_fields).items()}
     on_points["bulk_node_ids"] = nodes.astype("<u8")
-    _write(path, points[nodes], local.reshape(facets.shape), facet_type, {}, on_points)
+    _write(path, points[nodes], local.reshape(facets.shape), facet_type, {"PointData": on_points})
 
 
 def _doubles(fields: Fields | None) -> dict[str, NDArray[Any]]:
     return {name: np.asarray(values, dtype="<f8") for name, values in (fields or {}).items()}
 
 
-def _write(
-    path: Path, points: FloatArray, cells: IntArray, cell_type: str, on_cells: Fields, on_points: Fields
-) -> None:
+def _write(path: Path, points: FloatArray, cells: IntArray, cell_type: str, data: Mapping[str, Fields]) -> None:
     topology = {
         "connectivity": cells.astype("<i8", copy=False).ravel(),
         "offsets": np.arange(1, len(cells) + 1, dtype="<i8") * cells.shape[1],
         "types": np.full(len(cells), CELL_TYPES[cell_type].vtk, dtype="u1"),
     }
-    groups = {"PointData": on_points, "CellData": on_cells, "Points": {"Points": spatial(points)}, "Cells": topology}
+    groups = {"FieldData": {}, **data, "Points": {"Points": spatial(points)}, "Cells": topology}
     lines = [
         '<?xml version="1.0"?>',
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
-        f'<UnstructuredGrid><Piece NumberOfPoints="{len(points)}" NumberOfCells="{len(cells)}">',
+        "<UnstructuredGrid>",
     ]
     offset = 0
     for group, arrays in groups.items():
         lines.append(f"<{group}>")
         for name, values in arrays.items():
             kind = f'type="{_TYPES[values.dtype.str[1:]]}" NumberOfComponents="{values[0].size}"'
-            lines.append(f'<DataArray Name="{name}" {kind} format="appended" offset="{offset}"/>')
+            place = f'NumberOfTuples="{len(values)}" format="appended" offset="{offset}"'
+            lines.append(f'<DataArray Name="{name}" {kind} {place}/>')
             offset += 8 + values.nbytes
         lines.append(f"</{group}>")
+        if group == "FieldData":
+            lines.append(f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{len(cells)}">')
     with path.open("wb") as file:
         file.write("\n".join([*lines, '</Piece></UnstructuredGrid>\n<AppendedData encoding="raw">\n_']).encode())
         for values in (values for arrays in groups.values() for values in arrays.values()):

@@ -39,7 +39,7 @@ def _text(value: Any) -> str:
 
 
 def meshes(names: Iterable[str], *, axisymmetric: bool = False) -> Element:
-    """Return the list of meshes, the bulk first. Each must say that it is axisymmetric, or the run is silently wrong."""
+    """Return the list of meshes, the bulk first. Each must say that it is axisymmetric, or the answer is wrong."""
     attributes = {"axially_symmetric": True} if axisymmetric else {}
     return tag("meshes", *(leaf("mesh", f"{name}.vtu", **attributes) for name in names))
 
@@ -81,9 +81,11 @@ def medium_property(name: str, value: float | str) -> Element:
     return tag("property", name=name, type="Constant", value=value)
 
 
-def solvers(iterations: int = 50, kind: str = "Newton") -> list[Element]:
+def solvers(iterations: int = 50, kind: str = "Newton", **options: float) -> list[Element]:
     """Return a nonlinear solver named `nonlinear`, over a direct linear one."""
-    nonlinear = tag("nonlinear_solver", name="nonlinear", type=kind, max_iter=iterations, linear_solver="direct")
+    nonlinear = tag(
+        "nonlinear_solver", name="nonlinear", type=kind, max_iter=iterations, linear_solver="direct", **options
+    )
     direct = tag("linear_solver", tag("eigen", solver_type="SparseLU", scaling=True), name="direct")
     return [tag("nonlinear_solvers", nonlinear), tag("linear_solvers", direct)]
 

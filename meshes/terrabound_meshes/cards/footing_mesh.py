@@ -1,0 +1,59 @@
+"""The mesh of a footing's deck. Its collapse load is too high by about the cell at the edge over the width."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.section import Boundary, Section
+from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound_meshes.domains.options import MeshOptions
+from terrabound_meshes.domains.plane import mesh_section
+from terrabound_meshes.domains.sizing import GradedSizing
+from terrabound_meshes.model import Model
+
+AXIS = "axis"
+
+
+def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> Model:
+    """Mesh the ground under a footing, very finely at its edges. If it is symmetric, mesh only the half with x > 0."""
+    size = options.size or section.size / 8
+    growth = options.growth if options.size else 1.4 * options.growth
+    lines = [line.points for line in mechanism.slip_lines] if mechanism else []
+    largest = math.sqrt(shapely.area(section.outline)) / (4 if lines else 25)
+    sizing = GradedSizing(lines, size, section.corners, min(size / 6, section.size / 250), growth, largest)
+    if (count := sizing.cell_count(section)) > limits.ELEMENTS:
+        problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
+        raise InputError.at("mesh.size", problem, size)
+    if not _is_symmetric(section):
+        return mesh_section(section, sizing, options)
+    # A mechanism may lie on one side only.
+    both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])
+    return mesh_section(_right_half(section), both, options)
+
+
+def _is_symmetric(section: Section) -> bool:
+    def matches(shape: shapely.Geometry) -> bool:
+        mirrored = shapely.transform(shape, lambda points: points * [-1, 1])
+        return bool(shapely.symmetric_difference(shape, mirrored).area <= 1e-9 * shape.area)
+
+    table = section.water.table if section.water and section.water.table else [(0.0, 0.0)]
+    return (
+        all(matches(layer.polygon) for layer in section.layers)
+        and all(family.inclination % 90 == 0 and matches(family.zone) for family in section.families)
+        and np.ptp([y for _, y in table]) == 0
+        and not section.seismic
+    )
+
+
+def _right_half(section: Section) -> Section:
+    _, bottom, right, top = shapely.bounds(section.outline)
+    half = shapely.box(0, bottom - section.size, right + section.size, top + section.size)
+    layers = (replace(layer, polygon=shapely.MultiPolygon(polygons(layer.polygon & half))) for layer in section.layers)
+    boundaries = (replace(boundary, line=boundary.line & half) for boundary in section.boundaries)
+    axis = Boundary(AXIS, shapely.LineString([(0, bottom), (0, top)]), "roller")
+    return replace(section, layers=tuple(layers), boundaries=(*boundaries, axis))

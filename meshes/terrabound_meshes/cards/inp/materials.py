@@ -1,0 +1,90 @@
+"""The material cards of a collapse deck. Where the strength is reduced, the temperature is the share that is left."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import Document, FloatArray, IntArray
+from terrabound_meshes.cards.inp.keywords import Keywords
+from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil
+from terrabound_meshes.cards.plan import Reduction
+
+GRADES = 50
+"""A card has one yield stress, so a strength that varies is rounded down to one of this many."""
+
+
+def graded(strength: FloatArray) -> FloatArray:
+    """Return `strength` rounded down to a multiple of its largest value over `GRADES`."""
+    return np.asarray(np.floor(strength / strength.max() * GRADES + 1e-9) / GRADES * strength.max())
+
+
+def grades(values: FloatArray, name: str) -> Iterator[tuple[str, float, IntArray]]:
+    """Yield a name, the value and the places for each distinct one of `values`."""
+    distinct = np.unique(values)
+    for number, value in enumerate(distinct, start=1):
+        yield f"{name}_G{number}" if len(distinct) > 1 else name, float(value), np.flatnonzero(values == value)
+
+
+@dataclass(frozen=True)
+class Materials:
+    """Writes materials into `deck`. Without a `reduction` their strength is constant."""
+
+    deck: Keywords
+    reduction: Reduction | None
+
+    def _yield_rows(self, stress: float, reduced: bool = True) -> list[list[float]]:
+        if self.reduction is None or not reduced:
+            return [[stress, 0.0]]
+        return [[stress / factor, 0.0, 1 / factor] for factor in (self.reduction.end, self.reduction.start)]
+
+    def _elastic_soil(self, name: str, soil: DeckSoil) -> None:
+        self.deck.card("MATERIAL", name=name)
+        self.deck.card("ELASTIC", [soil.youngs_modulus, soil.poissons_ratio])
+        if soil.unit_weight:
+            self.deck.card("DENSITY", [soil.unit_weight])
+
+    def mohr_coulomb(self, name: str, soil: DeckSoil) -> None:
+        """Write Abaqus's Mohr-Coulomb soil, with the dilation angle equal to the friction angle."""
+        self._elastic_soil(name, soil)
+        rows = [[soil.friction_angle] * 2]
+        if self.reduction and soil.friction_angle:
+            shares = 1 / np.geomspace(self.reduction.end, self.reduction.start, 60)
+            rows = [[*[math.degrees(math.atan(share * soil.friction))] * 2, share] for share in shares]
+        self.deck.card("MOHR COULOMB", *rows)
+        self.deck.card("MOHR COULOMB HARDENING", *self._yield_rows(soil.cohesion))
+        if soil.tension_cutoff is not None:
+            self.deck.card("TENSION CUTOFF", [soil.tension_cutoff, 0.0])
+
+    def von_mises(self, name: str, soil: DeckSoil) -> None:
+        """Write a clay. With a yield stress of √3 c, von Mises's criterion is Tresca's at collapse in plane strain."""
+        self._elastic_soil(name, soil)
+        self.deck.card("PLASTIC", *self._yield_rows(math.sqrt(3) * soil.cohesion))
+
+    def fibre(self, name: str, modulus: float, stress: float, *, reduced: bool) -> None:
+        """Write a material that is stiff along its first axis only, and yields there at ± `stress`."""
+        soft = TRANSVERSE_STIFFNESS * modulus
+        self.deck.card("MATERIAL", name=name)
+        self.deck.card(
+            "ELASTIC", [modulus, soft, soft, 0.0, 0.0, 0.0, soft, soft], [soft], type="ENGINEERING CONSTANTS"
+        )
+        self.deck.card("PLASTIC", *self._yield_rows(stress, reduced))
+
+    def bar(self, name: str, stiffness: float, force: float, *, reduced: bool) -> None:
+        """Write the material of a truss of unit area."""
+        self.deck.card("MATERIAL", name=name)
+        self.deck.card("ELASTIC", [stiffness, 0.0])
+        self.deck.card("PLASTIC", *self._yield_rows(force, reduced))
+
+
+def permeability(deck: Keywords, horizontal: float, vertical: float, water: float, void_ratio: float) -> None:
+    """Write an orthotropic permeability. The second axis is the vertical one, in plane strain and in axisymmetry."""
+    deck.card("PERMEABILITY", [horizontal, vertical, horizontal, void_ratio], type="ORTHOTROPIC", specific=water)
+
+
+def void_ratio_of(properties: Document) -> float:
+    """Return a region's void ratio. A linear soil does not depend on it."""
+    return float(properties.get("void_ratio") or 1.0)

@@ -1,0 +1,141 @@
+"""Soil and reinforcement as the MFront behaviours that come with OpenGeoSys."""
+
+import math
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil
+from terrabound_meshes.cards.names import safe_names
+from terrabound_meshes.cards.ogs import project as xml
+from terrabound_meshes.cards.ogs.project import tag
+from terrabound_meshes.cards.plan import Plan, Reduction
+
+# Past this Lode angle, in degrees, the corners of the criterion are rounded. That leaves the strength in plane strain
+# as it is, and the rounder they are, the better Newton's method converges.
+_SOIL_TRANSITION = 12.0
+_FIBRE_TRANSITION = 25.0
+_APEX = 0.05  # the share of the tensile strength c cot φ that rounding the apex takes away
+SOIL_STANDING = (
+    f"Soil: exact Mohr-Coulomb strength with associated flow, but for a rounded apex, which takes {_APEX:.0%} off the "
+    "strength in equal tension"
+)
+
+
+def _fibre_cohesion() -> float:
+    """Return the cohesion that gives a uniaxial yield stress of 1. That stress lies on a rounded corner.
+
+    The rounding is a parabola in sin 3θ that joins the Tresca hexagon with the same slope and curvature.
+    """
+    angle = math.radians(_FIBRE_TRANSITION)
+    sine, cosine = math.sin(3 * angle), math.cos(3 * angle)
+    slope = (math.sin(6 * angle) * math.cos(angle) - 6 * math.cos(6 * angle) * math.sin(angle)) / (18 * cosine**3)
+    bend = -(cosine * math.cos(angle) + 3 * sine * math.sin(angle)) / (18 * cosine**3)
+    return (math.cos(angle) + slope * (1 - sine) + bend * (1 - sine**2)) / math.sqrt(3)
+
+
+def _names(plan: Plan) -> tuple[list[str], list[str]]:
+    soils = safe_names((region.name for region in plan.model.regions), "soil_")
+    return soils, safe_names((overlay.family.name for overlay in plan.overlays), "family_")
+
+
+def relations(plan: Plan) -> Iterator[Element]:
+    """Yield the constitutive relation of each region, and then of each overlay."""
+    soils, families = _names(plan)
+    for number, name in enumerate(soils):
+        properties = {
+            "YoungModulus": f"{name}.youngs_modulus",
+            "PoissonRatio": f"{name}.poissons_ratio",
+            "Cohesion": f"{name}.cohesion",
+            "FrictionAngle": f"{name}.friction_angle",
+            "DilatancyAngle": f"{name}.friction_angle",
+            "TransitionAngle": "transition_angle",
+            "TensionCutOffParameter": f"{name}.apex_rounding",
+        }
+        yield _relation(number, "MohrCoulombAbboSloan", properties)
+    for number, name in enumerate(families, start=len(soils)):
+        properties = {
+            "YoungModulus1": f"{name}.modulus",
+            **dict.fromkeys(("YoungModulus2", "YoungModulus3", "ShearModulus12"), f"{name}.modulus_across"),
+            **dict.fromkeys(("PoissonRatio12", "PoissonRatio23", "PoissonRatio13"), "zero"),
+            "Cohesion": "fibre_cohesion",
+            **dict.fromkeys(("FrictionAngle", "DilatancyAngle", "TensionCutOffParameter"), "zero"),
+            "TransitionAngle": "fibre_transition_angle",
+        }
+        yield _relation(number, "MohrCoulombAbboSloanOrtho", properties)
+
+
+def _relation(number: int, behaviour: str, properties: dict[str, str]) -> Element:
+    entries = (xml.leaf("material_property", name=name, parameter=value) for name, value in properties.items())
+    relation = tag("constitutive_relation", tag("material_properties", *entries), type="MFront", behaviour=behaviour)
+    return xml.having(relation, id=number)
+
+
+def media(plan: Plan) -> Element:
+    """Return the weights. Gravity is 1, so a density is a unit weight."""
+    soils, families = _names(plan)
+    densities = [*(f"{name}.weight" for name in soils), *("zero" for _ in families)]
+    phases = (tag("phase", tag("properties", xml.medium_property("density", name)), type="Solid") for name in densities)
+    return tag("media", *(xml.having(tag("medium", tag("phases", phase)), id=n) for n, phase in enumerate(phases)))
+
+
+def axes(plan: Plan) -> list[Element]:
+    """Return the material axes, which follow the reinforcement from cell to cell."""
+    return [tag("local_coordinate_system", basis_vector_0="along", basis_vector_1="across")] if plan.overlays else []
+
+
+def cell_fields(plan: Plan) -> dict[str, FloatArray]:
+    """Return the fields of the soil's cells followed by those of the overlays'."""
+    if not plan.overlays:
+        return {}
+    count = len(plan.model.cells)
+    sizes = [count, *(len(overlay.cells) for overlay in plan.overlays)]
+    along = np.repeat([[1.0, 0.0], *(overlay.family.direction for overlay in plan.overlays)], sizes, axis=0)
+    middle = np.concatenate([np.zeros(count), *(overlay.middle for overlay in plan.overlays)])
+    half_range = np.concatenate([np.zeros(count), *(overlay.half_range for overlay in plan.overlays)])
+    # The reinforcement starts free of stress, and so a hair inside its limit if it takes no compression.
+    start = -(1 - 1e-6) * middle
+    if isinstance(plan.loading, Reduction) and plan.reduces_reinforcement:
+        start /= plan.loading.start
+    x, y = along.T
+    return {
+        "along": along,
+        "across": np.column_stack([-y, x]),
+        "fibre_middle": middle,
+        "full_fibre_cohesion": _fibre_cohesion() * half_range,
+        "fibre_stress": start[:, None] * np.column_stack([x * x, y * y, 0 * x, x * y]),
+    }
+
+
+def parameters(plan: Plan) -> Iterator[Element]:
+    """Yield all that `relations`, `media` and `axes` refer to."""
+    soils, families = _names(plan)
+    yield xml.constant("zero", 0)
+    yield xml.constant("transition_angle", _SOIL_TRANSITION)
+    for name, soil in zip(soils, plan.soils, strict=True):
+        yield from _soil_parameters(name, soil, plan)
+    for name, overlay in zip(families, plan.overlays, strict=True):
+        yield xml.constant(f"{name}.modulus", overlay.modulus)
+        yield xml.constant(f"{name}.modulus_across", TRANSVERSE_STIFFNESS * overlay.modulus)
+    if plan.overlays:
+        yield from (xml.cell_field(name) for name in ("along", "across", "full_fibre_cohesion", "fibre_stress"))
+        yield xml.scaled("fibre_cohesion", "full_fibre_cohesion", "fibre_share")
+        yield xml.constant("fibre_transition_angle", _FIBRE_TRANSITION)
+
+
+def _soil_parameters(name: str, soil: DeckSoil, plan: Plan) -> Iterator[Element]:
+    yield xml.constant(f"{name}.youngs_modulus", soil.youngs_modulus)
+    yield xml.constant(f"{name}.poissons_ratio", soil.poissons_ratio)
+    yield xml.constant(f"{name}.unit_weight", soil.unit_weight)
+    yield xml.scaled(f"{name}.weight", f"{name}.unit_weight", "loads")
+    yield xml.constant(f"{name}.apex_rounding", _APEX * soil.cohesion / soil.friction if soil.friction else 0)
+    if isinstance(plan.loading, Reduction):
+        factor = f"max(t, {plan.loading.start!r})"
+        angle = f"atan({soil.friction!r} / {factor}) * {180 / math.pi!r}"
+        yield tag("parameter", name=f"{name}.cohesion", type="Function", expression=f"{soil.cohesion!r} / {factor}")
+        yield tag("parameter", name=f"{name}.friction_angle", type="Function", expression=angle)
+    else:
+        yield xml.constant(f"{name}.cohesion", soil.cohesion)
+        yield xml.constant(f"{name}.friction_angle", soil.friction_angle)

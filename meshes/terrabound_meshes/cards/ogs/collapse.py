@@ -1,0 +1,198 @@
+"""A section brought to collapse in OpenGeoSys: a footing is pushed down, and anything else is weakened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.cards import manifest
+from terrabound_meshes.cards.deck import Deck, header
+from terrabound_meshes.cards.materials import cutoff_warnings
+from terrabound_meshes.cards.names import safe_names
+from terrabound_meshes.cards.ogs import behaviours
+from terrabound_meshes.cards.ogs import project as xml
+from terrabound_meshes.cards.ogs.meshes import write_bulk, write_part
+from terrabound_meshes.cards.ogs.project import tag
+from terrabound_meshes.cards.plan import Plan, Push, plan_collapse
+from terrabound_meshes.model import Model
+
+_SEATED = 0.1  # the time at which a footing's loads are all on
+_TOLERANCE = 1e-5  # of the forces out of balance, over the level of stress times the size
+# Full Newton steps diverge while cells are still deciding whether to yield, so the first few of each step are shorter.
+_DAMPING = {"damping": 0.4, "damping_reduction": 10}
+_ITERATIONS, _MULTIPLIERS = (1, 10, 14, 18, 24), (2, 1.5, 1.2, 0.9, 0.6)
+
+
+def write(model: Model, folder: Path) -> Deck:
+    """Write `model.prj` and its meshes."""
+    if model.lines:
+        problem = 'asks for bars, and OpenGeoSys has none that yield and unload. Use "smeared"'
+        raise InputError.at("mesh.reinforcement", problem, "lines")
+    plan = plan_collapse(model)
+    plan = replace(plan, cautions=[*plan.cautions, *cutoff_warnings(plan.soils, "OpenGeoSys")])
+    loads, pull = plan.loads(), plan.pull()
+    _write_domain(plan, folder, loads, pull)
+    conditions = dict(_write_supports(plan, folder))
+    forces = [name for name, values in (("load", loads), ("pull", pull)) if values.any()]
+    standing = [behaviours.SOIL_STANDING, *plan.reinforcement_standing()]
+    parts = [
+        xml.meshes(["domain", *conditions]),
+        tag("processes", _process(plan)),
+        behaviours.media(plan),
+        _time_loop(plan),
+        *behaviours.axes(plan),
+        tag("parameters", *behaviours.parameters(plan), *_load_parameters(plan, forces)),
+        tag("curves", *_curves(plan)),
+        tag("process_variables", _displacement(model, list(conditions.values()), forces)),
+        *xml.solvers(30, "Newton", **_DAMPING),
+    ]
+    notes = [*_notes(plan), *plan.warnings]
+    xml.write_project(folder / "model.prj", header(model, "OpenGeoSys project", standing, notes), parts)
+    return Deck(folder / "model.prj", tuple(standing), tuple(plan.warnings), "ogs model.prj")
+
+
+def _times(plan: Plan) -> tuple[float, float, float]:
+    """Return the time at which the loads are all on, the last time, and the longest step."""
+    loading = plan.loading
+    return (_SEATED, 1.0, 0.06) if isinstance(loading, Push) else (loading.start, loading.end, loading.step)
+
+
+def _notes(plan: Plan) -> Iterator[str]:
+    if isinstance(plan.loading, Push):
+        yield (
+            f"The loads come on up to time {_SEATED:g}. The footing then settles, to {plan.loading.settlement:g} m at "
+            "time 1. `terrabound compare CASE result.pvd` reads the bearing pressure from NodalForces."
+        )
+    else:
+        yield (
+            f"The loads come on up to time {plan.loading.start:g}. From then on the time is the factor that divides "
+            "the strength. The run ends with an error when the ground collapses: the last time that converged is "
+            "the factor of safety. `terrabound compare CASE result.pvd` reads it."
+        )
+    yield "Stresses are effective. Surcharge and water are the nodal forces load_x and load_y of domain.vtu."
+    if plan.overlays:
+        yield (
+            f"MaterialIDs from {len(plan.soils)} on are copies of soil cells, which stand for the reinforcement. "
+            "Add the cell field fibre_middle to their stress along it; pull_x and pull_y are that stress as forces."
+        )
+
+
+def _write_domain(plan: Plan, folder: Path, loads: FloatArray, pull: FloatArray) -> None:
+    model = plan.model
+    cells = np.concatenate([model.cells, *(model.cells[overlay.cells] for overlay in plan.overlays)])
+    copies = [np.full(len(overlay.cells), len(plan.soils) + place) for place, overlay in enumerate(plan.overlays)]
+    materials = np.concatenate([model.region, *copies])
+    fields = behaviours.cell_fields(plan)
+    forces = {"load_x": loads[:, 0], "load_y": loads[:, 1], "pull_x": pull[:, 0], "pull_y": pull[:, 1]}
+    texts = {manifest.FIELD: manifest.Manifest.of(plan, _times(plan)[0], loads + pull).model_dump_json()}
+    write_bulk(folder / "domain.vtu", model.points, cells, model.cell_type, materials, fields, forces, texts)
+
+
+def _write_supports(plan: Plan, folder: Path) -> Iterator[tuple[str, Element]]:
+    """Write a mesh for each support and axis, and yield its name and its condition."""
+    model = plan.model
+    parts = [
+        (f"{safe}_{'xy'[axis]}", facets, axis, "zero")
+        for safe, axes in zip(safe_names(plan.held, "held_"), plan.held.values(), strict=True)
+        for axis, facets in axes
+    ]
+    if isinstance(plan.loading, Push):
+        parts.append(("footing", plan.loading.facets, 1, "settlement"))
+    for name, facets, axis, parameter in parts:
+        write_part(folder / f"{name}.vtu", model.points, facets, model.shape.facet)
+        yield name, xml.condition("Dirichlet", name, parameter, axis)
+
+
+def _process(plan: Plan) -> Element:
+    # OpenGeoSys cannot carry stresses to the nodes from the few Gauss points that keep quadratic cells from locking.
+    return tag(
+        "process",
+        *behaviours.relations(plan),
+        tag("process_variables", process_variable="displacement"),
+        tag("secondary_variables"),
+        name="collapse",
+        type="SMALL_DEFORMATION",
+        integration_order=2,
+        specific_body_force=[plan.section.seismic, -1.0],
+        use_b_bar=True if plan.model.cell_type == "quad" else None,
+        initial_stress="fibre_stress" if plan.overlays else None,
+    )
+
+
+def _time_loop(plan: Plan) -> Element:
+    loading = plan.loading
+    loaded, end, step = _times(plan)
+    stepping = tag(
+        "time_stepping",
+        type="IterationNumberBasedTimeStepping",
+        t_initial=0,
+        t_end=end,
+        initial_dt=loaded / 10,
+        minimum_dt=step * (1e-5 if isinstance(loading, Push) else 1e-3),
+        maximum_dt=step,
+        number_iterations=_ITERATIONS,
+        multiplier=_MULTIPLIERS,
+    )
+    tolerance = _TOLERANCE * plan.stress * plan.section.size
+    process = tag(
+        "process",
+        tag("convergence_criterion", type="Residual", norm_type="NORM2", abstol=float(f"{tolerance:.2g}")),
+        tag("time_discretization", type="BackwardEuler"),
+        stepping,
+        nonlinear_solver="nonlinear",
+    )
+    variables = ["displacement", "MaterialIDs", manifest.FIELD, *["NodalForces"] * isinstance(loading, Push)]
+    output = tag(
+        "output",
+        tag("timesteps", tag("pair", repeat=1, each_steps=1)),
+        tag("variables", *(xml.leaf("variable", name) for name in variables)),
+        type="VTK",
+        prefix="result",
+        suffix="_{:timestep}",
+    )
+    return tag("time_loop", tag("processes", xml.having(process, ref="collapse")), output)
+
+
+def _load_parameters(plan: Plan, forces: list[str]) -> Iterator[Element]:
+    yield xml.constant("at_rest", [0, 0])
+    for name in forces:
+        for axis in "xy":
+            yield xml.node_field(f"full_{name}_{axis}", f"{name}_{axis}")
+            yield xml.scaled(f"{name}_{axis}", f"full_{name}_{axis}", "loads" if name == "load" else "fibre_share")
+    if isinstance(plan.loading, Push):
+        yield xml.constant("downwards", -1)
+        yield xml.scaled("settlement", "downwards", "settlement")
+
+
+def _curves(plan: Plan) -> Iterator[Element]:
+    loading = plan.loading
+    loaded, end, _ = _times(plan)
+    yield xml.curve("loads", [0, loaded, end], [0, 1, 1])
+    if isinstance(loading, Push):
+        yield xml.curve("settlement", [0, loaded, end], [0, loading.seating, loading.settlement])
+    times = np.geomspace(loaded, end, 200) if plan.reduces_reinforcement else np.array([end])
+    shares = 1 / times if plan.reduces_reinforcement else np.ones(1)
+    yield xml.curve("fibre_share", [0, *times], [shares[0], *shares])
+
+
+def _displacement(model: Model, conditions: list[Element], forces: list[str]) -> Element:
+    sources = [
+        tag("source_term", mesh="domain", type="Nodal", component=axis, parameter=f"{name}_{'xy'[axis]}")
+        for name in forces
+        for axis in (0, 1)
+    ]
+    return tag(
+        "process_variable",
+        tag("boundary_conditions", *conditions),
+        tag("source_terms", *sources),
+        name="displacement",
+        components=2,
+        order=model.shape.nodes // model.shape.corners,
+        initial_condition="at_rest",
+    )

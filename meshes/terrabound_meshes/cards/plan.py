@@ -1,0 +1,202 @@
+"""How a section is brought to collapse, whichever FE code does it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.errors import AnalysisError, InputError
+from terrabound_mechanisms.ground.section import Boundary, Section
+from terrabound_mechanisms.ground.soil import Soil
+from terrabound_meshes.cards.forces import fibre_forces, surcharge_forces, water_forces
+from terrabound_meshes.cards.materials import DeckSoil, Overlay, elastic_defaults, overlay_standing, overlays
+from terrabound_meshes.model import Model
+
+FOOTINGS = ("rough_footing", "smooth_footing")
+_LEAST_COHESION = 1e-3  # of the stress level: at the apex of the criterion no solver converges
+_PUSH = 4.0  # settlement in units of q B / E. In clay the load is level from about 2 on
+
+
+@dataclass(frozen=True)
+class Push:
+    """A rigid footing is pushed down: by `seating` while the loads come on, and then on to `settlement`."""
+
+    width: float
+    facets: IntArray
+    seating: float
+    settlement: float
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """The loads come on with the strength divided by `start`. The divisor then grows until collapse, or until `end`."""
+
+    start: float
+    end: float
+    step: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that a collapse deck holds. `soils` has one entry for each region."""
+
+    model: Model
+    section: Section
+    soils: list[DeckSoil]
+    overlays: list[Overlay]
+    held: dict[str, list[tuple[int, IntArray]]]  # for each support: an axis, and the facets held along it
+    loading: Push | Reduction
+    stress: float  # the level of stress at collapse, kPa
+    yield_strain: float  # of reinforcement that has no stiffness of its own
+    cautions: list[str]  # whatever bears on the collapse value
+    defaults: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that the user should know."""
+        return [*self.cautions, *self.defaults]
+
+    @property
+    def reduces_reinforcement(self) -> bool:
+        """Whether the reinforcement weakens with the soil."""
+        return isinstance(self.loading, Reduction) and self.section.reduces_reinforcement
+
+    def loads(self) -> FloatArray:
+        """Return the nodal forces of the surcharges and the water."""
+        return surcharge_forces(self.model, self.section) + water_forces(self.model, self.section)
+
+    def pull(self) -> FloatArray:
+        """Return the nodal forces of the middle of each overlay's range."""
+        forces = np.zeros_like(self.model.points)
+        for overlay in self.overlays:
+            if overlay.family.compression_ratio < 1:
+                forces += fibre_forces(self.model, overlay.cells, overlay.family.direction, overlay.middle)
+        return forces
+
+    def reinforcement_standing(self) -> list[str]:
+        """Say how well each overlay stands for its family."""
+        return [overlay_standing(overlay.family) for overlay in self.overlays]
+
+
+def plan_collapse(model: Model) -> Plan:
+    """Plan the analysis. The analytical answer, under `model.properties["results"]`, only sizes the steps."""
+    section = model.section
+    given = [region.soil for region in model.regions if region.soil is not None]
+    if section is None or len(given) != len(model.regions):
+        raise AnalysisError("This mesh has no supports, loads and soils, so no collapse deck can be written for it.")
+    known = model.properties.get("results", {})
+    footings = [part for part in section.boundaries if part.support in FOOTINGS and part.name in model.boundaries]
+    level = _load_level(section)
+    if not level and not (footings and any(soil.cohesion for soil in given)):
+        raise InputError.at("soil", "has no weight and carries no surcharge, so a deck would have nothing to show")
+    soils = [DeckSoil.of(soil, float(f"{_LEAST_COHESION * (level or _cohesion(section)):.2g}")) for soil in given]
+    stress = (known.get("bearing_pressure") or _rough_pressure(section, soils)) if footings else level
+    modulus = min(soil.youngs_modulus for soil in soils)
+    yield_strain = stress / modulus / 4
+    fibres = overlays(model, yield_strain, modulus)
+    if footings:
+        loading: Push | Reduction = _push(model, section, footings, soils, fibres, stress)
+    else:
+        loading = _reduction(known.get("factor_of_safety"), section, soils)
+    cautions, defaults = (
+        list(dict.fromkeys(lines)) for lines in (_cautions(model, given, soils), _defaults(given, fibres))
+    )
+    return Plan(
+        model, section, soils, fibres, _supports(model, section), loading, stress, yield_strain, cautions, defaults
+    )
+
+
+def _load_level(section: Section) -> float:
+    heaviest = max(layer.soil.unit_weight for layer in section.layers)
+    return heaviest * section.size + max((part.pressure for part in section.boundaries), default=0.0)
+
+
+def _cohesion(section: Section) -> float:
+    return max(layer.soil.cohesion for layer in section.layers)
+
+
+def _rough_pressure(section: Section, soils: list[DeckSoil]) -> float:
+    """Prandtl's and Reissner's factors in the strongest soil, for where there is no analytical answer."""
+    angle = max(math.radians(max(soil.friction_angle for soil in soils)), 1e-3)
+    overburden = math.exp(math.pi * math.tan(angle)) * math.tan(math.pi / 4 + angle / 2) ** 2
+    cohesion = _cohesion(section) + sum(family.strength for family in section.families if family.bond is None) / 2
+    return cohesion * (overburden - 1) / math.tan(angle) + overburden * _load_level(section)
+
+
+def _push(
+    model: Model,
+    section: Section,
+    footings: list[Boundary],
+    soils: list[DeckSoil],
+    fibres: list[Overlay],
+    stress: float,
+) -> Push:
+    facets = np.concatenate([model.boundaries[part.name] for part in footings])
+    width = float(np.abs(np.diff(model.points[facets[:, :2], 0])).sum())
+    # The footing must at least follow the ground as that settles under its own weight, or it would hang from it.
+    depths = model.points[facets, 1].max() - model.centres()[:, 1]
+    left, _, right, _ = shapely.bounds(section.outline)
+    weights, moduli = np.array([(soil.unit_weight, soil.constrained_modulus) for soil in soils]).T
+    surcharge = max(part.pressure for part in section.boundaries)
+    sinking = float(((weights.max() * depths + surcharge) / moduli[model.region]) @ model.areas() / (right - left))
+    strains = [stress / soil.youngs_modulus for soil in soils]
+    strains += [float(overlay.strength.max()) / overlay.modulus for overlay in fibres]
+    push = _PUSH * section.size * max(strains)
+    return Push(width, facets, float(f"{sinking + push / 100:.3g}"), float(f"{sinking + push:.3g}"))
+
+
+def _reduction(expected: float | None, section: Section, soils: list[DeckSoil]) -> Reduction:
+    if expected:
+        return Reduction(*(float(f"{share * expected:.2g}") for share in (0.3, 5.0, 0.08)))
+    # A steep cut in each soil in turn.
+    guesses = [4 * soil.cohesion / _load_level(section) + soil.friction for soil in soils]
+    return Reduction(*(float(f"{value:.2g}") for value in (0.25 * min(guesses), 20 * max(guesses), 0.1 * max(guesses))))
+
+
+def _supports(model: Model, section: Section) -> dict[str, list[tuple[int, IntArray]]]:
+    held: dict[str, list[tuple[int, IntArray]]] = {}
+    for part in section.boundaries:
+        if part.support in ("free", "smooth_footing") or part.name not in model.boundaries:
+            continue
+        facets = model.boundaries[part.name]
+        side = np.abs(model.points[facets[:, 1]] - model.points[facets[:, 0]])
+        upright, level = (side[:, axis] < 1e-6 * side[:, 1 - axis] for axis in (0, 1))
+        if part.support == "roller" and not np.all(upright | level):
+            problem = "is a roller that is neither level nor vertical, which the decks cannot hold. Fix it instead"
+            raise InputError.at("model", f"boundary {part.name!r} {problem}")
+        if part.support == "rough_footing":
+            axes = [facets, facets[:0]]
+        elif part.support == "roller":
+            axes = [facets[upright], facets[level]]
+        else:
+            # Ground that goes on past a side settles with the rest. Hung from the side, it would tear there.
+            axes = [facets, facets[~upright] if part.cut and not section.seismic else facets]
+        held[part.name] = [(axis, chosen) for axis, chosen in enumerate(axes) if len(chosen)]
+    return held
+
+
+def _cautions(model: Model, given: list[Soil], soils: list[DeckSoil]) -> Iterator[str]:
+    if model.cell_type == "triangle":
+        yield "Linear triangles lock: the collapse value will be far too high, on the unsafe side. Use mesh.order = 2."
+    for own, soil in zip(given, soils, strict=True):
+        if soil.cohesion > own.cohesion:
+            yield (
+                f"Soil {soil.name!r} is given a cohesion of {soil.cohesion:g} kPa in place of "
+                f"{own.cohesion:g}, so that the solver converges. This errs on the unsafe side."
+            )
+
+
+def _defaults(given: list[Soil], fibres: list[Overlay]) -> Iterator[str]:
+    for soil in given:
+        yield from elastic_defaults(soil)
+    for overlay in fibres:
+        if overlay.family.modulus is None:
+            yield (
+                f"Reinforcement {overlay.family.name!r} has no modulus, so a default of {overlay.modulus:g} kPa, "
+                "smeared, is used. It changes the displacements, not the collapse value."
+            )
