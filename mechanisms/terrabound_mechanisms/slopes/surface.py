@@ -40,7 +40,7 @@ def surface_and_face(slope: Slope) -> tuple[FloatArray, FloatArray, int]:
         raise InputError.at("slope.surface", "has no face. Give points that rise from a toe to a crest")
     if slope.face is not None:
         return surface, *_given_face(surface, *slope.face)
-    faces = [(_main_face(mirrored(surface, side)), side) for side in (1, -1)]
+    faces = [(main_face(mirrored(surface, side)), side) for side in (1, -1)]
     # Of two faces that are equally high, as on an embankment, the steeper is the main one.
     face, side = max(faces, key=lambda f: (round(np.ptp(f[0][:, 1]) / np.ptp(surface[:, 1]), 9), -np.ptp(f[0][:, 0])))
     return surface, face * [side, 1], side
@@ -51,7 +51,7 @@ def mirrored(line: FloatArray, side: int) -> FloatArray:
     return np.asarray(line[::side] * [side, 1])
 
 
-def _main_face(line: FloatArray) -> FloatArray:
+def main_face(line: FloatArray) -> FloatArray:
     """Return the greatest rise to the right, less the ground at its ends that is under half as steep as the rest."""
     heights = line[:, 1]
     top = int(np.argmax(heights - np.minimum.accumulate(heights)))

@@ -1,0 +1,203 @@
+"""Arcs of log-spirals, many at a time, with points as complex numbers.
+
+An arc is p(u) = start + tangent (e^{κu} − 1)/κ for 0 <= u <= 1, with κ = Δ (i − m). It turns left through Δ, and m is
+the tangent of its friction angle. No formula uses the pole, which flies away as Δ → 0, so a plane is an arc too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.plane import gauss_points
+
+STRAIGHT = 1e-14
+"""The opening angle that stands for none, and spares every formula a special case."""
+_NEARLY_STRAIGHT = 3e-4  # below this a parabola is closer to the segment than rounding leaves the exact formula
+_GAUSS_ORDER = 5
+
+
+def cross(first: ComplexArray, second: ComplexArray) -> FloatArray:
+    """Return the cross product of two vectors."""
+    return (first.conjugate() * second).imag
+
+
+def dot(first: ComplexArray, second: ComplexArray) -> FloatArray:
+    """Return the scalar product of two vectors."""
+    return (first.conjugate() * second).real
+
+
+class Turning(NamedTuple):
+    """Rigid motions: the velocity at the origin, and the anticlockwise rate of turn."""
+
+    velocity: ComplexArray
+    spin: FloatArray
+
+    def at(self, points: ComplexArray) -> ComplexArray:
+        """Return the velocity at one point for each motion."""
+        return self.velocity + 1j * self.spin * points
+
+    def times(self, factor: FloatArray | float) -> Turning:
+        """Return these motions, faster by `factor`."""
+        return Turning(self.velocity * factor, self.spin * factor)
+
+    def take(self, which: IntArray | slice) -> Turning:
+        """Return some of the motions."""
+        return Turning(self.velocity[which], self.spin[which])
+
+
+class Crossings(NamedTuple):
+    """Each place at which an arc crosses a line, and whether it does so along the line's normal."""
+
+    arc: IntArray
+    line: IntArray
+    share: FloatArray
+    rising: BoolArray
+
+
+class Arcs(NamedTuple):
+    """Arcs that turn through less than half a circle."""
+
+    start: ComplexArray
+    end: ComplexArray
+    tangent: ComplexArray
+    turn: ComplexArray  # κ
+
+    @classmethod
+    def between(cls, start: ComplexArray, end: ComplexArray, opening: FloatArray, friction: FloatArray) -> Arcs:
+        """Return the arcs from `start` to `end` that turn left through `opening`, with m = `friction`."""
+        turn = np.where(np.abs(opening) < STRAIGHT, STRAIGHT, opening) * (1j - friction)
+        return cls(start, end, (end - start) * turn / np.expm1(turn), turn)
+
+    @classmethod
+    def leaving(cls, start: ComplexArray, tangent: ComplexArray, turn: ComplexArray) -> Arcs:
+        """Return the arcs that leave `start` along `tangent`."""
+        return cls(start, start + tangent * np.expm1(turn) / turn, tangent, turn)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Arcs]) -> Arcs:
+        """Return several batches as one."""
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def take(self, which: IntArray | BoolArray | slice) -> Arcs:
+        """Return some of the arcs."""
+        return Arcs(self.start[which], self.end[which], self.tangent[which], self.turn[which])
+
+    def at(self, share: FloatArray) -> ComplexArray:
+        """Return the points at u = `share`, whose last axis runs over the arcs."""
+        return self.start + self.tangent / self.turn * np.expm1(self.turn * share)
+
+    def part(self, first: FloatArray, last: FloatArray) -> Arcs:
+        """Return the part of each arc from u = `first` to `last`."""
+        span = last - first
+        tangent = self.tangent * np.exp(self.turn * first) * span
+        return Arcs(self.at(first), self.at(last), tangent, self.turn * span)
+
+    @property
+    def friction(self) -> FloatArray:
+        """The m of each arc."""
+        return -self.turn.real / self.turn.imag
+
+    def motion(self) -> Turning:
+        """Return v = −iΔ(p − pole): backwards along the arc, and at its friction angle away to the left."""
+        spin = -self.turn.imag
+        return Turning(1j * spin * (self.tangent / self.turn - self.start), spin)
+
+    def segment(self) -> tuple[FloatArray, ComplexArray]:
+        """Return the area between each arc and its chord, negative for a right turn, and that area's first moment."""
+        flat = np.abs(self.turn) < _NEARLY_STRAIGHT
+        turn = np.where(flat, 1j, self.turn)
+        arm, chord = self.tangent / turn, self.end - self.start
+        opening, growth = turn.imag, 2 * turn.real - 1e-300
+        square, cubed = np.abs(arm) ** 2, turn + growth
+        triangle = cross(arm, chord) / 2
+        area = square * opening * np.expm1(growth) / (2 * growth) - triangle
+        about_pole = (arm * (square * opening) * np.expm1(cubed) / cubed - triangle * (2 * arm + chord)) / 3
+        moment = about_pole + area * (self.start - arm)
+        area = np.where(flat, self.turn.imag * np.abs(chord) ** 2 / 12, area)
+        return area, np.where(flat, area * (self.start + self.end) / 2, moment)
+
+    def parallel(self, direction: ComplexArray | complex) -> FloatArray:
+        """Return the u at which each arc runs along `direction` or against it; 1 if it never does."""
+        opening = self.turn.imag
+        ahead = np.sign(opening) * np.angle(direction * self.tangent.conjugate())
+        return np.asarray(np.minimum(np.mod(ahead, np.pi) / np.abs(opening), 1.0))
+
+    def lowest(self) -> FloatArray:
+        """Return the least y of each arc."""
+        return np.asarray(np.minimum(self.start.imag, np.minimum(self.end.imag, self.at(self.parallel(1.0)).imag)))
+
+    def has_on_left(self, points: ComplexArray) -> BoolArray:
+        """Return whether `points`, whose last axis runs over arcs that turn left, lie on the side of the pole."""
+        reach = self.turn * (points - self.start) / self.tangent
+        # The logarithm maps the spiral on to the real axis. Its complex form in numpy loses small arguments.
+        size = np.log1p(np.maximum(2 * reach.real + np.abs(reach) ** 2, -1 + 1e-15)) / 2
+        inside = self.turn.real * np.arctan2(reach.imag, 1 + reach.real) >= self.turn.imag * size
+        return np.asarray(inside | (cross(self.end - self.start, points - self.start) >= 0))
+
+    def crossings(self, normal: ComplexArray, offset: FloatArray) -> Crossings:
+        """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs)."""
+        facing = normal.conjugate()
+        first, last = (facing * self.start).real - offset, (facing * self.end).real - offset
+        # The distance from a line has one turning point at most, and one root at most on each side of that.
+        middle = self.parallel(1j * normal)
+        amplitude = facing * (self.tangent / self.turn)
+        extreme = last.copy()
+        line, arc = np.nonzero(middle < 1)
+        extreme[line, arc] = (
+            first[line, arc] + (amplitude[line, arc] * np.expm1(self.turn[arc] * middle[line, arc])).real
+        )
+        half, line, arc = np.nonzero(np.array([(first > 0) != (extreme > 0), (extreme > 0) != (last > 0)]))
+        late, split, base = half > 0, middle[line, arc], first[line, arc]
+        rising = (extreme[line, arc] > 0) != late
+        bracket = np.where(late, split, 0.0), np.where(late, 1.0, split)
+        return Crossings(arc, line, _root(base, amplitude[line, arc], self.turn[arc], bracket, rising), rising)
+
+    def breaks(self, crossings: Crossings, *others: FloatArray) -> FloatArray:
+        """Return, as (arcs, breaks), the u of each arc's ends, of its `crossings` and of `others`, in order."""
+        count = len(self.start)
+        order = np.argsort(crossings.arc, kind="stable")
+        arc = crossings.arc[order]
+        rank = np.arange(len(arc)) - np.searchsorted(arc, arc)
+        breaks = np.ones((count, rank.max(initial=-1) + len(others) + 3))
+        breaks[:, 0] = 0.0
+        breaks[arc, rank + 1] = crossings.share[order]
+        for place, shares in enumerate(others):
+            breaks[:, -2 - place] = shares
+        breaks.sort(axis=1)
+        return breaks[:, : np.count_nonzero(breaks.min(axis=0, initial=1.0) < 1) + 1]
+
+    def quadrature(self, breaks: FloatArray) -> tuple[IntArray, ComplexArray, ComplexArray]:
+        """Return the arc of each panel between `breaks`, its Gauss points as (order, panels), and their steps dp."""
+        arc, panel = np.nonzero(np.diff(breaks, axis=1) > 1e-12)
+        nodes, weights = gauss_points(np.array([[0.0, 1.0]]), _GAUSS_ORDER)
+        low, turn, tangent = breaks[arc, panel], self.turn[arc], self.tangent[arc]
+        width = breaks[arc, panel + 1] - low
+        grown = np.expm1(turn * (low + width * nodes.T))
+        return arc, self.start[arc] + tangent / turn * grown, (tangent * width) * (grown + 1) * weights.T
+
+
+def _root(
+    base: FloatArray,
+    amplitude: ComplexArray,
+    turn: ComplexArray,
+    bracket: tuple[FloatArray, FloatArray],
+    rising: BoolArray,
+) -> FloatArray:
+    """Solve base + Re(amplitude (e^{κu} − 1)) = 0 by parabolas, which unlike tangents cope with a grazing arc."""
+    low, high = bracket
+    sign, share = np.where(rising, 1.0, -1.0), (low + high) / 2
+    for _ in range(30):
+        grown = amplitude * np.expm1(turn * share)
+        rate = (grown + amplitude) * turn
+        value, slope = base + grown.real, rate.real
+        steepness = np.abs(slope) + np.sqrt(np.maximum(slope**2 - 2 * value * (rate * turn).real, 0.0))
+        moved = np.minimum(np.maximum(share - 2 * sign * value / (steepness + 1e-200), low), high)
+        # Each step cubes the error, so a step this small leaves none.
+        settled, share = np.abs(moved - share).max(initial=0.0) < 2e-5, moved
+        if settled:
+            break
+    return share

@@ -1,0 +1,207 @@
+"""The search for the most critical candidate of each family, for each question that is asked of it.
+
+A spiral's shape depends on the factor of safety. So the search holds a trial factor, looks for the candidate that is
+most overloaded at it, and corrects the factor as it goes. The two converge together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.swarm import GENERATIONS, Swarm, peaks
+from terrabound_mechanisms.slopes.balance import Balance, Strengths, Trial
+
+Evaluator = Callable[[FloatArray, BoolArray, Strengths], Trial]
+LEAST_FACTOR, GREATEST_FACTOR = 0.01, 1000.0
+_ENDLESS = 1e12  # the density that stands for "none is enough"
+_TOLERANCE = 2e-7
+_NUDGE = 1e-5  # of the trial factor's logarithm, to measure how the overload follows it
+_LONGEST_STEP = math.log(4)
+
+
+class Goal(IntEnum):
+    """What a search is after."""
+
+    SAFETY = 0  # the least factor of safety
+    BOND = 1  # the greatest multiple of the bond that is needed
+    DENSITY = 2  # the greatest multiple of the whole reinforcement that is needed
+    UNAIDED = 3  # the greatest overload where no reinforcement helps
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A goal, and a grid of candidates whose corners are the limits of the search."""
+
+    goal: Goal
+    axes: tuple[FloatArray, ...]
+    starts: int = 1
+    circle: bool = False
+
+
+class Optimum(NamedTuple):
+    """The best candidate and its answer to the goal. For a factor, `trial` is the one at which it was evaluated."""
+
+    candidate: FloatArray
+    value: float
+    trial: float = 1.0
+
+
+def hunt(evaluate: Evaluator, tasks: Sequence[Task], batch: int) -> list[Optimum | None]:
+    """Return the optimum of each task, or None where nothing is admissible. `batch` caps the candidates of one call."""
+    if not tasks:
+        return []
+    search = _Search(evaluate, tasks, batch)
+    search.refine(search.scan())
+    return [search.optimum(index) for index in range(len(tasks))]
+
+
+def strengths_at(goals: IntArray, logs: FloatArray) -> Strengths:
+    """Return the strengths that trial factors stand for. A higher one is always weaker, so it divides the bond."""
+    trial = np.exp(logs)
+    return Strengths(np.where(goals == Goal.SAFETY, trial, 1.0), np.where(goals == Goal.BOND, 1 / trial, 1.0))
+
+
+def _overload(balance: Balance, goals: IntArray) -> FloatArray:
+    """Return what is to be made greatest. For the goals with a trial factor it is zero at the limit of equilibrium."""
+    value = balance.excess / balance.reducible
+    if goals.any():
+        need, held = balance.need, np.maximum(balance.held, 0.0)
+        margin = need / balance.reducible
+        multiple = np.where(balance.unaided, _ENDLESS, need / np.maximum(held, np.abs(need) / _ENDLESS + 1e-300))
+        choices = [
+            value,
+            balance.excess / (held + 1e-3 * balance.reducible),
+            np.where(need > 0, multiple, margin),
+            np.where(balance.unaided, margin, -np.inf),
+        ]
+        value = np.choose(goals, choices)
+    return np.where(balance.admissible, value, -np.inf)
+
+
+class _Search:
+    def __init__(self, evaluate: Evaluator, tasks: Sequence[Task], batch: int) -> None:
+        self._evaluate, self._tasks, self._batch = evaluate, tasks, batch
+        count, dimensions = len(tasks), len(tasks[0].axes)
+        self._goals = np.array([task.goal for task in tasks])
+        self._circles = np.array([task.circle for task in tasks])
+        self._factored = self._goals <= Goal.BOND
+        self._size = 14 * dimensions if max(task.starts for task in tasks) < 3 else 20 * dimensions
+        self._limits = np.tile(np.log([LEAST_FACTOR, GREATEST_FACTOR]), (count, 1))
+        self._limits[self._goals == Goal.BOND] = np.log([1e-4, 1e6])
+        self._logs = np.zeros(count)  # of the trial factors
+        # The record of each task. With a factor, it is the least at which a collapse has been shown.
+        self._best = np.zeros((count, dimensions))
+        self._best_log, self._best_value = np.full(count, np.inf), np.full(count, -np.inf)
+
+    def _values(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> FloatArray:
+        parts = []
+        for first in range(0, len(owner), self._batch):
+            some = slice(first, first + self._batch)
+            goals = self._goals[owner[some]]
+            trial = self._evaluate(candidates[some], self._circles[owner[some]], strengths_at(goals, logs[some]))
+            parts.append(_overload(trial.balance, goals))
+        return np.concatenate(parts)
+
+    def scan(self) -> Swarm:
+        """Evaluate the grids until each trial factor is roughly right, and return clouds on their highest peaks."""
+        grids = [np.stack(np.meshgrid(*t.axes, indexing="ij"), axis=-1).reshape(-1, len(t.axes)) for t in self._tasks]
+        found = [np.full(len(grid), -np.inf) for grid in grids]
+        pending, (safe, failing) = np.arange(len(grids)), self._limits.T.copy()
+        for _ in range(8):
+            sizes = [len(grids[task]) for task in pending]
+            owner = np.repeat(pending, sizes)
+            values = self._values(np.concatenate([grids[task] for task in pending]), owner, self._logs[owner])
+            again = []
+            for task, part in zip(pending, np.split(values, np.cumsum(sizes)[:-1]), strict=True):
+                top, log = part.max(), self._logs[task]
+                found[task] = part if top > -np.inf else found[task]
+                if not self._factored[task] or abs(top) < 0.08:
+                    continue
+                # With nothing admissible, try less friction: the spirals then curl less.
+                (failing if top > 0 else safe)[task] = log
+                guess = log - math.log(min(max(1 + top, 0.25), 4.0))
+                self._logs[task] = guess if safe[task] < guess < failing[task] else (safe[task] + failing[task]) / 2
+                again += [task] * int(abs(self._logs[task] - log) > 0.15)
+            if not again:
+                break
+            pending = np.array(again)
+        return self._clouds(grids, found)
+
+    def _clouds(self, grids: Sequence[FloatArray], found: Sequence[FloatArray]) -> Swarm:
+        rows = []
+        for index, (task, grid, values) in enumerate(zip(self._tasks, grids, found, strict=True)):
+            shape = tuple(len(axis) for axis in task.axes)
+            for place in peaks(values.reshape(shape), task.starts):
+                ticks = zip(task.axes, np.unravel_index(place, shape), strict=True)
+                cell = [(axis[min(i + 1, len(axis) - 1)] - axis[max(i - 1, 0)]) / 3 for axis, i in ticks]
+                rows.append((index, grid[place], np.diag(cell) ** 2, grid[0], grid[-1]))
+        if not rows:
+            return Swarm(np.zeros(0, dtype=np.int64), *np.zeros((4, 0)))
+        return Swarm(*(np.array(column) for column in zip(*rows, strict=True)))
+
+    def refine(self, swarm: Swarm) -> None:
+        """Move the clouds and the trial factors until both have settled."""
+        for generation in range(GENERATIONS):
+            owner = swarm.owner
+            if not owner.size:
+                return
+            candidates = swarm.candidates(generation, self._size)
+            logs = np.repeat(self._logs[owner, None], self._size, axis=1)
+            nudge = _NUDGE if generation % 2 else -_NUDGE
+            logs[:, 1] += nudge
+            flat = candidates.reshape(logs.size, -1)
+            values = self._values(flat, np.repeat(owner, self._size), logs.ravel()).reshape(logs.shape)
+            measured = np.minimum(values[:, 0], values[:, 1]) > -np.inf
+            rate = np.subtract(values[:, 1], values[:, 0], out=np.zeros(len(owner)), where=measured) / nudge
+            values[:, 1] = -np.inf
+            top, lead = swarm.advance(candidates, values)
+            leaders = np.lexsort((-top, owner))[np.flatnonzero(np.diff(owner, prepend=-1))]
+            settled = self._record(owner[leaders], swarm.centre[leaders], top[leaders], rate[leaders])
+            leader = leaders[np.searchsorted(owner[leaders], owner)]
+            steady = settled[np.searchsorted(owner[leaders], owner)]
+            done = (lead < _TOLERANCE * np.maximum(np.abs(top), 0.5)) | (swarm.covariance.max(axis=(1, 2)) < 1e-18)
+            # A cloud that is far behind another of its task, or has run into it, can add nothing.
+            gap = np.abs(swarm.centre - swarm.centre[leader]).max(axis=1)
+            behind = (top + np.minimum(10 * lead, _ENDLESS) < top[leader]) | done | (gap < 2e-3)
+            follower = leader != np.arange(len(owner))
+            hopeless = (self._goals[owner] >= Goal.DENSITY) & (top + np.minimum(30 * lead, _ENDLESS) < 0)
+            ripe = generation >= 3
+            keep = np.where(follower, ~(behind & ripe), ~(done & steady) & ~(hopeless & ripe))
+            # The leader stays for as long as any of its followers does, since it sets their trial factor.
+            keep[leader[keep]] = True
+            swarm = swarm.keep(keep)
+
+    def _record(self, tasks: IntArray, centre: FloatArray, top: FloatArray, rate: FloatArray) -> BoolArray:
+        """Note each task's best, take a Newton step on its trial factor, and return whether that has settled."""
+        log, factored, (low, high) = self._logs[tasks], self._factored[tasks], self._limits[tasks].T
+        rate = np.where(rate > 0.02, rate, np.maximum(1 + top, 0.3))
+        step = np.where(top > -np.inf, np.clip(-top / rate, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
+        near = (np.abs(step) < 10 * _TOLERANCE) & (top > -np.inf)
+        shown = np.where(near, log + step, np.where(top > 0, log, np.inf))
+        record = self._best_log[tasks]
+        better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])
+        self._best[tasks[better]], self._best_value[tasks[better]] = centre[better], top[better]
+        self._best_log[tasks[better]] = shown[better]
+        aim = np.minimum(log + step, self._best_log[tasks])
+        self._logs[tasks] = np.where(factored, np.clip(aim, low, high), 0.0)
+        return np.asarray(~factored | near | (self._logs[tasks] == log))
+
+    def optimum(self, task: int) -> Optimum | None:
+        """Return a task's record."""
+        candidate, value, log = self._best[task], float(self._best_value[task]), float(self._best_log[task])
+        if value == -np.inf:
+            return None
+        if not self._factored[task]:
+            return Optimum(candidate, math.inf if value >= _ENDLESS / 2 else value)
+        low, high = self._limits[task]
+        factor = 0.0 if log <= low else math.exp(log) if log < np.inf else math.inf
+        if self._goals[task] == Goal.BOND:
+            factor = 1 / factor if factor else math.inf
+        return Optimum(candidate, factor, math.exp(min(max(log, low), high)))

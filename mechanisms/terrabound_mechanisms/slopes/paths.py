@@ -1,0 +1,140 @@
+"""Slip lines as chains of arcs, each inside one layer."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, dot
+from terrabound_mechanisms.slopes.profile import Profile
+
+TIGHTEST = 8.0
+"""The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
+_PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
+
+
+class Paths(NamedTuple):
+    """The arcs of `count` slip lines, each line's in order from its lower end."""
+
+    arcs: Arcs
+    layer: IntArray
+    owner: IntArray | None  # the line of each arc; None where each line is one arc
+    count: int
+
+    def each(self, values: FloatArray) -> FloatArray:
+        """Return, for each arc, the value of its line."""
+        return values if self.owner is None else values[self.owner]
+
+    def motions(self, motion: Turning) -> Turning:
+        """Return, for each arc, the motion of its line."""
+        return motion if self.owner is None else motion.take(self.owner)
+
+    def any(self, marks: BoolArray) -> BoolArray:
+        """Return, for each line, whether any of its arcs is marked."""
+        return marks if self.owner is None else np.bincount(self.owner[marks], minlength=self.count) > 0
+
+    def points(self, line: int) -> ComplexArray:
+        """Return one line as a polyline, with a corner at least every 1.5°."""
+        arcs = self.arcs.take(slice(line, line + 1) if self.owner is None else self.owner == line)
+        pieces = [arcs.start[:1]]
+        for place, opening in enumerate(arcs.turn.imag):
+            shares = np.linspace(0, 1, 2 + int(abs(opening) / 0.025))[1:]
+            pieces.append(arcs.take(slice(place, place + 1)).at(shares))
+        return np.concatenate(pieces)
+
+
+def across(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> tuple[Crossings, ComplexArray]:
+    """Return where arcs cross the segments from `start` to `end`, which are (segments, 1) or (segments, arcs).
+
+    A crossing is `rising` when it goes to the left of its segment. The points are returned too.
+    """
+    step = end - start
+    found = arcs.crossings(1j * step, dot(1j * step, start))
+    column = found.arc if step.shape[1] > 1 else 0
+    points, step = arcs.take(found.arc).at(found.share), step[found.line, column]
+    on = np.abs(dot(step, points - start[found.line, column]) / np.abs(step) ** 2 - 0.5) <= 0.5 + 1e-10
+    return Crossings(found.arc[on], found.line[on], found.share[on], found.rising[on]), points[on]
+
+
+def split(profile: Profile, arcs: Arcs) -> Paths:
+    """Cut arcs where they pass from one layer to another."""
+    count = len(arcs.start)
+    if not profile.layered:
+        return Paths(arcs, np.zeros(count, dtype=np.int64), None, count)
+    start, end = profile.sides.reshape(2, -1)
+    floors = end.real >= start.real
+    floors &= (start.imag < profile.surface.imag.max()) & (np.maximum(start.imag, end.imag) > profile.floor)
+    breaks = arcs.breaks(across(arcs, start[floors, None], end[floors, None])[0])
+    owner, panel = np.nonzero(np.diff(breaks, axis=1) > 0)
+    pieces = arcs.take(owner).part(breaks[owner, panel], breaks[owner, panel + 1])
+    return Paths(pieces, np.maximum(profile.layer_at(pieces.at(np.array(0.5))), 0), owner, count)
+
+
+def march(profile: Profile, aim: Arcs, mobilised: FloatArray) -> tuple[Paths, ComplexArray, BoolArray]:
+    """Follow the motion of each of the arcs `aim` from its start until it comes out of the ground.
+
+    In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. Returns
+    the lines, their upper ends, and whether they got there. One does not if it meets firm ground, rises above its
+    pole, or would be turned straight back by the layer that it enters.
+    """
+    count, motion = len(aim.start), aim.motion()
+    ends, arrived = aim.end.copy(), np.zeros(count, dtype=bool)
+    live, point, friction = np.arange(count), aim.start, aim.friction
+    pieces = [(aim.take(live[:0]), live[:0], live[:0])]
+    for _ in range(2 * len(profile.friction) + 40):
+        velocity = motion.take(live).at(point)
+        layer, able = _entered(profile, point, velocity, friction, mobilised[live])
+        friction = profile.friction[layer] * mobilised[live]
+        arcs = _onwards(profile, point, velocity, -motion.spin[live], friction)
+        leaves = _leaving(arcs, *profile.sides[:, :, layer])
+        going = able & (leaves <= 1)
+        arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
+        arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
+        pieces.append((arcs, layer[going], live))
+        heading = arcs.tangent * np.exp(arcs.turn)
+        out = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
+        within = (arcs.end.imag > profile.floor) & (np.abs(arcs.end.real) < 0.999 * profile.knots[-1])
+        ends[live], arrived[live] = arcs.end, out & within
+        onwards = ~out & within
+        live, point, friction = live[onwards], arcs.end[onwards], friction[onwards]
+        if not live.size:
+            break
+    parts, layers, owners = zip(*pieces, strict=True)
+    owner = np.concatenate(owners)
+    kept = arrived[owner]
+    return Paths(Arcs.joined(parts).take(kept), np.concatenate(layers)[kept], owner[kept], count), ends, arrived
+
+
+def _entered(
+    profile: Profile, point: ComplexArray, velocity: ComplexArray, friction: FloatArray, mobilised: FloatArray
+) -> tuple[IntArray, BoolArray]:
+    """Return the layer whose own spiral leads from `point` into it, and whether there is one."""
+    step = -_PROBE * profile.height * velocity / (np.abs(velocity) + 1e-300)
+    layer = profile.layer_at(point + step * (1 + 1j * friction))
+    for _ in range(2):
+        tried = np.maximum(layer, 0)
+        layer = profile.layer_at(point + step * (1 + 1j * profile.friction[tried] * mobilised))
+        if np.array_equal(layer, tried):
+            break
+    return tried, (layer == tried) & (velocity.real < 0)
+
+
+def _onwards(
+    profile: Profile, point: ComplexArray, velocity: ComplexArray, rate: FloatArray, friction: FloatArray
+) -> Arcs:
+    """Return arcs that go on from `point` up to the level of the pole, or else right out of the profile."""
+    tangent = -velocity * (1 + 1j * friction)
+    opening = np.minimum(np.clip(np.pi / 2 + 1e-9 - np.angle(-velocity), 1e-9, 3.14), TIGHTEST / (friction + 1e-9))
+    span = np.minimum(opening / rate, 2 * profile.knots[-1] / (np.abs(tangent) + 1e-100))
+    return Arcs.leaving(point, tangent * span, rate * span * (1j - friction))
+
+
+def _leaving(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> FloatArray:
+    """Return the u at which each arc first leaves the region that has these sides; infinite if it stays."""
+    found, _ = across(arcs, start, end)
+    outwards = ~found.rising & (found.share > 1e-12)
+    first = np.full(len(arcs.start), np.inf)
+    np.minimum.at(first, found.arc[outwards], found.share[outwards])
+    return first

@@ -1,0 +1,108 @@
+"""What an engineer must know before trusting the answer for a slope."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from terrabound.kinds.slope.case import SlopeCase
+from terrabound.kinds.slope.solution import Solution
+from terrabound_mechanisms.ground.layers import layering_warnings
+from terrabound_mechanisms.slopes.hunt import GREATEST_FACTOR, LEAST_FACTOR
+from terrabound_mechanisms.slopes.states import State
+
+_BRACKET = "Run `terrabound bounds` to bracket it."
+_LIMITS = {
+    "reach": "the slip line ends as far from the face as the search goes, and a larger one may be worse. Give "
+    "slope.firm_depth, or a surface that shows where the slope ends",
+    "pole": "the pole is level with the upper end of the slip line, which may curl no further",
+    "opening": "a slip line is as curved as the search allows",
+}
+_SHALLOW, _LOCAL = 0.01, 0.1  # of the height: the mean thickness of a skin, and the length of a local slip
+_LARGEST_SPACING = 0.25  # of the height
+
+
+def cautions(case: SlopeCase, solution: Solution, solutions: Sequence[Solution]) -> Iterator[str]:
+    """Yield the warnings on `solution`, the governing one of the `solutions` for each combination of factors."""
+    if solution.governing is None:
+        yield f"There is no factor of safety: none of the mechanisms applies. {_BRACKET}"
+        return
+    if case.nails is not None:
+        yield from _nails(max(solutions, key=lambda each: (each.density_multiple, each.bond_multiple)))
+    yield from _outcome(solution, solution.answers[solution.governing].at_failure)
+    yield from _limits(solution)
+    yield from _scope(case, solution)
+    yield from layering_warnings(case.soil)
+
+
+def _nails(solution: Solution) -> Iterator[str]:
+    if solution.density_multiple == math.inf:
+        yield (
+            f"Nails too short: the {solution.density_governing} mechanism fails without pulling on any nail, so no "
+            "density or bond can hold it. Lengthen the nails, or add rows where it passes."
+        )
+    elif solution.bond_multiple == math.inf:
+        yield "No bond is enough: the bars or their heads give way first. Strengthen them, or set the nails closer."
+    elif not solution.density_multiple:
+        yield "These mechanisms need no nails, so there is no ratio of available to required nail force."
+
+
+def _outcome(solution: Solution, state: State) -> Iterator[str]:
+    factor, height = solution.factor_of_safety, solution.ground.height
+    if factor == math.inf:
+        yield f"There is no factor of safety: no mechanism fails with the strength divided by {GREATEST_FACTOR:g}."
+        return
+    if not factor:
+        yield f"The slope cannot stand: it fails even with {1 / LEAST_FACTOR:g} times its strength."
+        return
+    length = math.dist(state.values["lower_end"], state.values["upper_end"])
+    area = sum(shapely.Polygon(block.outline).area for block in state.blocks if len(block.outline) > 2)
+    if area < _SHALLOW * length**2:
+        yield (
+            "A thin skin slides, as on an infinite slope: without cohesion, the shallower the slip the lower its "
+            "factor of safety. Deeper slips have a higher one."
+        )
+    elif length < _LOCAL * height:
+        x, y = state.values["upper_end"]
+        yield f"The governing slip is local: {length:.2g} m long, at [{x:.6g}, {y:.6g}]. See the others for the whole."
+    if solution.factors.name != "none" and factor < 1:
+        yield f"The design is not met: with the partial factors {solution.factors.name} the factor of safety is below 1."
+
+
+def _limits(solution: Solution) -> Iterator[str]:
+    on_limit: dict[str, list[str]] = {}
+    for name, answer in solution.answers.items():
+        states = [answer.at_failure] * (0 < answer.factor_of_safety < math.inf)
+        if answer.at_required_density and 0 < (answer.density_multiple or 0.0) < math.inf:
+            states.append(answer.at_required_density)
+        for limit in sorted({state.limit for state in states if state.limit in _LIMITS and state.family == name}):
+            on_limit.setdefault(str(limit), []).append(name)
+    for limit, names in on_limit.items():
+        yield f"The optimum of {' and '.join(names)} sits on a limit of the search: {_LIMITS[limit]}."
+    for name in {solution.governing, solution.density_governing} & {"two_wedge", "two_spiral"}:
+        answer = solution.answers[str(name)]
+        states = [answer.at_failure, *([answer.at_required_density] if answer.at_required_density else [])]
+        if any(state.values.get("inner_force", 0.0) < 0 for state in states):
+            yield f"The two bodies of {name} pull on each other. No crack is modelled; one would lower the safety."
+
+
+def _scope(case: SlopeCase, solution: Solution) -> Iterator[str]:
+    ground = solution.ground
+    if case.slope.mechanisms is not None:
+        yield f"Only {', '.join(solution.answers)} searched, as slope.mechanisms asks. Another may be more critical."
+    if (ground.bars or any(strips.length for strips in ground.strips)) and ground.firm_level < ground.toe[1]:
+        yield (
+            "The reinforced block stands on soil, and may fail in bearing under its toe, which no rigid-body "
+            f"mechanism describes. The true factor of safety may be well below this one. {_BRACKET}"
+        )
+    strengths = np.array([(soil.cohesion, soil.friction_angle) for soil in ground.soils])
+    if np.ptp(strengths, axis=0).any():
+        yield f"One turning block cannot follow a thin weak layer. If there is one, the slope is less safe. {_BRACKET}"
+    for index, strips in enumerate(case.strips):
+        spacing = max(strips.vertical_spacing or 0.0, strips.horizontal_spacing or 0.0)
+        if spacing > _LARGEST_SPACING * ground.height:
+            yield (
+                f"The spacing of strips.{index}, {spacing:g} m, is not small against the height of "
+                f"{ground.height:g} m. The soil may fail between the strips, below the homogenised value."
+            )

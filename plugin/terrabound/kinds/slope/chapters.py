@@ -1,0 +1,156 @@
+"""The slope's part of the report."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from terrabound.kinds.slope.case import SlopeCase
+from terrabound.kinds.slope.diagrams import FORCES, mechanism_figure
+from terrabound.kinds.slope.resolving import ground_of
+from terrabound.kinds.slope.solution import Solution
+from terrabound.report.parts import Chapter, Picture, Table
+from terrabound.report.strength import strength_chapters
+from terrabound.result import Result, readable
+from terrabound_mechanisms.nails.layout import mean_bond
+from terrabound_mechanisms.safety.factors import combinations
+from terrabound_mechanisms.slopes.ground import Ground
+from terrabound_mechanisms.slopes.states import State
+
+_METHOD = (
+    "Rigid bodies slide on planes or turn on log-spirals, after Gässler (1988). Each mechanism is searched for its "
+    "most critical shape, by the balance of the rates of work. With associated flow each gives an upper bound on the "
+    "factor of safety: the slope is no safer, and may be less safe. The circle uses Krey's friction circle instead. "
+    "It is an estimate and no bound, so it is listed beside the others and does not govern."
+)
+_DIVIDES = {
+    "soil": "The factor of safety divides the cohesion and tan φ. Any reinforcement keeps its full resistance.",
+    "all": "The factor of safety divides the cohesion, tan φ and the resistance of any reinforcement.",
+}
+_NAILS = (
+    "A nail pulls with the least of its bond behind the slip line, the strength of its bar, and the strength of its "
+    "head plus the bond in front. The nail density is μ = T / (γ a b). The required density is the one at which the "
+    "mechanism is in equilibrium with the soil's strength undivided; available over required is Gässler's η."
+)
+_DESIGN = (
+    "The mechanisms, the mesh, the bounds and the material cards all use the design values. The design is met when "
+    "the factor of safety on them is at least 1."
+)
+
+Part = str | Table | Picture
+
+
+def slope_chapters(case: SlopeCase, result: Result) -> list[Chapter]:
+    """Return the method, the mechanisms, the forces in those that govern, and the design values."""
+    solution: Solution = result._solution
+    method = [_METHOD, _DIVIDES[case.safety.reduce], *[_NAILS] * (case.nails is not None)]
+    chapters = [Chapter("Method", [*method, _mechanisms(case, result)])]
+    for title, state in _shown(solution):
+        chapters.append(Chapter(title, list(_state_parts(solution.ground, state))))
+    if solution.factors.name != "none" or case.safety.variation:
+        chapters.append(Chapter("Characteristic and design values", list(_safety_parts(case, solution))))
+    return chapters + strength_chapters(solution.ground.soils, solution.ground.strips)
+
+
+def _mechanisms(case: SlopeCase, result: Result) -> Table:
+    columns = {"factor_of_safety": "Factor of safety"}
+    if case.nails is not None:
+        columns |= {
+            "required_density": "Required density",
+            "required_bond": "Required bond (kN/m)",
+            "nail_force_ratio": "Available / required",
+        }
+    rows = [
+        (
+            name,
+            *(mechanism.values[key] for key in columns),
+            "rigorous bound" if mechanism.rigorous else "estimate",
+            f"collapses to {simpler}" if (simpler := mechanism.values["collapses_to"]) else "",
+        )
+        for name, mechanism in result.mechanisms.items()
+    ]
+    return Table("Mechanisms", ("Mechanism", *columns.values(), "Standing", "At failure"), rows)
+
+
+def _shown(solution: Solution) -> Iterator[tuple[str, State]]:
+    """Yield the governing mechanism at failure and, for nails, the neediest one and the paper's own two wedges."""
+    if solution.governing is not None:
+        answer = solution.answers[solution.governing]
+        if answer.at_failure.blocks[0].forces:
+            factor = readable(answer.factor_of_safety)
+            yield f"Forces in {solution.governing}, with the strength divided by {factor}", answer.at_failure
+    for name in dict.fromkeys([solution.density_governing, "two_wedge"]):
+        state = solution.answers[name].at_required_density if name in solution.answers else None
+        if state is not None and state.blocks[0].forces and state.family == name:
+            yield f"Forces in {name}, at the density that it requires", state
+
+
+def _state_parts(ground: Ground, state: State) -> Iterator[Part]:
+    caption = "The blocks, their velocities when the lower end O moves at 1, and the closed polygon of the forces"
+    yield Picture(caption, mechanism_figure(state))
+    forces = [
+        (block.name, FORCES[force.name][0], *force.vector.tolist(), float(np.linalg.norm(force.vector)))
+        for block in state.blocks
+        for force in block.forces
+    ]
+    yield Table("Forces on the blocks", ("Block", "Force", "Along x (kN/m)", "Along y (kN/m)", "Size (kN/m)"), forces)
+    if "row_forces" in state.values:
+        columns = zip(
+            ground.bars, *(state.values[f"row_{key}"] for key in ("lengths_behind", "forces", "limits")), strict=True
+        )
+        nails = ground.bars[0].kind == "nail"
+        rows = [
+            (float(bar.head[1] - ground.toe[1]), bar.length, behind, force, *[force * bar.spacing] * nails, limit)
+            for bar, behind, force, limit in columns
+        ]
+        header = (
+            "Height (m)",
+            "Length (m)",
+            "Behind the slip (m)",
+            "Force (kN/m)",
+            *["One nail (kN)"] * nails,
+            "Limit",
+        )
+        smeared = ". The nails are smeared; these rows stand for them" if ground.smeared else ""
+        yield Table(f"Force in each row at the slip line{smeared}", header, rows)
+
+
+def _safety_parts(case: SlopeCase, solution: Solution) -> Iterator[Part]:
+    yield _DESIGN
+    sets = combinations(case.safety)
+    characteristic = ground_of(case)
+    given = ground_of(case.model_copy(update={"safety": case.safety.model_copy(update={"variation": None})}))
+    grounds = [given, characteristic, *(factors.ground(characteristic) for factors in sets)]
+    columns = [dict(_quantities(ground)) for ground in grounds]
+    header = ("Quantity", "Given", "Characteristic", *(f"Design, {factors.name}" for factors in sets))
+    yield Table("Values", header, [(label, *(column[label] for column in columns)) for label in columns[0]])
+    labels = {"friction": "tan φ", "friction_angle": "φ itself"}
+    factors = [
+        (labels.get(key, key.replace("_", " ")), *(asdict(each)[key] for each in sets))
+        for key in asdict(solution.factors)
+        if key != "name"
+    ]
+    yield Table("Partial factors", ("On", *(each.name for each in sets)), factors)
+
+
+def _quantities(ground: Ground) -> Iterator[tuple[str, float]]:
+    for index, soil in enumerate(ground.soils):
+        name = f"soil.{index} ({soil.name})"
+        yield f"{name}: unit weight (kN/m³)", soil.unit_weight
+        yield f"{name}: friction angle (°)", soil.friction_angle
+        yield f"{name}: cohesion (kPa)", soil.cohesion
+    for index, load in enumerate(ground.loads):
+        yield f"surcharge.{index} (kPa)", load.pressure
+    for index, strips in enumerate(ground.strips):
+        yield f"strips.{index}: strength (kPa)", strips.tensile_strength
+    if not ground.bars:
+        return
+    bar = ground.bars[0]
+    nails, unit = bar.kind == "nail", "kN" if bar.kind == "nail" else "kN/m"
+    if nails:
+        yield "nails: mean bond (kN/m)", mean_bond(ground)
+    else:
+        yield f"{bar.name}: greatest bond (kPa)", float(bar.bond.values.max())
+    for label, strength in (("strength", bar.strength), ("head strength", bar.head_strength)):
+        if np.isfinite(strength):
+            yield f"{bar.name}: {label} ({unit})", strength * bar.spacing
