@@ -68,7 +68,7 @@ class Comparison:
         findings = [
             Finding("mean_offset", "Mean offset", self.mean_offset, "m", "estimate"),
             Finding("largest_offset", "Largest offset", self.largest_offset, "m", "estimate"),
-            Finding("share_near", "Share of the shearing near it", self.share_near, "", "estimate"),
+            Finding("share_near", "Share of shearing near", self.share_near, "", "estimate"),
         ]
         if collapse := self._collapse:
             label, unit = _LABELS[collapse.quantity]
