@@ -45,7 +45,7 @@ def band_integral(
         # The poles are on the axis, and where the permeability would reach zero.
         near = min((inner / width).min(), (k_inner / k_outer).min() / 2)
         along, back, weights = _graded_rule(_levels(near), _levels((k_outer / k_inner).min() ** (1 / exponent) / 2))
-        crossed, left = length / width * along, (outer - end + length * back) / width
+        crossed, left = length / width * along, (np.where(outer > inner, outer - end, 1.0) + length * back) / width
         rise = crossed * (1 + left) if exponent == 2 else crossed
         y = inner + length * along
         values = (rise if intact else 1.0) / (y * (k_inner * left**exponent + k_outer * rise))

@@ -74,7 +74,11 @@ def column_of(site: Site) -> Column:
         shares = np.r_[0.5 * _SHRINK ** np.arange(-upper, 1), 1 - 0.5 / _SHRINK ** np.arange(1, lower + 1), 1.0]
         edges.append(stratum.top + stratum.thickness * shares)
         owners.append(np.full(len(shares), index))
-    return Column(np.concatenate(edges), np.concatenate(owners), 8 if count <= 2 else 5 if count <= 16 else 4)
+    return Column(
+        np.concatenate(edges),
+        np.concatenate(owners),
+        10 if count <= 2 else 7 if count <= 4 else 5 if count <= 16 else 4,
+    )
 
 
 @functools.cache

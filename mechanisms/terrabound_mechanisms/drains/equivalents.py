@@ -11,7 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from terrabound_mechanisms.arrays import Document, FloatArray
+from terrabound_mechanisms.drains.cell import UnitCell
 from terrabound_mechanisms.drains.degrees import vertical_degree
+from terrabound_mechanisms.drains.drains import Drains
 from terrabound_mechanisms.drains.modes import Modes, modes_of
 from terrabound_mechanisms.drains.site import Site
 
@@ -42,19 +44,25 @@ def equivalents_of(site: Site, modes: Modes) -> Equivalents | None:
     """Return the equivalent permeabilities of a site that has drains, given its modes."""
     if site.cell is None or site.drains is None:
         return None
+    # Between short drains and a drained base, the soil may pass the smeared flow or block it. The error tells which.
+    lengths = sorted({site.discharge_length, min(site.drain_length, site.depth / (1 + site.base_drained))})
+    found = (_matched(site, site.cell, site.drains, modes, length) for length in lengths)
+    return min(found, key=lambda equivalents: abs(equivalents.vertical_error))
+
+
+def _matched(site: Site, cell: UnitCell, drains: Drains, modes: Modes, length: float) -> Equivalents:
     reached = np.array([stratum.has_drains for stratum in site.strata])
     kv, kh, mv = np.transpose(
         [(s.vertical_permeability, s.horizontal_permeability, s.compressibility) for s in site.strata]
     )
-    length = min(site.drain_length, site.depth / (2 if site.base_drained else 1))
-    vertical = site.cell.equivalent_vertical_permeability(reached * kh, kv, length, site.drains.matching_constant)
-    plane = np.where(reached, site.cell.plane_strain_permeability(kh, site.drains.plane_spacing), kh)
+    vertical = cell.equivalent_vertical_permeability(reached * kh, kv, length, drains.matching_constant)
+    plane = np.where(reached, cell.plane_strain_permeability(kh, drains.plane_spacing), kh)
     smeared = tuple(
         replace(stratum, vertical_permeability=float(value), has_drains=False)
         for stratum, value in zip(site.strata, vertical, strict=True)
     )
     rival = modes_of(replace(site, strata=smeared, drains=None, cell=None))
-    rates = reached * site.cell.leakance(1.0) * kh / (mv * site.water_unit_weight)
+    rates = reached * cell.leakance(1.0) * kh / (mv * site.water_unit_weight)
     first = 1e-3 * min(1 / rates.max(), rival.time_constants[-1])
     last = 10 * max(modes.time_constants[-1], rival.time_constants[-1])
     times = np.geomspace(first, last, int(_TIMES_PER_DECADE * np.log10(last / first)))

@@ -149,10 +149,12 @@ def _compressibility_faults(soil: ConsolidatingSoil, water: float, rate_alone: b
         least, most = min(implied, key=implied.__getitem__), max(implied, key=implied.__getitem__)
         if implied[most] > CONTRADICTION * implied[least]:
             problem = (
-                f"has values that contradict each other: {least} gives mv = {implied[least]:.3g} m2/kN, but {most} "
+                f"contradicts the layer's other values: {least} gives mv = {implied[least]:.3g} m2/kN, but {most} "
                 f"gives {implied[most]:.3g}. Remove one of them"
             )
-            yield Fault("", problem)
+            yield Fault(
+                "compressibility" if "compressibility" in (least, most) else "horizontal_consolidation", problem
+            )
     elif soil.compression_index is None and (
         not rate_alone or soil.vertical_permeability or soil.horizontal_permeability
     ):

@@ -11,6 +11,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.equivalents import Equivalents
 from terrabound_mechanisms.drains.response import Response
 
+SAME_STEP = 1e-9  # times that differ by less than this share fall on the end of one step
 _STEP_ERROR = 8e-5  # |U''| dt² of each step; backward Euler then trails a sudden load by about 0.0015
 _STEPS_PER_DECADE = 2.0
 _STAGE = np.r_[0.0, np.logspace(-5, 0, 101)]
@@ -45,7 +46,8 @@ class Solution:
             marks = np.linspace(0, count[-1], int(count[-1]) + 2)[1:]
             steps.append(start + np.interp(marks, count, elapsed))
         fixed, free = np.unique(np.concatenate(steps[:2])), np.concatenate(steps[2:])
-        # A step that ends a hair from a fixed time would leave one too short to solve.
+        # Two ends a hair apart would leave a step too short to solve.
+        fixed = fixed[np.append(np.diff(fixed) > SAME_STEP * fixed[1:], True)]
         place = np.searchsorted(np.r_[0.0, fixed], free * (1 - 1e-7))
         clear = np.r_[0.0, fixed, np.inf][place] > free * (1 + 1e-7)
         return np.union1d(fixed, free[clear])

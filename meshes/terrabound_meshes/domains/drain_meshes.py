@@ -26,6 +26,7 @@ _EQUIVALENTS = (
     "plane_strain_permeability",
     "plane_strain_error",
 )
+_POOR_MATCH = 0.15  # more than one uniform layer ever gives
 _ASSUMED = (
     f"soil.0.compressibility is not given, so {ASSUMED_COMPRESSIBILITY:g} m2/kN is assumed. The rate of consolidation "
     "does not depend on it; the permeabilities and the settlement do."
@@ -91,7 +92,7 @@ def mesh_layout(layout: Layout, solution: Solution, options: DrainMeshOptions) -
         under_vacuum=(*["top"] * site.membrane, *outlet),
         time_scale=2.3 * solution.response.slowest,
         error=errors.get(layout),
-        warnings=(_ASSUMED,) * site.assumed_compressibility,
+        warnings=_warnings(site, errors.get(layout)),
     )
 
 
@@ -103,6 +104,13 @@ def _columns(layout: Layout, site: Site, options: DrainMeshOptions) -> plans.Col
     if layout == "smeared":
         return plans.smeared_columns(site, site.drains.plane_spacing, options)
     return plans.wall_columns(site, site.cell, site.drains.plane_spacing, options)
+
+
+def _warnings(site: Site, error: float | None) -> tuple[str, ...]:
+    warnings = [_ASSUMED] * site.assumed_compressibility
+    if error is not None and abs(error) > _POOR_MATCH:
+        warnings.append(f"Smeared drains miss this site's degree by up to {abs(error):.2f}. Prefer the mesh walls.")
+    return tuple(warnings)
 
 
 def _boundaries(grid: Grid) -> dict[str, IntArray]:
@@ -154,7 +162,7 @@ def _card(layout: Layout, solution: Solution, index: int, zone: int, core: float
 def _summary(layout: Layout, solution: Solution, error: float | None) -> Document:
     site, equivalents = solution.response.site, solution.equivalents
     summary: Document = {"layout": layout, "water_unit_weight": site.water_unit_weight, "largest_error": error}
-    summary["notes"] = [_ASSUMED] * site.assumed_compressibility
+    summary["notes"] = list(_warnings(site, error))
     if layout in ("cell", "column"):
         summary["excess_pressure_time"] = solution.shown_time
     if site.cell and site.drains and equivalents:

@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.drains.history import History
+from terrabound_mechanisms.drains.solution import SAME_STEP
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck, header
 from terrabound_meshes.cards.ogs import project as xml
@@ -91,7 +92,7 @@ def _warnings(model: ConsolidationModel) -> Iterator[str]:
             "analysis, but not the settlement that follows from compression_index."
         )
     if model.layout in ("cell", "walls") and not site.strata[-1].has_drains:
-        yield "Water converges on the tips of the drains here, which the analysis leaves out: the deck runs slower."
+        yield "Water converges on the tips of the drains here, which the analysis leaves out. The two differ near them."
     if model.layout in ("cell", "walls") and site.vacuum.settled.any() and not site.membrane:
         yield "Without a membrane, water runs from the surface into the drains' heads, which the analysis averages."
 
@@ -107,11 +108,10 @@ def _cell_fields(model: ConsolidationModel) -> dict[str, FloatArray]:
 
 def _process(model: ConsolidationModel) -> Element:
     if model.layout == "cell":
-        names = ("youngs_moduli", "shear_moduli", "poissons_ratios")
-        relation = tag("constitutive_relation", type="LinearElasticOrthotropic", **{name: name for name in names})
+        law, names = "LinearElasticOrthotropic", ["youngs_moduli", "shear_moduli", "poissons_ratios"]
     else:
-        names_ = {"youngs_modulus": "youngs_modulus", "poissons_ratio": "poissons_ratio"}
-        relation = tag("constitutive_relation", type="LinearElasticIsotropic", **names_)
+        law, names = "LinearElasticIsotropic", ["youngs_modulus", "poissons_ratio"]
+    relation = tag("constitutive_relation", type=law, **{name: name for name in names})
     return tag(
         "process",
         xml.having(relation, id=_all_regions(model)),
@@ -144,16 +144,22 @@ def _steps(model: ConsolidationModel) -> FloatArray:
     """Return the model's time steps, with a very short one up to each step in the loading."""
     ends, site = model.steps, model.site
     sudden = np.concatenate([h.times[h.before != h.after] for h in (site.load, site.vacuum)])
-    jumps = np.isin(ends, sudden)
-    lead = np.maximum(_SUDDEN * np.diff(ends, prepend=0.0), 1e-10 * ends)
+    jumps = _places(ends, sudden[sudden > 0])
+    lead = np.maximum(_SUDDEN * np.diff(ends, prepend=0.0), 10 * SAME_STEP * ends)
     return np.union1d(ends, (ends - lead)[jumps])
+
+
+def _places(steps: FloatArray, times: FloatArray) -> IntArray:
+    """Return the steps that end at `times`, leaving out the times that come after the last."""
+    places = np.unique(np.searchsorted(steps, times * (1 - SAME_STEP)))
+    return places[places < len(steps)]
 
 
 def _curve(name: str, history: History, steps: FloatArray) -> Element:
     """Return a history as a curve that has its value at the end of every step, and none at time 0."""
     times, values = np.r_[0.0, steps], np.r_[0.0, history.at(steps)]
-    corner = np.isin(times, history.times)
-    kept = corner | np.roll(corner, -1) | (np.arange(len(times)) == 1)
+    corners = _places(times, history.times)
+    kept = np.unique(np.r_[corners, np.maximum(corners - 1, 1), len(steps)])
     return xml.curve(name, times[kept], values[kept])
 
 
@@ -167,7 +173,7 @@ def _time_loop(model: ConsolidationModel, steps: FloatArray) -> Element:
         stepping,
         nonlinear_solver="nonlinear",
     )
-    written = np.flatnonzero(np.isin(steps, [*model.times, steps[-1]])) + 1
+    written = _places(steps, np.append(model.times[model.times > 0], steps[-1])) + 1
     output = tag(
         "output",
         tag("timesteps", *(tag("pair", repeat=1, each_steps=gap) for gap in np.diff(written, prepend=0))),
