@@ -23,7 +23,7 @@ from terrabound_meshes.domains.plane import add_drawing
 from terrabound_meshes.files.msh import write_msh
 from terrabound_meshes.model import Model
 
-_MOST_LINES, _LETTER = 9, 7.4  # lines of warnings on the canvas; the width of a letter in pixels
+_MOST_LINES, _LETTER = 9, 7.8  # lines of warnings on the canvas; the width of a letter in pixels
 _TEXTS = ("Results", "Warnings", "Message")
 
 
@@ -55,10 +55,14 @@ class Canvas:
         path = self._scratch / f"overlay-{self._pictures}.png"
         path.write_bytes(overlay_png(result))
         self._gmsh.option.setString("General.BackgroundImageFileName", str(path))
-        width, height = (self._gmsh.option.getNumber(f"General.Graphics{side}") for side in ("Width", "Height"))
+        width, height = self._size()
         columns, rows = np.frombuffer(path.read_bytes(), ">u4", 2, offset=16)
         factor = min(width / columns, 0.72 * height / rows)
-        box = {"PositionX": (width - factor * columns) / 2, "PositionY": height - 1, "Width": factor * columns}
+        box = {
+            "PositionX": (width - factor * columns) / 2,
+            "PositionY": height - factor * rows,
+            "Width": factor * columns,
+        }
         for name, value in (box | {"Height": factor * rows}).items():
             self._gmsh.option.setNumber(f"General.BackgroundImage{name}", value)
 
@@ -78,8 +82,15 @@ class Canvas:
         warnings = self._wrapped(result.warnings if result and current else ())
         self.views.add_text("Warnings", warnings, ORANGE, len(headline) + len(said))
 
+    def _size(self) -> tuple[float, float]:
+        """Return the width and the height of the canvas. Gmsh counts the tree in its width."""
+        width, menu, height = (
+            self._gmsh.option.getNumber(f"General.{name}") for name in ("GraphicsWidth", "MenuWidth", "GraphicsHeight")
+        )
+        return max(width - menu, 100), height
+
     def _wrapped(self, paragraphs: Sequence[str]) -> list[str]:
-        width = max(int(self._gmsh.option.getNumber("General.GraphicsWidth") / _LETTER), 30)
+        width = max(int(self._size()[0] / _LETTER), 30)
         lines = [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, width)]
         return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "... The rest is in the message console."]
 

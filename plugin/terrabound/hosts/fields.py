@@ -10,7 +10,7 @@ import tomlkit
 
 from terrabound.cases.keys import parse_setting
 from terrabound_mechanisms.ground import units
-from terrabound_mechanisms.ground.inputs import Input, Key, describe, fold, parts
+from terrabound_mechanisms.ground.inputs import Input, Key, Unit, describe, fold, parts
 from terrabound_mechanisms.ground.numbers import split_number
 
 
@@ -31,6 +31,8 @@ class Entry:
     def label(self) -> str:
         """The name and the unit."""
         name = self.key.rpartition(".")[2].replace("_", " ")
+        if len(name) > 20:  # or the unit would be out of sight
+            name = name.replace("horizontal", "horiz.").replace("vertical", "vert.")
         return f"{name} ({self.unit})" if self.unit else name
 
     @property
@@ -82,7 +84,9 @@ def _entry(
     kept: Mapping[str, str],
 ) -> Entry:
     prefix, groups, present = place
-    field, own = model.model_fields[name], key.unit.name if key.unit else ""
+    field = model.model_fields[name]
+    marks = [part.name for part in (*field.metadata, *parts(field.annotation)) if isinstance(part, Unit)]
+    own = ", ".join(dict.fromkeys(marks))  # a load history has two
     if value is None and (present or key.choices) and isinstance(field.default, str | int | float):
         value = field.default
     text, unit = _shown(value), own

@@ -25,7 +25,7 @@ from terrabound_meshes.files.vtk import triangles
 
 BLOCK_COLOUR = "#f0c9b4"
 NOT_TO_SCALE = "The motion shows directions only: limit analysis gives no displacement."
-_TRAVEL = 0.07  # of the mechanism's extent, for its fastest point
+_TRAVEL = 0.04  # of the mechanism's extent, for its fastest point
 _FRAMES, _MILLISECONDS = 16, 70
 
 

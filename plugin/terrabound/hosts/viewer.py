@@ -81,6 +81,8 @@ def _add_motion(plotter: Any, scene: Scene, moving: MovingBlocks) -> Any:
         interaction_event="always",
         title_height=0.02,
         fmt="%.2f",
+        slider_width=0.025,
+        tube_width=0.004,
     )
 
 

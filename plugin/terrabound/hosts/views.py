@@ -87,7 +87,7 @@ class Views:
         values, behind = model.cell_fields["dissipation"], -float(np.ptp(model.points[:, 0])) / 2000
         scale = band_scale(model.areas(), "", values)
         options = {"RangeType": 2, "CustomMin": scale.low, "CustomMax": scale.high, "ScaleType": 2, "SaturateValues": 1}
-        options |= {"ColormapNumber": 9, "ColormapSwap": 1, "ColormapBeta": 0.35}
+        options |= {"ColormapNumber": 9, "ColormapSwap": 1, "ColormapAlpha": 0.55}
         self._add("Dissipation", "ST", model.points[model.corners], np.tile(values[:, None], 3), options, behind)
         velocity = spatial(model.cell_fields["velocity"])
         self._add("Velocity of the bounds", "VP", model.centres()[:, None], velocity, {"Visible": 0})

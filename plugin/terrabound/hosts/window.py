@@ -24,7 +24,7 @@ _INSTEAD = "`terrabound run` draws the same picture without one."
 _LOOK = {
     "General.BackgroundGradient": 0,
     "General.SmallAxes": 0,
-    "General.MenuWidth": 380,
+    "General.MenuWidth": 470,
     "General.GraphicsWidth": 1240,
     "General.GraphicsHeight": 740,
     "General.ShowModuleMenu": 0,
@@ -33,6 +33,7 @@ _LOOK = {
     "General.GraphicsPositionY": 50,
     "General.DisplayBorderFactor": 0.1,
     "Geometry.Points": 0,
+    "Geometry.CurveWidth": 1,
     "Mesh.ColorCarousel": 0,
     "Solver.AutoSaveDatabase": 0,
 }

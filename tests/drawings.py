@@ -1,0 +1,41 @@
+"""Small models for the tests of the user's own geometry."""
+
+import terrabound as tb
+from terrabound.cases.loading import validate
+from terrabound.kinds.model.ground import ground_of
+
+CUT = [(0, 0), (-5, 0), (-5, -3.5), (10, -3.5), (10, 5), (0, 5)]  # a vertical cut 5 m high, of 102.5 m2
+SLOPE = [(-10, -5), (30, -5), (30, 10), (10, 10), (0, 0), (-10, 0)]  # 10 m high at 45°
+CLAY = {"name": "clay", "unit_weight": 20, "cohesion": 100, "friction_angle": 0}
+
+
+def box(left, bottom, right, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def drawn(surfaces, curves=(), model=None, **tables):
+    """Return a case from (names, points) pairs. By default it is clay, held at its base and its sides."""
+    layout = {
+        "surfaces": [{"names": names, "points": points} for names, points in surfaces],
+        "curves": [{"names": names, "points": points} for names, points in curves],
+        "fixed": ["base", "sides"],
+    }
+    return validate({"kind": "model", "model": layout | (model or {}), "soil": [CLAY], **tables})
+
+
+def from_file(path, model=None, **tables):
+    layout = {"geometry": path, "fixed": ["base", "sides"]} | (model or {})
+    return tb.ModelCase(model=layout, **{"soil": [CLAY], **tables})
+
+
+def section_of(case):
+    return ground_of(case).section
+
+
+def script(points=CUT, name="clay", kernel="Built-in"):
+    """Return the cut, or another outline of six points, as a Gmsh script."""
+    lines = [f'SetFactory("{kernel}");']
+    lines += [f"Point({i}) = {{{x!r}, {y!r}, 0}};" for i, (x, y) in enumerate(points, start=1)]
+    lines += [f"Line({i}) = {{{i}, {i % 6 + 1}}};" for i in range(1, 7)]
+    lines += ["Curve Loop(1) = {1:6}; Plane Surface(1) = {1};", f'Physical Surface("{name}") = {{1}};']
+    return "\n".join([*lines, 'Physical Curve("base") = {3}; Physical Curve("sides") = {2, 4};', ""])
