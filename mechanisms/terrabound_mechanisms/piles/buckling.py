@@ -14,7 +14,7 @@ from terrabound_mechanisms.piles.spacing import halved, place_nodes, tally, wave
 TOLERANCE = 1e-5
 MOST_HALF_WAVES = 1_000
 _MOST_ELEMENTS = 50_000
-_MOST_HALVINGS = 5
+_MOST_HALVINGS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,20 @@ def buckle(column: Column, count: int = 1) -> Buckling:
         )
         raise InputError.at("pile.length", problem, column.shape.length)
     modes = lowest_modes(column, _first_nodes(column, count), count)
+    found = _refined(column, modes)
     for _ in range(_MOST_HALVINGS):
-        coarse, modes = modes, lowest_modes(column, halved(modes.nodes), count)
-        changes = np.abs(coarse.loads / modes.loads - 1)
-        if changes.max() < TOLERANCE or 2 * len(modes.nodes) > _MOST_ELEMENTS:
+        if found.changes.max() < TOLERANCE or 2 * len(found.modes.nodes) > _MOST_ELEMENTS:
             break
-    return Buckling(column, modes, changes)
+        try:
+            found = _refined(column, found.modes)
+        except InputError:
+            break  # a finer mesh is lost in rounding; `changes` tells how far this one has come
+    return found
+
+
+def _refined(column: Column, coarse: Modes) -> Buckling:
+    fine = lowest_modes(column, halved(coarse.nodes), len(coarse.loads))
+    return Buckling(column, fine, np.abs(coarse.loads / fine.loads - 1))
 
 
 def _first_nodes(column: Column, count: int) -> FloatArray:

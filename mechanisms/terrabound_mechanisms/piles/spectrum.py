@@ -15,7 +15,7 @@ from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.errors import AnalysisError, InputError
+from terrabound_mechanisms.errors import InputError
 
 _GAP = 1e-4  # between a shift and the eigenvalue above it
 
@@ -64,36 +64,43 @@ def _just_under(passed: Callable[[float], bool], low: float, high: float, gap: f
 
 def lowest_eigenpairs(stiffness: FloatArray, geometric: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
     """Return the lowest `count` eigenvalues, and their vectors as columns."""
-    shift = stable_load(stiffness, geometric, _GAP) * (1 - _GAP)
+    shift = stable_load(stiffness, geometric, _GAP)
     loads, vectors = _from_the_bottom(stiffness, geometric, shift, count)
 
     def missed_below(load: float) -> bool:
-        return bool(np.count_nonzero(_pivoted(stiffness - load * geometric).U.diagonal() < 0) > (loads < load).sum())
+        pivots = _factors(stiffness - load * geometric, exchange_rows=False).U.diagonal()
+        return bool(np.count_nonzero(pivots < 0) > np.count_nonzero(loads < load))
 
+    # Rounding moves an eigenvalue a little from one factorisation to the next. The lowest shows by how much.
+    margin = _GAP + (10 * max(abs(loads.min() / shift - 1) - _GAP, 0.0) if len(loads) else 0.0)
     for _ in range(count + 2):
-        high = loads.max(initial=shift) * (1 - _GAP)
-        if len(loads) == count and (high < shift * (1 + 3 * _GAP) or not missed_below(high)):
+        high = max(loads.max(initial=shift) / (1 + margin), shift)
+        if len(loads) == count and (high <= loads.min() or not missed_below(high)):
             return loads, vectors
         while not missed_below(high):
             high *= 4
-        inner = _just_under(missed_below, shift, high, _GAP / 10) * (1 - _GAP / 10)
+        inner = _just_under(missed_below, shift / (1 + margin), high, _GAP / 10) * (1 - _GAP / 10)
         kept = loads < inner
         more_loads, more_vectors = _from_within(stiffness, geometric, inner, count - int(kept.sum()))
         loads, vectors = np.append(loads[kept], more_loads), np.hstack([vectors[:, kept], more_vectors])
-    raise AnalysisError("The higher buckling modes could not be told apart. Ask for fewer with pile.modes.")
+    raise InputError.at("pile.modes", "is more than rounding lets be told apart in this pile. Ask for fewer", count)
 
 
-def _pivoted(band: FloatArray) -> Any:
-    """Factor without exchanging rows, which would spoil the count of negative pivots."""
-    return splu(as_sparse(band), permc_spec="NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+def _factors(band: FloatArray, exchange_rows: bool) -> Any:
+    """Return L and U. Exchanging rows makes solving safer, but spoils the count of negative pivots."""
+    try:
+        return splu(as_sparse(band), permc_spec="NATURAL", diag_pivot_thresh=float(exchange_rows))
+    except RuntimeError:  # a pivot cancelled to exactly nothing
+        raise barely_held() from None
 
 
 def _from_the_bottom(
-    stiffness: FloatArray, geometric: FloatArray, shift: float, count: int
+    stiffness: FloatArray, geometric: FloatArray, stable: float, count: int
 ) -> tuple[FloatArray, FloatArray]:
     """With LLᵀ = K - σG, the eigenvalues of L⁻¹ σG L⁻ᵀ are σ/(P - σ). It is symmetric even where G is singular."""
-    if (factor := cholesky(stiffness - shift * geometric)) is None:
-        raise barely_held()
+    gap = _GAP
+    while (factor := cholesky(stiffness - (shift := stable / (1 + gap)) * geometric)) is None:
+        gap *= 10  # rounding can blur the limit of stability
 
     def product(vector: FloatArray) -> FloatArray:
         pushed = blas.dsbmv(3, shift, geometric, blas.dtbsv(3, factor, vector, lower=1, trans=1), lower=1)
@@ -107,7 +114,7 @@ def _from_within(
     stiffness: FloatArray, geometric: FloatArray, shift: float, count: int
 ) -> tuple[FloatArray, FloatArray]:
     """Return the eigenpairs next above a shift that has others below it."""
-    inverse = _operator(splu(as_sparse(stiffness - shift * geometric), permc_spec="NATURAL").solve, stiffness.shape[1])
+    inverse = _operator(_factors(stiffness - shift * geometric, exchange_rows=True).solve, stiffness.shape[1])
     return _lanczos(as_sparse(stiffness), count, M=as_sparse(geometric), sigma=shift, OPinv=inverse, mode="buckling")
 
 

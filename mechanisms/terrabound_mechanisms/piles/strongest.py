@@ -29,7 +29,8 @@ from terrabound_mechanisms.piles.spectrum import as_sparse, barely_held, cholesk
 
 _LAST_WEIGHT = 2e-6  # μ; the load falls short of the optimum by a few times this
 _FLOOR_WEIGHT = 0.5  # μ' over μ
-_MOST_STEPS = 40  # of Newton's method, for one μ
+_MOST_STEPS = 60  # of Newton's method, for one μ
+_LARGEST_RESIDUAL = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Optimum:
     ratios: FloatArray
     load: float
     residual: float  # the criterion's root-mean-square relative departure from its constant, over the volume
+    settled: bool
 
 
 class _Sizing:
@@ -63,6 +65,10 @@ class _Sizing:
 
     def stiffness(self, ratios: FloatArray) -> FloatArray:
         return assemble(self.bending * ratios[:, None, None] ** self.exponent) + self.support
+
+    def load(self, ratios: FloatArray) -> float:
+        """Return the lowest buckling load over the uniform pile's."""
+        return stable_load(self.stiffness(ratios), self.geometric, 1e-7)
 
     def factor(self, design: FloatArray) -> FloatArray | None:
         """Return the factor of K - P G, or None if the design buckles under P or is too thin."""
@@ -106,40 +112,55 @@ def _paired(rows: FloatArray) -> FloatArray:
     return np.asarray(rows[::2] + rows[1::2])
 
 
-def strongest_steps(uniform: Elements, exponent: int, minimum: float, rough: bool = False) -> Optimum:
-    """Resize each element of the uniform pile, keeping the volume and an area ratio of at least `minimum` < 1.
-
-    A `rough` search stops early, when the outline is clear.
-    """
+def rough_steps(uniform: Elements, exponent: int, minimum: float) -> FloatArray:
+    """Return the area ratios of a search from the uniform pile, stopped as soon as the outline is clear."""
     sizing = _Sizing(uniform, exponent, minimum)
     count = len(sizing.lengths)
-    design = np.append(np.ones(count), 0.9)
-    first, last = 0.3 / count, 0.01 / count if rough else _LAST_WEIGHT
+    return _follow(sizing, np.ones(count), 1 / count, 0.02 / count).ratios
+
+
+def strongest_steps(uniform: Elements, exponent: int, minimum: float, start: FloatArray) -> Optimum:
+    """Resize each element of the uniform pile, keeping the volume and an area ratio above `minimum` < 1.
+
+    `start` has the area ratios to begin from, which need not have quite the right volume.
+    """
+    sizing = _Sizing(uniform, exponent, minimum)
+    ratios = minimum + (start - minimum) * (1 - minimum) / (sizing.lengths @ (start - minimum))
+    return _follow(sizing, ratios, 0.1 / len(ratios), _LAST_WEIGHT)
+
+
+def _follow(sizing: _Sizing, ratios: FloatArray, first: float, last: float) -> Optimum:
+    """Meet the criterion for each μ from `first` down to `last`."""
+    design = np.append(ratios, sizing.load(ratios) / (1 + 2 * first * len(ratios)))
     for weight in np.geomspace(first, last, math.ceil(math.log(first / last, 4)) + 1):
-        design, residual = _meet_criterion(sizing, design, weight)
-    load = stable_load(sizing.stiffness(design[:-1]), sizing.geometric, 1e-7) * sizing.uniform_load
-    return Optimum(design[:-1], load, residual)
+        design = _meet_criterion(sizing, design, weight)
+    gradient, volumes = sizing.derivatives(design, last)[0][:-1], sizing.volumes(design)[:-1]
+    residual = math.sqrt(volumes @ (gradient / (gradient.sum() * volumes) - 1) ** 2)
+    # The load rises by this fraction of any gain in volume. Where the soil alone decides it, any shape will do.
+    elasticity = last * gradient.sum()
+    load = sizing.load(design[:-1]) * sizing.uniform_load
+    return Optimum(design[:-1], load, residual, settled=bool(residual * elasticity < _LARGEST_RESIDUAL))
 
 
-def _meet_criterion(sizing: _Sizing, design: FloatArray, weight: float) -> tuple[FloatArray, float]:
-    """Return the design that meets the criterion for one μ, by damped Newton steps, and the residual left."""
+def _meet_criterion(sizing: _Sizing, design: FloatArray, weight: float) -> FloatArray:
+    """Return the design that meets the criterion for one μ, by damped Newton steps."""
     for _ in range(_MOST_STEPS):
         gradient, curvature = sizing.derivatives(design, weight)
         volumes = sizing.volumes(design)
-        constant = gradient[:-1].sum()  # the volumes add up to 1
-        residual = math.sqrt(volumes[:-1] @ (gradient[:-1] / (constant * volumes[:-1]) - 1) ** 2)
-        change = _newton_step(gradient - constant * volumes, curvature, volumes)
+        change = _newton_step(gradient - gradient[:-1].sum() * volumes, curvature, volumes)
         promise, merit = gradient @ change, sizing.merit(design, weight)
-        if promise < (1e-3 if weight <= _LAST_WEIGHT else 0.5):
-            break
-        for fraction in 0.7 ** np.arange(40):
+        for fraction in 0.75 ** np.arange(40):
             trial = design * (1 + fraction * change)
-            if sizing.merit(trial, weight) > merit + 0.2 * fraction * promise:
+            # No more than half way to buckling: a design that comes closer can only creep along that limit.
+            safe = sizing.factor(2 * trial - design) is not None
+            if safe and sizing.merit(trial, weight) > merit + 0.2 * fraction * promise:
                 design = trial
                 break
         else:
             break  # what is left to gain is lost in rounding
-    return design, residual
+        if promise < (0.01 if weight <= _LAST_WEIGHT else 0.2):
+            break
+    return design
 
 
 def _newton_step(gradient: FloatArray, curvature: FloatArray, volumes: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from terrabound_mechanisms.piles.modes import lowest_load
 from terrabound_mechanisms.piles.pile import Taper
 from terrabound_mechanisms.piles.shape import Shape, resized
 from terrabound_mechanisms.piles.spacing import Density, place_nodes, tally
-from terrabound_mechanisms.piles.strongest import Optimum, strongest_steps
+from terrabound_mechanisms.piles.strongest import Optimum, rough_steps, strongest_steps
 
 MOST_HALF_WAVES = 100
 _EVEN_STEPS, _GRADED_STEPS, _MOST_STEPS_IN_SOIL = 60, 100, 480
@@ -44,28 +44,29 @@ def best_tapers(given: Column, section: FloatArray, taper: Taper, modes: int) ->
         raise InputError.at("taper", problem)
     uniform = buckle(column, modes)
     if taper.minimum_area_ratio > 1 - 1e-6:
-        return Tapers(uniform, uniform, uniform, Optimum(np.ones(1), uniform.load, 0.0))
-    joints = place_nodes(column, _steps(uniform, taper))
-    optimum = strongest_steps(Elements.on(column, joints), taper.exponent, taper.minimum_area_ratio)
+        return Tapers(uniform, uniform, uniform, Optimum(np.ones(1), uniform.load, 0.0, settled=True))
+    joints, start = _steps(uniform, taper)
+    optimum = strongest_steps(Elements.on(column, joints), taper.exponent, taper.minimum_area_ratio, start)
     sizes = resized(section, optimum.ratios, taper.exponent)
     stepped = buckle(replace(column, shape=Shape(joints, sizes, sizes)), max(modes, _MODES_THAT_MAY_MEET))
     straight = buckle(_best_straight(uniform, taper), modes)
-    return Tapers(uniform, straight, stepped, optimum)
+    return Tapers(uniform, straight, stepped if stepped.load > uniform.load else uniform, optimum)
 
 
-def _steps(uniform: Buckling, taper: Taper) -> Density:
-    """Return the steps in a metre: enough for the waves, and more where a rough optimum changes quickly.
+def _steps(uniform: Buckling, taper: Taper) -> tuple[FloatArray, FloatArray]:
+    """Return the ends of the steps, closer where a rough optimum changes quickly, and its area ratio in each.
 
     Steps of length h cost a load in proportion to ∫ h² A'²/A, which is least where 1/h ∝ (A'²/A)^⅓.
     """
-    for_waves = _steps_for_waves(uniform, taper)
-    joints = place_nodes(uniform.column, lambda depths: 0.7 * for_waves(depths))
-    rough = strongest_steps(Elements.on(uniform.column, joints), taper.exponent, taper.minimum_area_ratio, rough=True)
-    middles = (joints[:-1] + joints[1:]) / 2
+    column, for_waves = uniform.column, _steps_for_waves(uniform, taper)
+    coarse = place_nodes(column, lambda depths: 0.7 * for_waves(depths))
+    ratios = rough_steps(Elements.on(column, coarse), taper.exponent, taper.minimum_area_ratio)
+    middles = (coarse[:-1] + coarse[1:]) / 2
     # The constant keeps the steps even where the optimum is uniform.
-    change = np.cbrt((np.diff(np.sqrt(rough.ratios)) / np.diff(middles) * np.ptp(joints)) ** 2 + 1e-3)
+    change = np.cbrt((np.diff(np.sqrt(ratios)) / np.diff(middles) * column.shape.length) ** 2 + 1e-3)
     graded = change * _GRADED_STEPS / (change @ np.diff(middles))
-    return lambda depths: np.hypot(for_waves(depths), np.interp(depths, joints[1:-1], graded))
+    joints = place_nodes(column, lambda depths: np.hypot(for_waves(depths), np.interp(depths, coarse[1:-1], graded)))
+    return joints, np.interp((joints[:-1] + joints[1:]) / 2, middles, ratios)
 
 
 def _steps_for_waves(uniform: Buckling, taper: Taper) -> Density:

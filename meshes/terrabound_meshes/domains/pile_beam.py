@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -34,7 +33,6 @@ class PileBeam(Model):
     youngs_modulus: float
     restraints: FloatArray  # against moving and turning of the head, then of the toe; infinite where held
     buckling_loads: FloatArray
-    half_wave: float  # the length of a buckle of the lowest mode
 
 
 def mesh_beam(buckling: Buckling, layers: Sequence[PileLayer], size: float | None = None) -> PileBeam:
@@ -72,7 +70,6 @@ def mesh_beam(buckling: Buckling, layers: Sequence[PileLayer], size: float | Non
         youngs_modulus=column.youngs_modulus,
         restraints=column.restraints,
         buckling_loads=buckling.modes.loads,
-        half_wave=_half_wave(buckling, ends),
     )
 
 
@@ -95,10 +92,3 @@ def _element_cards(ends: FloatArray, region: IntArray, fields: Mapping[str, Floa
     columns = {"element": np.arange(len(region)) + 1, "region": region + 1, "top": ends[:-1], "bottom": ends[1:]}
     rows = zip(*(values.tolist() for values in (*columns.values(), *fields.values())), strict=True)
     return [dict(zip([*columns, *fields], row, strict=True)) for row in rows]
-
-
-def _half_wave(buckling: Buckling, ends: FloatArray) -> float:
-    """Return π √(∫w'² / ∫w''²), which is exact for a sine, but no more than the length of the pile."""
-    middles = (ends[:-1] + ends[1:]) / 2
-    slope, curvature = (buckling.modes.deflections(middles, order)[:, 0] ** 2 @ np.diff(ends) for order in (1, 2))
-    return math.pi / max(math.sqrt(curvature / slope), math.pi / buckling.column.shape.length)

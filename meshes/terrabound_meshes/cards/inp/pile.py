@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck, header
 from terrabound_meshes.cards.inp.keywords import REAL, Keywords, keyword_deck
 from terrabound_meshes.cards.names import safe_names
@@ -23,10 +25,14 @@ _STANDING = (
 _STAND_INS = (
     "CalculiX turns beams into solids, which shear. So that they bend as slender beams, all have one thin square "
     "section, and each has the modulus that gives the pile's EI. The stresses are therefore not the pile's.",
-    "CalculiX 2.20 counts spring elements twice in a buckling step. Each spring here is a bar instead, and a "
-    "rotational spring is a short beam past the end of the pile.",
+    "CalculiX 2.20 counts spring elements twice in a buckling step. Each spring here is a small tetrahedron "
+    "instead, and a rotational spring is a short beam past the end of the pile.",
 )
-_SIDE = 0.025  # of the stand-in section over a half-wave: shear and rotation then take 0.2 % off the load
+_SIDES = (0.025, 0.08)  # of the stand-in section, over √(EI/N); the thicker takes about 0.2 % off the load
+_ROUNDING = 2e-4  # the most that is let through; CalculiX has been seen to err by twenty times the estimate
+_RIGID = 2e3  # a rotational spring over the stiffness of the pile beside it
+_BLOCK = np.array([[0.0, 0, 0], [1, 0, 0], [1, 0.02, 0], [1, 0, 0.03]])  # a spring, 1 m from its tip to its base
+_BLOCK_VOLUME = 1e-4
 
 
 def write_abaqus(model: Model, folder: Path) -> Deck:
@@ -59,18 +65,17 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
 
 def write_calculix(model: Model, folder: Path) -> Deck:
     """Write the same pile in the elements that CalculiX's buckling step gets right."""
-    beam, path = cast(PileBeam, model), folder / "model.inp"
-    numbers, side = np.arange(len(beam.cells)), _SIDE * beam.half_wave
+    beam, path = _with_stiff_ends_held(cast(PileBeam, model)), folder / "model.inp"
+    numbers, side = np.arange(len(beam.cells)), _stand_in_side(beam)
     with keyword_deck(path, header(beam, _TITLE, _STANDING, [_reading(beam), *_STAND_INS])) as deck:
         deck.nodes(spatial(beam.points), "PILE_NODES")
         deck.elements("B32R", "PILE", beam.cells[:, [0, 2, 1]], numbers)
         _write_sets(deck, beam, numbers)
-        rigidities = beam.youngs_modulus * beam.cell_fields["second_moment"]
-        for number, ((rigidity,), cells) in enumerate(_alike(rigidities[:, None]), start=1):
+        for number, ((rigidity,), cells) in enumerate(_alike(_rigidities(beam)[:, None]), start=1):
             deck.element_set(name := f"SECTION_{number}", cells)
             _write_stand_in(deck, name, rigidity, side)
         _write_stubs(deck, beam, side)
-        _write_bars(deck, beam)
+        _write_blocks(deck, beam)
         deck.card("BOUNDARY", *_supports(beam), ["PILE_NODES", 3, 3], ["TOE", 5, 5])
         deck.card("STEP")
         deck.card("BUCKLE", [len(beam.buckling_loads), 1e-6, 4 * len(beam.buckling_loads) + 20])
@@ -83,6 +88,40 @@ def write_calculix(model: Model, folder: Path) -> Deck:
 def reference_load(beam: PileBeam) -> float:
     """Return the head load of the deck: a power of ten below buckling, as CalculiX finds the factors nearest to 1."""
     return float(10.0 ** math.floor(math.log10(beam.buckling_loads[0] / 2)))
+
+
+def _bends(beam: PileBeam) -> FloatArray:
+    """Return √(EI/N) for each cell at buckling: the length in which the mode turns through a radian."""
+    forces = beam.buckling_loads[0] * np.maximum(beam.cell_fields["axial_share"], 0.1)
+    return np.asarray(np.minimum(np.sqrt(_rigidities(beam) / forces), np.ptp(beam.points[:, 1]) / math.pi))
+
+
+def _rigidities(beam: PileBeam) -> FloatArray:
+    return beam.youngs_modulus * beam.cell_fields["second_moment"]
+
+
+def _with_stiff_ends_held(beam: PileBeam) -> PileBeam:
+    """Hold an end whose rotational spring is as good as rigid, since its short beam would swamp the pile's."""
+    restraints, own = beam.restraints.copy(), (_rigidities(beam) / _bends(beam))[[0, -1]]
+    restraints[1::2] = np.where(restraints[1::2] > _RIGID * own, math.inf, restraints[1::2])
+    return replace(beam, restraints=restraints)
+
+
+def _stand_in_side(beam: PileBeam) -> float:
+    """Return the side of the thinnest stand-in section whose bending is not lost in the rounding of its stiffness."""
+    lengths = -np.diff(beam.points[beam.cells[:, :2], 1])[:, 0]
+    top, bottom, middle = beam.point_fields["mode_1"][beam.cells.T, 0]
+    work = beam.buckling_loads[0] * beam.cell_fields["axial_share"] @ ((top - bottom) ** 2 / lengths)
+    for side in _bends(beam).min() * np.array(_SIDES):
+        bricks = 12 * _rigidities(beam) / side**4 * np.maximum(lengths, side**2 / lengths) @ middle**2
+        stubs = sum(48 * k / side**2 * beam.point_fields["mode_1"][at, 0] ** 2 for at, k in _rotational_springs(beam))
+        if np.finfo(float).eps * (bricks + stubs) < _ROUNDING * work:
+            return float(side)
+    problem = (
+        "makes solids of its beams, and this pile's buckling would be lost in their rounding: it is held too softly, "
+        "or its section changes too much (see taper.minimum_area_ratio and pile.toe_diameter). Use abaqus"
+    )
+    raise InputError.at("to", problem, "calculix")
 
 
 def _reading(beam: PileBeam) -> str:
@@ -160,20 +199,23 @@ def _write_stubs(deck: Keywords, beam: PileBeam, side: float) -> None:
         deck.card("BOUNDARY", [first + 2, _TURNING, _TURNING], [first + 1, 3, 3], [first + 2, 3, 3])
 
 
-def _write_bars(deck: Keywords, beam: PileBeam) -> None:
-    """Each bar is 1 m long and 0.01 m² in area. An equation ties it to the pile, since a shared node makes a knot."""
+def _write_blocks(deck: Keywords, beam: PileBeam) -> None:
+    """Write each spring as a tetrahedron on a fixed base, whose tip follows the pile. Its stiffness is E V / h².
+
+    A truss would not do: CalculiX makes it a brick that is free to spin, and then finds false modes.
+    """
     if not (springs := _sideways_springs(beam)):
         return
     nodes, first = np.array([node for node, _ in springs]), len(beam.points) + 4  # after those of the stubs
-    ends = first + np.arange(2 * len(nodes)).reshape(-1, 2)
-    deck.nodes(spatial((beam.points[nodes, None] + [[1.0, 0], [2.0, 0]]).reshape(-1, 2)), first=first)
-    deck.node_set("SPRING_TIPS", ends[:, 0])
-    deck.node_set("SPRING_ANCHORS", ends[:, 1])
-    deck.card("BOUNDARY", ["SPRING_TIPS", 2, 3], ["SPRING_ANCHORS", 1, 3])
+    cells = first + np.arange(4 * len(nodes)).reshape(-1, 4)
+    deck.nodes((spatial(beam.points)[nodes, None] + _BLOCK).reshape(-1, 3), first=first)
+    deck.node_set("SPRING_TIPS", cells[:, 0])
+    deck.node_set("SPRING_BASES", cells[:, 1:])
+    deck.card("BOUNDARY", ["SPRING_TIPS", 2, 3], ["SPRING_BASES", 1, 3])
     deck.card("EQUATION")
-    deck.table(f"2\n%d, {_SIDEWAYS}, 1., %d, {_SIDEWAYS}, -1.", ends[:, 0] + 1, nodes + 1)
+    deck.table(f"2\n%d, {_SIDEWAYS}, 1., %d, {_SIDEWAYS}, -1.", cells[:, 0] + 1, nodes + 1)
     for index, (_, stiffness) in enumerate(springs):
         name = f"SPRING_{index + 1}"
-        deck.elements("T3D2", name, ends[index : index + 1], np.array([len(beam.cells) + 2 + index]))
-        _write_material(deck, name, 100 * stiffness)
-        deck.card("SOLID SECTION", [0.01], elset=name, material=name)
+        deck.elements("C3D4", name, cells[index : index + 1], np.array([len(beam.cells) + 2 + index]))
+        _write_material(deck, name, stiffness / _BLOCK_VOLUME)
+        deck.card("SOLID SECTION", elset=name, material=name)

@@ -16,7 +16,6 @@ from terrabound_mechanisms.piles.taper import Tapers
 NAMES = {"best_taper": "best taper", "best_straight_taper": "best straight taper"}
 _MEETING = 1e-3  # loads this close count as one
 _CONFIRMED = 2e-3
-_LARGEST_RESIDUAL = 0.05
 
 
 def taper_results(tapers: Tapers, taper: Taper, strength: float | None) -> Document:
@@ -82,5 +81,5 @@ def taper_warnings(tapers: Tapers, results: Document) -> Iterator[str]:
             f"The search for the best taper promised {tapers.optimum.load:.5g} kN, and the fresh analysis gave the "
             f"{tapers.best.load:.5g} kN that is reported. A better shape may exist."
         )
-    elif tapers.optimum.residual > _LARGEST_RESIDUAL or tapers.best.load < (1 - _CONFIRMED) * tapers.straight.load:
+    elif not tapers.optimum.settled or tapers.best.load < (1 - _CONFIRMED) * tapers.straight.load:
         yield "The search for the best taper stopped short of the optimum. Its load holds, but a better shape exists."
