@@ -15,6 +15,7 @@ from terrabound_mechanisms import __version__
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound_meshes.bounds.outcome import Bounds
 
 FORMAT = 1
 
@@ -27,7 +28,7 @@ class Finding:
     label: str
     value: float | str | None
     unit: str = ""
-    standing: str = ""  # starts with "exact", "upper bound", "lower bound", "fit" or "estimate"
+    standing: str = ""  # starts with "exact", "upper bound", "lower bound", "bracket", "fit" or "estimate"
 
     @property
     def text(self) -> str:
@@ -40,7 +41,8 @@ class Result:
     """The answer to a case, in kN, m, kPa, degrees and days.
 
     `results` and `mechanisms` have the keys of `result.json`. `skipped` gives the reason for each mechanism that does
-    not apply. `headline` says of each main result what kind of number it is.
+    not apply. `headline` says of each main result what kind of number it is. `bounds` is the numerical bracket, once
+    `terrabound.bounds` or `terrabound.run` has found it.
     """
 
     case: Case
@@ -49,6 +51,7 @@ class Result:
     mechanisms: Mapping[str, Mechanism] = field(default_factory=dict)
     skipped: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    bounds: Bounds | None = None
     _solution: Any = field(default=None, repr=False)  # what the kind's own solver keeps for meshes and charts
 
     @property
@@ -73,6 +76,7 @@ class Result:
                 "standing": {finding.key: finding.standing for finding in self.headline if finding.standing},
                 "mechanisms": {name: mechanism.document() for name, mechanism in self.mechanisms.items()},
                 "skipped": self.skipped,
+                **({"bounds": self.bounds.document()} if self.bounds else {}),
                 "warnings": self.warnings,
             }
         )

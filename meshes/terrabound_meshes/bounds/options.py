@@ -1,16 +1,29 @@
 """The `[bounds]` table."""
 
-from typing import Literal
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from terrabound_mechanisms.ground.inputs import Input, Ratio
+from terrabound_mechanisms.ground.inputs import Input, Ratio, Unit, Usual
+
+Quantity: TypeAlias = Literal["bearing_pressure", "factor_of_safety", "load_factor", "required_density"]
 
 
 class BoundsOptions(Input):
     """The numerical lower and upper bounds."""
 
-    quantity: Literal["bearing_pressure", "factor_of_safety", "load_factor", "required_density"] | None = Field(
+    quantity: Quantity | None = Field(
         default=None, description="What to bracket. By default a footing's bearing pressure, else the factor of safety."
     )
-    gap: Ratio | None = Field(default=None, gt=0, le=1, description="The wanted (upper - lower) / mean.")
+    gap: Annotated[Ratio, Usual(1e-3, 0.5, "it is a share, so 1 % is 0.01")] | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The wanted (upper - lower) / mean. By default 0.03, on a mesh fine enough to show the mechanism.",
+    )
+    max_elements: int = Field(
+        default=12_000, ge=100, le=100_000, description="The mesh is not refined past about this many triangles."
+    )
+    max_time: Annotated[float, Unit("s")] = Field(
+        default=200.0, gt=0, le=1e6, description="The best bracket so far is returned after about this time."
+    )

@@ -5,18 +5,26 @@ from typing import Annotated
 
 import typer
 
+from terrabound.commands.bounds import show_round
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_result
 
 Folder = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; CASE-results by default.")
 ]
+NoBounds = Annotated[bool, typer.Option("--no-bounds", help="Skip the numerical bounds, which take most of the time.")]
 
 
-def command(path: CaseFile, folder: Folder = None, settings: Settings = None, as_json: AsJson = False) -> None:
-    """Do the main job: solve, mesh, cards, overlay and report."""
+def command(
+    path: CaseFile,
+    folder: Folder = None,
+    no_bounds: NoBounds = False,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Do the main job: solve, mesh, bounds, cards, overlay and report."""
     folder = folder or Path(f"{path.stem}-results")
     with opened(path, settings) as case:
         from terrabound.jobs.running import run
 
-        result = run(case, folder)
+        result = run(case, folder, bounds=not no_bounds, progress=show_round)
     print_result(result, as_json, f"Report: {folder / 'report.html'}")

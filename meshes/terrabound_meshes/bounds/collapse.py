@@ -1,0 +1,120 @@
+"""The fields at collapse in the case's own units, for files and pictures.
+
+Stress is total, in kPa, with tension positive. The velocity is scaled so that its largest is about 1 m/s.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.fields import StressField
+from terrabound_meshes.bounds.rates import Rates
+from terrabound_meshes.model import Model, spatial
+
+# In VTK's order: the corners, two nodes on each side, and the centre.
+_CUBIC_NODES = np.concatenate(
+    [np.eye(3), *bernstein.along_sides(np.arange(3), np.array([1, 2]) / 3), np.full((1, 3), 1 / 3)]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """Fields on the triangles of `model`. Stress and velocity are Bernstein control values.
+
+    `dissipation`, in kW/m³, is the mean in each cell of the shear strength times the rate of shear, plus the work of
+    the reinforcement, slip lines on its edges included. Unlike the net dissipation, it does not vanish in sand.
+    """
+
+    model: Model
+    stress: FloatArray | None
+    velocity: FloatArray
+    dissipation: FloatArray
+
+    @classmethod
+    def of(cls, stress: StressField | None, rates: Rates, demand: float) -> Collapse:
+        """Return the fields of the two sides on one mesh, at about `demand`."""
+        field, ground = rates.field, rates.field.ground
+        problem = ground.problem
+        work = np.bincount(rates.points.cell, rates.shear) * field.spare + rates.in_bars(problem.factors(demand))[0]
+        loads = problem.value(demand) if problem.quantity == "load_factor" and demand > 0 else 1.0
+        unit = problem.stress * (loads or 1.0)
+        dissipation = work / ground.area * unit / problem.section.size
+        return cls(ground.model, None if stress is None else stress.total * unit, field.soil, dissipation)
+
+    def mirrored(self, whole: Section) -> Collapse:
+        """Return the fields of a right half together with their mirror image."""
+
+        def doubled(controls: FloatArray, signs: list[int]) -> FloatArray:
+            return np.concatenate(
+                [controls, controls[:, bernstein.reversed_order(bernstein.degree_of(controls))] * signs]
+            )
+
+        half = self.model
+        model = replace(
+            half,
+            points=np.concatenate([half.points, half.points * [-1, 1]]),
+            cells=np.concatenate([half.cells, half.cells[:, [0, 2, 1]] + len(half.points)]),
+            region=np.tile(half.region, 2),
+            boundaries={},
+            cell_fields={},
+            section=whole,
+        )
+        stress = None if self.stress is None else doubled(self.stress, [1, 1, -1])
+        return Collapse(model, stress, doubled(self.velocity, [-1, 1]), np.tile(self.dissipation, 2))
+
+    def _fields(self, cells: IntArray, where: FloatArray) -> dict[str, FloatArray]:
+        """Return the stress, as xx, yy and xy, and the velocity at (cells, points, 3) barycentric points."""
+        controls = {"stress": self.stress, "velocity": self.velocity}
+        return {
+            name: bernstein.evaluate(values[cells], where).reshape(-1, values.shape[-1])
+            for name, values in controls.items()
+            if values is not None
+        }
+
+    def on_own_mesh(self) -> Model:
+        """Return the mesh with the mean of each field in each cell."""
+        means = {"velocity": self.velocity.mean(axis=1), "dissipation": self.dissipation}
+        return self.model.with_fields(
+            cells=means | ({} if self.stress is None else {"stress": self.stress.mean(axis=1)})
+        )
+
+    def write(self, path: Path) -> None:
+        """Write a VTU file of cubic triangles that share no node, and so hold both fields exactly, jumps and all."""
+        import pyvista
+
+        points = (_CUBIC_NODES @ self.model.points[self.model.corners]).reshape(-1, 2)
+        cells = np.arange(len(points)).reshape(-1, len(_CUBIC_NODES))
+        sizes, types = np.full(len(cells), cells.shape[1]), np.full(len(cells), pyvista.CellType.LAGRANGE_TRIANGLE)
+        grid = pyvista.UnstructuredGrid(
+            np.column_stack([sizes, cells]).ravel(), types.astype(np.uint8), spatial(points)
+        )
+        for name, values in self._fields(np.arange(len(cells)), _CUBIC_NODES).items():
+            grid.point_data.set_array(spatial(values), name)
+        grid.cell_data["dissipation"] = self.dissipation
+        grid.save(path)
+
+    def sampled_on(self, other: Model) -> Model:
+        """Return `other` with stress and dissipation at the centres of its cells, and velocity at its nodes."""
+        cells, where = self._locate(other.centres())
+        at_centres = self._fields(cells, where) | {"dissipation": self.dissipation[cells]}
+        del at_centres["velocity"]
+        return other.with_fields(at_centres, {"velocity": self._fields(*self._locate(other.points))["velocity"]})
+
+    def _locate(self, points: FloatArray) -> tuple[IntArray, FloatArray]:
+        corners = self.model.points[self.model.corners]
+        tree, probes = shapely.STRtree(np.asarray(shapely.polygons(corners))), np.asarray(shapely.points(points))
+        cells = np.full(len(points), -1)
+        inside, holder = tree.query(probes, predicate="intersects")
+        cells[inside] = holder
+        cells[cells < 0] = tree.nearest(probes[cells < 0])
+        arms = np.swapaxes(corners[cells, 1:] - corners[cells, :1], 1, 2)
+        shares = np.linalg.solve(arms, (points - corners[cells, 0])[..., None])[..., 0]
+        where = np.maximum(np.column_stack([1 - shares.sum(axis=1), shares]), 0.0)
+        return cells, (where / where.sum(axis=1, keepdims=True))[:, None]

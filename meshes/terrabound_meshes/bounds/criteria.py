@@ -1,0 +1,156 @@
+"""The strength of soil and reinforcement as rows of a cone program. Both sides use the same rows.
+
+Total stress = soil stress + Σ s e⊗e (de Buhan and Salençon 1990, eq. 5), with the effective soil stress inside
+Mohr-Coulomb's cone. Tension is positive.
+
+The first variable of each program drives the resistances. Where they are linear in the demand, it is the demand. A
+factor of safety is not linear: there it is a margin, the share of a rough strength that the soil lacks at a trial.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.bars import Bars
+from terrabound_meshes.bounds.edges import FREE
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.program import Program, Rows, Solution
+
+_CIRCLE = np.array([[0.5, 0.5, 0.0], [0.5, -0.5, 0.0], [0.0, 0.0, 1.0]])  # (σxx, σyy, σxy) to centre and radius vector
+_LEAST_MARGIN = -0.9
+_LONGEST_STEP = 4.0  # of a factor of safety, from one trial to the next
+
+
+@dataclass(frozen=True, eq=False)
+class Tension:
+    """The variables `stress` of a family of bars, at some of the `points` that have a stress."""
+
+    bars: Bars
+    points: IntArray
+    stress: IntArray
+
+
+class Criteria:
+    """Adds the limits of strength to a new program. `trial` is the demand at which a factor of safety is tried."""
+
+    def __init__(self, ground: Ground, trial: float) -> None:
+        self.ground, self.trial, self.program = ground, trial, Program()
+        self.program.variables(1)
+        problem = ground.problem
+        self.searched = problem.quantity == "factor_of_safety"
+        self._factors = [problem.factors(demand) for demand in ((trial, trial) if self.searched else (0.0, 1.0))]
+        self._reduced: list[Rows] = []
+        driver = self.program.terms(np.zeros((1, 1), dtype=np.int64), -1.0)
+        if problem.quantity == "bearing_pressure":
+            self.program.require("zero", driver)
+        else:
+            self.program.require("positive", driver, -_LEAST_MARGIN if self.searched else 0.0)
+
+    def _affine(self, limit: Callable[[Factors], FloatArray]) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Return where `limit` is finite, its value there, and its slope with the driver."""
+        base, unit = (np.ravel(limit(factors)) for factors in self._factors)
+        finite = np.flatnonzero(np.isfinite(base))
+        return finite, base[finite], unit[finite] - base[finite]
+
+    def at_most(self, matrix: sparse.csr_array, limit: Callable[[Factors], FloatArray]) -> Rows:
+        """Hold rows that act on the reinforcement under `limit`, where that is finite."""
+        finite, base, slope = self._affine(lambda factors: np.zeros(matrix.shape[0]) + np.ravel(limit(factors)))
+        self._reduced.append(self.program.require("positive", matrix[finite] - self._driven(slope), base))
+        return self._reduced[-1]
+
+    def limit_bars(self, bars: Bars, stress: IntArray) -> None:
+        """Hold the variables `stress` of a family between its strengths in compression and in tension."""
+        column = stress.reshape(-1, 1)
+        self.at_most(self.program.terms(column, -1.0), lambda factors: np.array(bars.limits(factors)[0]))
+        self.at_most(self.program.terms(column), lambda factors: np.array(bars.limits(factors)[1]))
+
+    def limit_ends(self, bars: Bars, stress: IntArray, hold: Callable[[Factors], FloatArray]) -> None:
+        """Hold the variables `stress` at the ends of a family within what holds the bars there."""
+        for sign in (1.0, -1.0) if bars.family.compression_ratio else (1.0,):
+            self.at_most(self.program.terms(stress.reshape(-1, 1), sign), hold)
+
+    def limit_soil(self, cells: IntArray, where: FloatArray, stress: IntArray, tensions: Sequence[Tension]) -> None:
+        """Hold the soil's share of the (n, 3) total `stress`, at barycentric points of `cells`, within its strength."""
+        ground, count = self.ground, len(cells)
+        circle = self.program.terms(np.repeat(stress, 3, axis=0), np.tile(_CIRCLE, (count, 1)))
+        for tension in tensions:
+            rows = (3 * tension.points[:, None] + np.arange(3)).ravel()
+            values = np.tile(_CIRCLE @ tension.bars.tensor, len(tension.points))
+            circle = circle - sparse.csr_array((values, (rows, np.repeat(tension.stress, 3))), shape=circle.shape)
+        pore = np.sum(ground.pore_pressure[cells] * where, axis=1)
+        strength = ground.strength(self._factors[0], cells)
+        _, radius, slope = self._affine(lambda factors: ground.strength(factors, cells).radius)
+        if self.searched:
+            slope = radius + strength.sine * self._confinement(cells, where)
+        self._soil = self._cones(circle, strength.sine, radius - strength.sine * pore, slope)
+        self._slope, self._sine = slope, strength.sine
+        capped, cutoff, slope = self._affine(lambda factors: ground.strength(factors, cells).cutoff)
+        rows = (3 * capped[:, None] + np.arange(3)).ravel()
+        self._cones(circle[rows], np.ones(len(capped)), cutoff - pore[capped], slope)
+
+    def _cones(self, circle: sparse.csr_array, sine: FloatArray, radius: FloatArray, slope: FloatArray) -> Rows:
+        first = np.array([1.0, 0.0, 0.0])
+        weights = sparse.diags_array((np.outer(sine, first) + 1 - first).ravel())
+        matrix = sparse.csr_array(weights @ circle) - self._driven(np.outer(slope, first).ravel())
+        return self.program.require("circle", matrix, np.outer(radius, first))
+
+    def _confinement(self, cells: IntArray, where: FloatArray) -> FloatArray:
+        """Return a rough mean pressure. It is zero on the free surface, where sand has no strength to spare."""
+        ground, edges = self.ground, self.ground.edges
+        free = edges.having(FREE)
+        if not len(free):
+            return np.ones(len(cells))
+        surface = shapely.line_merge(shapely.MultiLineString(list(ground.points[edges.nodes[free]]))).simplify(1e-7)
+        depth = np.asarray(shapely.distance(surface, shapely.points(ground.points)))
+        pressure = 0.7 * depth * (np.abs(ground.body_force[:, 1]).max() or 1.0)
+        return np.asarray(np.sum(pressure[ground.model.corners[cells]] * where, axis=1))
+
+    def spare(self, solution: Solution) -> FloatArray:
+        """Return the largest radius of Mohr's circle that the solution allowed at each point of `limit_soil`."""
+        return solution.slacks[self._soil][::3]
+
+    def binding(self, solution: Solution) -> FloatArray:
+        """Return how much the strength at each point of `limit_soil` holds the solution back."""
+        return np.asarray(solution.multipliers[self._soil][::3] * np.maximum(self.spare(solution), 0.0))
+
+    def estimate(self, solution: Solution) -> float:
+        """Return the demand at which the margin would be zero: a step of Newton's, with the multipliers as slopes."""
+        margin = float(solution.variables[0])
+        if not self.searched:
+            return margin
+        flow = solution.multipliers[self._soil][::3]
+        # The radius is (c - p tan φ) / hypot(F, tan φ), which falls with ln F at cos² φ times itself.
+        resisted = float(flow @ (self.spare(solution) * (1 - self._sine**2)))
+        if self.ground.problem.section.reduces_reinforcement:
+            resisted += sum(float(solution.multipliers[rows] @ rows.constant) for rows in self._reduced)
+        if margin < 0.999 * _LEAST_MARGIN or resisted <= 0:
+            return self.trial * _LONGEST_STEP if margin > 0 else self.trial / _LONGEST_STEP
+        step = 1 - margin * float(flow @ self._slope) / resisted
+        return self.trial / float(np.clip(step, 1 / _LONGEST_STEP, _LONGEST_STEP))
+
+    def _driven(self, slope: FloatArray) -> sparse.csr_array:
+        return self.program.terms(np.zeros((len(slope), 1), dtype=np.int64), slope[:, None])
+
+
+def cell_points(ground: Ground, where: FloatArray) -> tuple[IntArray, FloatArray]:
+    """Return the cell and the barycentric coordinates of the same points in every cell."""
+    return np.repeat(ground.cells, len(where)), np.tile(where, (len(ground.cells), 1))
+
+
+def points_of(cells: IntArray, degree: int) -> IntArray:
+    """Return the control values of `cells`, counted through all cells."""
+    return (cells[:, None] * bernstein.count(degree) + np.arange(bernstein.count(degree))).ravel()
+
+
+def traction_weights(normal: FloatArray, direction: FloatArray) -> FloatArray:
+    """Return the (n, 1, 3) weights on (σxx, σyy, σxy) of the traction along `direction` on planes with `normal`."""
+    (nx, ny), (dx, dy) = normal.T, np.broadcast_to(direction, normal.shape).T
+    return np.column_stack([nx * dx, ny * dy, nx * dy + ny * dx])[:, None]

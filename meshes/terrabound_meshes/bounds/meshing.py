@@ -1,0 +1,78 @@
+"""The meshes of the bounds: a coarse first one, and then each from the gap on the one before."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds.edges import INNER
+from terrabound_meshes.bounds.fields import StressField
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.guides import fan_guides, water_guides
+from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.sizing import adapted_sizing
+from terrabound_meshes.domains.options import MeshOptions
+from terrabound_meshes.domains.plane import mesh_section
+from terrabound_meshes.domains.sizing import GradedSizing, Sizing
+
+_BINDING = 0.4  # share of all that holds a stress field back
+_FIRST_SIZE = 0.4  # of the section's
+_FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
+
+
+def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Ground:
+    """Return a coarse mesh, a little finer at the corners and along the `slip_lines` of an analytical mechanism."""
+    section = problem.section
+    size = _FIRST_SIZE * section.size
+    extent = math.sqrt(shapely.area(section.outline))
+    largest = max(extent / 3, size)
+    length = sum(shapely.LineString(line).length for line in slip_lines)
+    sizing = GradedSizing(slip_lines, max(size, length / 12), section.corners, size, 0.5, largest)
+    return _mesh(problem, sizing, 0)
+
+
+def next_mesh(problem: Problem, last: Ground, shares: FloatArray, cells: float) -> Ground:
+    """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
+    wanted = cells
+    for _ in range(3):
+        ground = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), cells)
+        if 0.8 < len(ground.cells) / cells < 1.1:
+            break
+        wanted *= (cells / len(ground.cells)) ** 1.2
+    return ground
+
+
+def _mesh(problem: Problem, sizing: Sizing, cells: float) -> Ground:
+    section = problem.section
+    lines = water_guides(section)
+    step = _FIRST_STEP / math.sqrt(max(cells / (_FAN_CELLS * max(len(section.corners), 1)), 1.0))
+    return Ground(
+        problem, mesh_section(section, sizing, MeshOptions(order=1), lines + fan_guides(section, lines, step))
+    )
+
+
+def slip_edges(ground: Ground) -> IntArray:
+    """Return the inner edges on which the velocity may jump: those at singular corners, and between materials."""
+    edges, model, section = ground.edges, ground.model, ground.problem.section
+    inner = edges.having(INNER)
+    apart = np.linalg.norm(model.points[:, None] - np.reshape(section.corners, (-1, 2)), axis=-1)
+    singular = np.any(apart < 1e-6 * section.size, axis=1)
+    between = model.region[edges.cell[inner]] != model.region[edges.other[inner]]
+    return inner[singular[edges.nodes[inner]].any(axis=1) | between]
+
+
+def hidden_corner(stress: StressField) -> tuple[float, float] | None:
+    """Return a point of the outline that has no fan, though the cells around it are what holds `stress` back.
+
+    At a kink in the surface of sand the stress has no scale, so smaller cells do not help: only more of them around it.
+    """
+    ground, section = stress.ground, stress.ground.problem.section
+    around = np.bincount(ground.model.corners.ravel(), np.repeat(stress.binding, 3))
+    outline = np.unique(ground.edges.nodes[ground.edges.support != INNER])
+    node = outline[around[outline].argmax()]
+    x, y = ground.model.points[node]
+    has_fan = shapely.dwithin(shapely.MultiPoint(section.corners), shapely.Point(x, y), 0.01 * section.size)
+    return None if has_fan or not around[node] > _BINDING * stress.binding.sum() else (float(x), float(y))

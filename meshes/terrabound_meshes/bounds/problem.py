@@ -1,0 +1,92 @@
+"""What is to be bracketed, and the units in which it is solved."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.reinforcement import Family
+from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.bounds.options import Quantity
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Multipliers on the resistances of a section."""
+
+    cohesion: float = 1.0
+    friction: float = 1.0  # on tan φ
+    cutoff: float = 1.0
+    bars: float = 1.0  # on the strength, the head strength and the bond of all reinforcement
+    nails: float = 1.0  # on the same three of the nails alone, as closer spacing would give
+
+    def on(self, family: Family) -> float:
+        """Return the multiplier on the resistance of `family`."""
+        return self.bars * (self.nails if family.kind == "nail" else 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A section and the quantity to bracket.
+
+    Inside, each quantity is a `demand`: a number that is easier to meet the larger it is. A stress field proves that
+    its demand is enough, and a mechanism that its demand is needed. The demand is the multiplier on the nails,
+    the inverse of a factor of safety or of a load factor, or minus the bearing pressure.
+    """
+
+    section: Section
+    quantity: Quantity
+    guess: float | None = None  # of the quantity; it sets the units and starts the search
+    density: float = 1.0  # of the nails as they are
+
+    @cached_property
+    def origin(self) -> FloatArray:
+        """The point from which lengths are measured, in units of the section's size."""
+        return np.asarray(shapely.bounds(self.section.outline).reshape(2, 2).mean(axis=0))
+
+    @cached_property
+    def stress(self) -> float:
+        """The unit of stress, in kPa: about the largest that matters."""
+        section = self.section
+        weight = max(layer.soil.unit_weight for layer in section.layers) * section.size
+        load = max([weight, *(part.pressure for part in section.boundaries)])
+        cohesion = min((layer.soil.cohesion for layer in section.layers if layer.soil.cohesion), default=0.0)
+        if self.quantity == "bearing_pressure":
+            return max(load, self.guess / 4 if self.guess else cohesion) or 1.0
+        return load or cohesion or 1.0
+
+    def factors(self, demand: float) -> Factors:
+        """Return the resistances at `demand`. To multiply all loads is the same as to divide all strengths."""
+        if self.quantity == "factor_of_safety":
+            return Factors(demand, demand, bars=demand if self.section.reduces_reinforcement else 1.0)
+        if self.quantity == "load_factor":
+            return Factors(demand, cutoff=demand, bars=demand)
+        return Factors(nails=demand if self.quantity == "required_density" else 1.0)
+
+    def value(self, demand: float) -> float:
+        """Return the quantity at `demand`."""
+        if self.quantity == "bearing_pressure":
+            return -demand * self.stress
+        if self.quantity == "required_density":
+            return max(demand, 0.0) * self.density
+        return 1 / demand if demand > 0 else math.inf
+
+    def demand(self, value: float) -> float:
+        """Return the demand at which the quantity is `value`."""
+        if self.quantity == "bearing_pressure":
+            return -value / self.stress
+        if self.quantity == "required_density":
+            return value / self.density
+        return 1 / value if value > 0 else math.inf
+
+
+def relative_gap(first: float, second: float) -> float:
+    """Return the distance between two values, or two demands, over their mean."""
+    if first == second:
+        return 0.0
+    return 2 * abs(first - second) / (abs(first) + abs(second)) if math.isfinite(first - second) else math.inf

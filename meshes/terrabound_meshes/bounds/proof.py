@@ -1,0 +1,69 @@
+"""What the checks of the two sides share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.ground import Ground
+
+TOLERANCE = 1e-5
+"""A field with any larger residual proves nothing."""
+
+NOISE = 1e-6
+"""The most that a search over the demand may put down to the solver's rounding."""
+
+REACH = 2.0**12
+"""How far such a search goes from its start, as a ratio."""
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The demand that a field proves, if its residuals are small enough."""
+
+    demand: float
+    residuals: Mapping[str, float]
+    doubt: float = 0.0  # a further margin on the demand
+
+    @property
+    def holds(self) -> bool:
+        """Whether the field may be reported as a bound. A NaN never holds."""
+        return all(value <= TOLERANCE for value in self.residuals.values())
+
+    def rounded(self, sign: int) -> float:
+        """Return the demand, moved up or down by more than the residuals are worth."""
+        share = TOLERANCE + 10 * sum(self.residuals.values())
+        return self.demand + sign * (share * abs(self.demand) + self.doubt)
+
+
+def first_that(holds: Callable[[float], bool], start: float) -> float:
+    """Return the least demand, within `REACH` of `start`, from which on `holds`; the greatest if it never does."""
+    low, high = start / REACH, start * REACH
+    for _ in range(21):
+        middle = float(np.sqrt(low * high))
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
+def slopes(ground: Ground, cells: IntArray, controls: FloatArray, where: FloatArray) -> FloatArray:
+    """Return the (cells, points, components, 2) gradient of a field at the barycentric points `where`.
+
+    It is found by a complex step and the inverse of each cell's Jacobian, which the programs do not use.
+    """
+    step, moves = 1e-30, np.array([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]])
+    rates = bernstein.basis(bernstein.degree_of(controls), where[:, None] + 1j * step * moves).imag / step
+    inverse = np.linalg.inv(moves @ ground.points[ground.model.corners[cells]])
+    return np.asarray(np.einsum("pmb,cbk,cxm->cpkx", rates, controls, inverse, optimize=True))
+
+
+def pore_misfit(ground: Ground) -> float:
+    """Return how far the section's pore pressure is from the linear one that both sides take in each cell."""
+    if ground.problem.section.water is None:
+        return 0.0
+    where = bernstein.centroids(2)
+    true = ground.problem.section.pore_pressure(ground.located(ground.cells, where).reshape(-1, 2))
+    return float(np.abs(true / ground.problem.stress - (ground.pore_pressure @ where.T).ravel()).max())

@@ -1,0 +1,196 @@
+"""The rates of strain and of work in a velocity field, found from the field alone and without the solver's matrices.
+
+Each rate is held by its Bernstein control values times their share of the cell or the edge. Dissipation is convex, so
+the sum over them is never less than the true integral.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.bars import Bars
+from terrabound_meshes.bounds.edges import FIXED, FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
+from terrabound_meshes.bounds.fields import VelocityField
+from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.proof import slopes
+
+_FAR_APEX = 1e3  # past this c cot φ, in units of stress, soil counts as Tresca's and may not dilate freely
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Barycentric points of cells."""
+
+    cell: IntArray
+    where: FloatArray
+
+    @classmethod
+    def joined(cls, *groups: tuple[IntArray, FloatArray]) -> Points:
+        """Return the points of groups of (n) cells, each with (points, 3) or (n, points, 3) coordinates."""
+        cells = [np.repeat(cell, where.shape[-2]) for cell, where in groups]
+        wheres = [np.broadcast_to(where, (len(cell), *where.shape[-2:])).reshape(-1, 3) for cell, where in groups]
+        return cls(np.concatenate(cells), np.concatenate(wheres))
+
+
+@dataclass(frozen=True, eq=False)
+class BarRates:
+    """How a family stretches at `points`, of which the last are at its ends, and slips in its cells."""
+
+    bars: Bars
+    points: Points
+    stretch: FloatArray
+    slip: FloatArray  # (cells, control values)
+
+    def limits(self, factors: Factors) -> tuple[FloatArray, FloatArray]:
+        """Return the most compression and the most tension at each point."""
+        compression, tension = (np.full(len(self.stretch), most) for most in self.bars.limits(factors))
+        if (ends := self.bars.ends) is not None and len(ends.edge):
+            shares = bernstein.side_centroids(bernstein.degree_of(self.slip))
+            hold = ends.hold(ends.grip.high, shares, self.bars.family, factors).ravel()
+            for most in (compression, tension):
+                most[-len(hold) :] = np.minimum(most[-len(hold) :], hold)
+        return compression, tension
+
+    def bond(self, factors: Factors) -> FloatArray:
+        """Return the bond that resists each control value of the slip."""
+        if self.bars.bond is None:
+            return np.zeros_like(self.slip)
+        where = bernstein.centroids(bernstein.degree_of(self.slip))
+        return np.asarray(self.bars.bond.high @ where.T * factors.on(self.bars.family))
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """The strain rate (εxx, εyy, γxy) of the soil at `points`: first those in cells, then those on edges."""
+
+    field: VelocityField
+    points: Points
+    strain: FloatArray
+    bars: tuple[BarRates, ...]
+    load_work: float  # of weight, earthquake, surcharge and water, but not of the footing
+    penetration: float  # into or off rollers and smooth footings
+
+    @classmethod
+    def of(cls, field: VelocityField) -> Rates:
+        """Return the rates of `field`. Every edge is looked at, whether or not the program let it jump."""
+        ground, edges, degree = field.ground, field.ground.edges, bernstein.degree_of(field.soil)
+        gradient = _gradient(field, ground.cells, field.soil)
+        jumps = _jumps(field)
+        bands = edges.having(INNER, FIXED, ROUGH_FOOTING)
+        bands = bands[jumps[bands].any(axis=(1, 2))]
+        both = np.concatenate(
+            [gradient.reshape(-1, 2, 2), np.einsum("esk,ex->eskx", jumps[bands], edges.normal[bands]).reshape(-1, 2, 2)]
+        )
+        strain = np.column_stack([both[:, 0, 0], both[:, 1, 1], both[:, 0, 1] + both[:, 1, 0]])
+        points = Points.joined(
+            (ground.cells, bernstein.centroids(degree - 1)),
+            (edges.cell[bands], bernstein.along_sides(edges.side[bands], bernstein.side_centroids(degree))),
+        )
+        pore = np.sum(ground.pore_pressure[points.cell] * points.where, axis=1)
+        sliding = edges.having(ROLLER, SMOOTH_FOOTING)
+        return cls(
+            field,
+            points,
+            strain,
+            tuple(_bar_rates(field, *each, gradient, jumps) for each in zip(ground.bars, field.slips, strict=True)),
+            _load_work(field) + float(pore @ (strain[:, 0] + strain[:, 1])),
+            float(np.abs(np.einsum("esk,ek->es", jumps[sliding], edges.normal[sliding])).sum()),
+        )
+
+    @property
+    def shear(self) -> FloatArray:
+        """The diameter of Mohr's circle of the strain rate at each point."""
+        return np.asarray(np.hypot(self.strain[:, 0] - self.strain[:, 1], self.strain[:, 2]))
+
+    def dissipation(self, factors: Factors) -> tuple[float, float]:
+        """Return the whole dissipation, and the sum of all flow that the flow rule forbids."""
+        (soil, forbidden), (bars, overstretched) = self._in_soil(factors), self.in_bars(factors)
+        return float(soil.sum() + bars.sum()), forbidden + overstretched + self.penetration
+
+    def in_bars(self, factors: Factors) -> tuple[FloatArray, float]:
+        """Return the dissipation of the reinforcement in each cell, and the stretch of any that cannot yield."""
+        in_cells, forbidden = np.zeros(len(self.field.soil)), 0.0
+        for rates in self.bars:
+            compression, tension = rates.limits(factors)
+            most, rate = np.where(rates.stretch > 0, tension, compression), np.abs(rates.stretch)
+            forbidden += float(rate[np.isinf(most)].sum())
+            in_cells += np.bincount(rates.points.cell, np.where(np.isinf(most), 0.0, most) * rate, len(in_cells))
+            in_cells[rates.bars.cells] += np.sum(rates.bond(factors) * np.abs(rates.slip), axis=1)
+        return in_cells, forbidden
+
+    def _in_soil(self, factors: Factors) -> tuple[FloatArray, float]:
+        """The most work of any admissible stress: that of the circle where cone and cut-off meet, or at their tip."""
+        strength = self.field.ground.strength(factors, self.points.cell)
+        shear, volume = self.shear, self.strain[:, 0] + self.strain[:, 1]
+        opening = volume - strength.sine * shear
+        apex = strength.radius / np.maximum(strength.sine, 1e-100)
+        tip = np.minimum(np.where(strength.sine > 0, apex, np.inf), strength.cutoff)
+        bounded = tip < _FAR_APEX
+        tip = np.where(bounded, tip, 0.0)
+        centre = np.where(bounded, (tip - strength.radius) / (1 - strength.sine), 0.0)
+        opened = np.maximum(opening, 0.0) * bounded
+        work = np.maximum(strength.radius * shear + centre * opened, tip * opened + tip * strength.sine * shear)
+        return work, float(np.abs(opening - opened).sum())
+
+
+def _gradient(field: VelocityField, cells: IntArray, controls: FloatArray) -> FloatArray:
+    """Return the weighted (cells, control values, components, 2) gradient of `controls`."""
+    lower = bernstein.degree_of(controls) - 1
+    where = bernstein.lattice(lower)
+    to_controls = np.linalg.inv(bernstein.basis(lower, where)) / len(where)
+    sampled = slopes(field.ground, cells, controls, where) * field.ground.area[cells, None, None, None]
+    return np.asarray(np.einsum("bp,cpkx->cbkx", to_controls, sampled, optimize=True))
+
+
+def _jumps(field: VelocityField) -> FloatArray:
+    """Return the weighted velocity beyond each edge less that of its own cell."""
+    edges, degree = field.ground.edges, bernstein.degree_of(field.soil)
+    values, inner = field.soil.reshape(-1, 2), edges.having(INNER)
+    jumps = -values[edges.near(np.arange(len(edges.cell)), degree)]
+    jumps[inner] += values[edges.far(inner, degree)]
+    jumps[edges.having(SMOOTH_FOOTING, ROUGH_FOOTING), :, 1] -= field.footing
+    return np.asarray(jumps * edges.length[:, None, None] / (degree + 1))
+
+
+def _load_work(field: VelocityField) -> float:
+    ground, edges = field.ground, field.ground.edges
+    work = np.sum(field.soil.mean(axis=1) * ground.body_force * ground.area[:, None])
+    loaded = edges.having(FREE, ROLLER)
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    shares = (nodes + 1) / 2
+    velocity = bernstein.evaluate(field.soil[edges.cell[loaded]], bernstein.along_sides(edges.side[loaded], shares))
+    return float(
+        work + edges.length[loaded] @ np.sum(velocity * ground.traction(loaded, shares), axis=-1) @ weights / 2
+    )
+
+
+def _bar_rates(field: VelocityField, bars: Bars, slip: FloatArray, gradient: FloatArray, jumps: FloatArray) -> BarRates:
+    """Along e the bars move with the soil, plus their slip."""
+    ground, edges, along = field.ground, field.ground.edges, bars.family.direction
+    degree, shares = bernstein.degree_of(slip), bernstein.side_centroids(bernstein.degree_of(slip))
+    slip = slip * (bars.bond is not None)
+    in_cells = along @ gradient[bars.cells] @ along + _gradient(field, bars.cells, slip[..., None])[:, :, 0] @ along
+    in_band = bars.holds[edges.cell] & np.isin(edges.support, (INNER, FIXED, ROUGH_FOOTING))
+    on_edges = jumps @ along * (in_band * (edges.normal @ along))[:, None]
+    everywhere = np.zeros(field.soil.shape[:2])
+    everywhere[bars.cells] = slip
+    step = everywhere.ravel()[edges.far(bars.crossed, degree)] - everywhere.ravel()[edges.near(bars.crossed, degree)]
+    on_edges[bars.crossed] += step * (edges.normal @ along * edges.length)[bars.crossed, None] / (degree + 1)
+    at_ends, end_points = np.empty(0), []
+    if (ends := bars.ends) is not None:
+        leaving = everywhere[ends.cell[:, None], bernstein.on_sides(degree)[ends.side]]
+        at_ends = on_edges[ends.edge] - leaving * (ends.crossing * edges.length[ends.edge])[:, None] / (degree + 1)
+        on_edges[ends.edge] = 0.0
+        end_points = [(ends.cell, bernstein.along_sides(ends.side, shares))]
+    bands = np.flatnonzero(on_edges.any(axis=1))
+    points = Points.joined(
+        (bars.cells, bernstein.centroids(degree - 1)),
+        (edges.cell[bands], bernstein.along_sides(edges.side[bands], shares)),
+        *end_points,
+    )
+    stretch = np.concatenate([in_cells.ravel(), on_edges[bands].ravel(), at_ends.ravel()])
+    return BarRates(bars, points, stretch, slip * ground.area[bars.cells, None] / slip.shape[1])

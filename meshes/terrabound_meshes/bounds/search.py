@@ -1,0 +1,261 @@
+"""Rounds of mesh, solve and check, until the gap is met or there is a reason to stop."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import AnalysisError
+from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.bounds.cautions import bare_load_edge, reaches_edge
+from terrabound_meshes.bounds.collapse import Collapse
+from terrabound_meshes.bounds.fields import StressField
+from terrabound_meshes.bounds.gap import gap_shares
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.ledger import GREATEST_TRIAL, LEAST_TRIAL, Known, Ledger, Trials, blind_estimate
+from terrabound_meshes.bounds.meshing import first_mesh, hidden_corner, next_mesh
+from terrabound_meshes.bounds.options import BoundsOptions
+from terrabound_meshes.bounds.outcome import Bounds, Outcome, Round
+from terrabound_meshes.bounds.problem import Problem, relative_gap
+from terrabound_meshes.bounds.proof import TOLERANCE
+from terrabound_meshes.bounds.rates import Rates
+from terrabound_meshes.bounds.sides import Side, kinematic_side, static_side
+from terrabound_meshes.bounds.symmetry import right_half
+
+_GROWTH, _MOST_GROWTH = 1.6, 4.0  # of the domain, in one step and in all
+_DEFAULT_GAP, _PICTURE_CELLS = 0.03, 900
+_MOST_ROUNDS, _MOST_RETRIALS, _MOST_STALLS = 20, 12, 3
+_LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A problem and all that helps to bracket it. `grown` gives its section with the cut edges further out."""
+
+    problem: Problem
+    options: BoundsOptions
+    grown: Callable[[float], Section]
+    known: Known | None = None
+    slip_lines: Sequence[FloatArray] = ()
+
+
+def bracket(task: Task, progress: Callable[[Round], None] | None = None, workers: int = 2) -> Bounds:
+    """Return the bounds of `task`. With two `workers` the sides are solved at the same time, to the same answer."""
+    cancelled = threading.Event()
+    # Even one worker is a thread of its own, so that this one stays free to hear Ctrl-C.
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            return _Search(task, pool, cancelled).run(progress or (lambda _: None))
+        finally:
+            cancelled.set()
+
+
+class _Search:
+    def __init__(self, task: Task, pool: ThreadPoolExecutor, cancelled: threading.Event) -> None:
+        self.task, self.options, self.pool, self.cancelled = task, task.options, pool, cancelled
+        self.started, self.processor, self.in_solver = time.monotonic(), time.process_time(), 0.0
+        self.searched = task.problem.quantity == "factor_of_safety"
+        self.gap = task.options.gap or _DEFAULT_GAP
+        self.least_cells = 0 if task.options.gap else min(_PICTURE_CELLS, task.options.max_elements)
+        self.load_edge: tuple[float, float] | None = None
+        self.growth, self.stalls = 1.0, 0
+        self.whole = task.problem.section
+        self.corners: tuple[tuple[float, float], ...] = ()  # found on the way
+        self.ledger = Ledger(self._problem(), task.known)
+        self.rounds: list[Round] = []
+        self.collapse: Collapse | None = None
+        self.static: Side[StressField] = Side("stopped", None, None, None, 0.0)
+        self.kinematic: Side[Rates] = Side("stopped", None, None, None, 0.0)
+        self.enough = self.needed = 1 / (task.problem.guess or 1.0)  # the estimates of the latest mesh
+
+    def _problem(self) -> Problem:
+        half = right_half(self.whole) if self.task.problem.quantity == "bearing_pressure" else None
+        self.halved, section = half is not None, half or self.whole
+        return replace(self.task.problem, section=replace(section, corners=(*self.corners, *section.corners)))
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def _stop(self) -> bool:
+        return self.cancelled.is_set() or self.elapsed > self.options.max_time
+
+    def run(self, progress: Callable[[Round], None]) -> Bounds:
+        ground = first_mesh(self.ledger.problem, list(self.task.slip_lines))
+        trials = self._first_trials()
+        self.load_edge = bare_load_edge(ground)
+        while True:
+            before = self.elapsed
+            self._solve(ground, trials)
+            cells = self._next_size(ground, self.elapsed - before)
+            if self.searched:
+                self._settle(ground, last=cells is None)
+            self._record(ground)
+            progress(self.rounds[-1])
+            outcome = self._outcome(spent=cells is None)
+            if outcome == "edge_of_domain" and self.growth < _MOST_GROWTH and not self._stop():
+                self._grow()
+                cells = len(ground.cells)
+            elif outcome or cells is None:
+                return self._bounds(outcome or "budget_spent")
+            self._add_fan()
+            trials = self._next_trials(len(ground.cells) / cells)
+            ground = next_mesh(self.ledger.problem, ground, self._shares(ground), cells)
+
+    def _solve(self, ground: Ground, trials: Trials) -> None:
+        _ = ground.bars, ground.pore_pressure  # made once, before the threads share them
+        static = (
+            trials.static and not self.load_edge and self.pool.submit(static_side, ground, trials.static, self._stop)
+        )
+        kinematic = trials.kinematic and self.pool.submit(kinematic_side, ground, trials.kinematic, self._stop)
+        if static and trials.static:
+            self.static = static.result()
+            self.in_solver += self.static.seconds
+            self.enough = self._estimate(self.static, trials.static, math.inf)
+        if kinematic and trials.kinematic:
+            self.kinematic = kinematic.result()
+            self.in_solver += self.kinematic.seconds
+            self.needed = self._estimate(self.kinematic, trials.kinematic, -math.inf)
+        self.ledger.enter(self.static.proof, self.kinematic.proof)
+        if self.ledger.needed_on_mesh > self.ledger.enough:
+            raise AnalysisError("The lower and the upper bound cross, so neither is given. Please report this case.")
+
+    def _estimate(self, side: Side[StressField] | Side[Rates], trial: float, unknown: float) -> float:
+        if side.estimate is not None:
+            return side.estimate
+        if not self.searched:
+            return unknown
+        return (
+            blind_estimate(trial, side.status == "infeasible") if side.status in ("infeasible", "unbounded") else trial
+        )
+
+    @property
+    def _estimated_gap(self) -> float:
+        return relative_gap(self.enough, max(self.needed, self.ledger.borrowed))
+
+    def _settle(self, ground: Ground, last: bool) -> None:
+        """Try the factor of safety again on this mesh, while its estimates promise more than is proved."""
+        tried = None
+        for _ in range(_MOST_RETRIALS):
+            promising = self._estimated_gap < 0.95 * self.gap or self.enough < self.needed
+            if self._ending() or self._stop() or not (last or promising):
+                return
+            trials = Trials.closing(self.ledger, self.enough, self.needed, self.gap)
+            if trials in (Trials(None, None), tried):
+                return
+            tried = trials
+            self._solve(ground, trials)
+
+    def _next_size(self, ground: Ground, seconds: float) -> float | None:
+        """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
+        cells = len(ground.cells)
+        gap = min(self._estimated_gap, self.ledger.gap)
+        # The gap falls about as one over the cells. Aim a little under it, to save a round.
+        ratio = float(np.clip(gap / (0.75 * self.gap), _LEAST_STEP, _GREATEST_STEP))
+        if not math.isfinite(gap):
+            ratio = 2.0
+        ratio = max(ratio, min(self.least_cells / cells, 4.0))
+        # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
+        in_time = (max(self.options.max_time - self.elapsed, 0.0) / (seconds * (2.5 if self.searched else 1.3))) ** (
+            2 / 3
+        )
+        ratio = min(ratio, in_time, self.options.max_elements / cells)
+        return ratio * cells if ratio > 1.25 and len(self.rounds) + 1 < _MOST_ROUNDS else None
+
+    def _first_trials(self) -> Trials:
+        """A rigorous mechanism needs only a stress field just inside the gap; a mere guess may be off either way."""
+        if self.searched and self.ledger.borrowed > 0:
+            return Trials.about(self.ledger.borrowed * (1 + self.gap / 4), 1.5 * self.gap)
+        return Trials.about(self.enough, max(self.gap, 0.1))
+
+    def _next_trials(self, shrinking: float) -> Trials:
+        if not self.searched:
+            return Trials(1.0, 1.0)
+        return Trials.ahead(self.ledger, self.enough, self.needed, self.gap, shrinking)
+
+    def _shares(self, ground: Ground) -> FloatArray:
+        stress, rates = self.static.found, self.kinematic.found
+        if rates is None:
+            return np.ones(len(ground.cells))
+        if stress is None:
+            return np.bincount(rates.points.cell, rates.shear).astype(float)
+        return gap_shares(stress, rates, ground.problem.factors(self.enough))
+
+    def _record(self, ground: Ground) -> None:
+        self.stalls = self.stalls + 1 if "stalled" in (self.static.status, self.kinematic.status) else 0
+        self.rounds.append(Round(len(self.rounds) + 1, len(ground.cells), *self.ledger.values(), self.elapsed))
+        if self.kinematic.found is not None and (self.static.status != "stopped" or self.collapse is None):
+            demand = self.needed if math.isfinite(self.needed) else 1.0
+            self.collapse = Collapse.of(self.static.found, self.kinematic.found, demand)
+            if self.halved:
+                self.collapse = self.collapse.mirrored(self.whole)
+
+    def _ending(self) -> Outcome | None:
+        """Return the outcome that the proofs so far would give, if they settle the matter."""
+        ledger, quantity = self.ledger, self.task.problem.quantity
+        if ledger.needed >= (GREATEST_TRIAL if self.searched else math.inf):
+            return "nails_too_short" if quantity == "required_density" else "collapse_under_weight"
+        if quantity in ("factor_of_safety", "load_factor") and ledger.enough <= self.searched * LEAST_TRIAL:
+            return "no_collapse"
+        if quantity == "bearing_pressure" and self.static.status == "unbounded":
+            return "no_collapse"
+        if self.load_edge:
+            return "bare_load_edge" if ledger.needed > 0 or len(self.rounds) > 2 else None
+        return "gap_met" if ledger.gap <= self.gap else None
+
+    def _outcome(self, spent: bool) -> Outcome | None:
+        ending = self._ending()
+        if ending in ("nails_too_short", "collapse_under_weight", "bare_load_edge"):
+            return ending
+        # On a coarse mesh every mechanism is broad, so only a late one is believed to reach the edge.
+        if ending != "no_collapse" and (ending or spent or self._estimated_gap < 0.1) and self._reaches_edge():
+            return "edge_of_domain" if ending or spent or self.growth < _MOST_GROWTH else None
+        if ending is None and self.stalls >= (1 if spent else _MOST_STALLS):
+            return "stalled"
+        coarse = self.rounds[-1].elements < 0.7 * self.least_cells
+        return None if ending == "gap_met" and coarse and not spent else ending
+
+    def _reaches_edge(self) -> bool:
+        return self.kinematic.found is not None and self.ledger.enough != 0 and reaches_edge(self.kinematic.found)
+
+    def _add_fan(self) -> None:
+        if self.static.found and len(self.rounds) > 1 and (corner := hidden_corner(self.static.found)):
+            self.corners += (corner,)
+            self.ledger.problem = self._problem()
+
+    def _grow(self) -> None:
+        """Move the cut edges out. A mechanism of the smaller domain still holds, but its stress field does not."""
+        self.growth *= _GROWTH
+        self.whole = self.task.grown(self.growth)
+        self.ledger.problem = self._problem()
+        self.ledger.static = None
+
+    def _bounds(self, outcome: Outcome) -> Bounds:
+        ledger, known = self.ledger, self.task.known
+        lower, upper = ledger.values()
+        borrowed = known is not None and ledger.borrowed > ledger.needed_on_mesh
+        proofs = {"static": ledger.static, "kinematic": None if borrowed else ledger.kinematic}
+        return Bounds(
+            quantity=self.task.problem.quantity,
+            lower=lower,
+            upper=upper,
+            wanted_gap=self.gap,
+            outcome=outcome,
+            kinematic_source=known.name if known and borrowed else "mesh" if ledger.kinematic else None,
+            residuals={side: proof.residuals for side, proof in proofs.items() if proof},
+            tolerance=TOLERANCE,
+            smeared=bool(self.whole.bars),
+            contradicted=known.name if known and ledger.contradicted else None,
+            load_edge=self.load_edge,
+            rounds=tuple(self.rounds),
+            seconds=self.elapsed,
+            solver_share=self.in_solver / (time.process_time() - self.processor),
+            _collapse=None if outcome == "no_collapse" else self.collapse,
+        )

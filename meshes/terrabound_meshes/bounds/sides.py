@@ -1,0 +1,92 @@
+"""One side on one mesh: a solve, and the check that turns it into a proof or throws it out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from terrabound_meshes.bounds.fields import Attempt, StressField
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.kinematic import solve_kinematic
+from terrabound_meshes.bounds.meshing import slip_edges
+from terrabound_meshes.bounds.program import Status
+from terrabound_meshes.bounds.proof import Proof
+from terrabound_meshes.bounds.rates import Rates
+from terrabound_meshes.bounds.static import solve_static
+from terrabound_meshes.bounds.stress_check import check_stress
+from terrabound_meshes.bounds.velocity_check import check_velocity
+
+Found = TypeVar("Found", StressField, Rates)
+_CLOSE = 1.0002  # the solver's word on a trial is no finer than this ratio
+_DOUBTFUL = 1e-3  # share of the demand that is worth a careful solve
+_NOTHING = 1e-5  # a demand that is zero but for rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Side(Generic[Found]):
+    """What one side found. It is `stalled` if the solver gave a field that is not sound."""
+
+    status: Status
+    found: Found | None
+    estimate: float | None
+    proof: Proof | None  # only one that holds
+    seconds: float  # in the solver
+
+
+def static_side(ground: Ground, trial: float, stop: Callable[[], bool]) -> Side[StressField]:
+    """Return the stress field, and the demand that it proves to be enough."""
+
+    def attempt(careful: bool) -> Side[StressField]:
+        found = solve_static(ground, trial, stop, careful)
+        if found.field is None or found.estimate is None:
+            return Side(found.status, None, None, None, found.seconds)
+        claim = trial if _searched(ground) else found.estimate
+        proof = check_stress(found.field, claim)
+        if proof.demand:  # to need no strength at all has no margin
+            proof = replace(proof, doubt=found.doubt)
+        # A trial that asks too much rightly gives a field that exceeds the strength.
+        excused = found.status == "solved" and _searched(ground) and found.estimate > trial / _CLOSE
+        if not careful and not excused and proof.doubt > _DOUBTFUL * abs(proof.demand):
+            return Side("stalled", None, None, None, found.seconds)
+        return _judged(found, found.field, proof, excused, proof.demand / claim if _searched(ground) else 1.0)
+
+    return _twice(attempt)
+
+
+def kinematic_side(ground: Ground, trial: float, stop: Callable[[], bool]) -> Side[Rates]:
+    """Return the rates of the velocity field, and the demand that it proves to be needed."""
+
+    def attempt(careful: bool) -> Side[Rates]:
+        found = solve_kinematic(ground, slip_edges(ground), trial, stop, careful)
+        if found.field is None:
+            return Side(found.status, None, None, None, found.seconds)
+        rates = Rates.of(found.field)
+        proof = check_velocity(rates, trial if _searched(ground) else found.estimate or 1.0)
+        # Where the solver finds that the ground stands, its field was never meant to prove a collapse.
+        stands = found.estimate is not None and found.estimate < (trial * _CLOSE if _searched(ground) else _NOTHING)
+        excused = found.status == "solved" and stands and ground.problem.quantity != "bearing_pressure"
+        return _judged(found, rates, proof, excused, trial / max(proof.demand, 1e-300) if _searched(ground) else 1.0)
+
+    return _twice(attempt)
+
+
+def _searched(ground: Ground) -> bool:
+    return ground.problem.quantity == "factor_of_safety"
+
+
+def _judged(attempt: Attempt[Any], found: Found, proof: Proof, excused: bool, shortfall: float) -> Side[Found]:
+    """`shortfall` is the ratio by which the proof misses its trial."""
+    if not excused and not (proof.holds and shortfall < 1.01):
+        return Side("stalled", None, None, None, attempt.seconds)
+    status: Status = "infeasible" if attempt.status == "infeasible" else "solved"
+    return Side(status, found, attempt.estimate, proof if proof.holds and shortfall < 10 else None, attempt.seconds)
+
+
+def _twice(attempt: Callable[[bool], Side[Found]]) -> Side[Found]:
+    """Solve quickly, and if that stalls, with care."""
+    quick = attempt(False)
+    if quick.status != "stalled":
+        return quick
+    careful = attempt(True)
+    return replace(careful, seconds=quick.seconds + careful.seconds)

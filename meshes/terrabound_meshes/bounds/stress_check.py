@@ -1,0 +1,129 @@
+"""What a stress field proves, found from the field alone and without the solver's matrices."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.bars import Bars
+from terrabound_meshes.bounds.edges import FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
+from terrabound_meshes.bounds.fields import StressField
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.proof import NOISE, Proof, first_that, pore_misfit, slopes
+
+_SHARES = np.linspace(0, 1, 4)
+
+
+def check_stress(field: StressField, claim: float) -> Proof:
+    """Return the demand that `field` shows to be enough, with its residuals. `claim` is the demand that it was for.
+
+    `equilibrium` is the sum of all unbalanced forces, in cells and on edges, over the unit of stress times the size of
+    the section. `criterion` is the largest excess of any stress over its limit, in the unit of stress.
+    """
+    ground, problem = field.ground, field.ground.problem
+    stresses = _Stresses.of(field)
+    demand = max(claim, 0.0)
+    if problem.quantity == "bearing_pressure":
+        demand = _footing_pull(field)
+    elif problem.quantity == "factor_of_safety":
+        # What is left of the excess in much stronger soil is rounding, which no demand removes.
+        allowed = min(2 * stresses.excess(problem.factors(4 * claim)) + 1e-9, NOISE)
+        demand = first_that(lambda tried: stresses.excess(problem.factors(tried)) <= allowed, claim)
+    elif stresses.excess(problem.factors(0.0)) <= NOISE:
+        demand = 0.0
+    criterion = stresses.excess(problem.factors(demand)) + pore_misfit(ground)
+    return Proof(demand, {"equilibrium": _unbalanced(field), "criterion": criterion})
+
+
+def _across(ground: Ground, chosen: IntArray, controls: FloatArray, far: bool = False) -> FloatArray:
+    """Return a field of all cells at points along edges, in their own cells or in those across them."""
+    edges = ground.edges
+    cells, sides = (edges.other, edges.other_side) if far else (edges.cell, edges.side)
+    where = bernstein.along_sides(sides[chosen], 1 - _SHARES if far else _SHARES)
+    return bernstein.evaluate(controls[cells[chosen]], where)
+
+
+def _traction(stress: FloatArray, normal: FloatArray) -> FloatArray:
+    return np.asarray(np.einsum("esij,ej->esi", stress[..., [[0, 2], [2, 1]]], normal))
+
+
+def _unbalanced(field: StressField) -> float:
+    ground, edges = field.ground, field.ground.edges
+    gradient = slopes(ground, ground.cells, field.total, bernstein.lattice(2))
+    force = gradient[:, :, [0, 2], 0] + gradient[:, :, [2, 1], 1] + ground.body_force[:, None]
+    total = float(ground.area @ np.linalg.norm(force, axis=-1).max(axis=1))
+
+    inner = edges.having(INNER)
+    jump = _across(ground, inner, field.total) - _across(ground, inner, field.total, far=True)
+    total += edges.length[inner] @ np.linalg.norm(_traction(jump, edges.normal[inner]), axis=-1).max(axis=1)
+
+    outer = edges.having(FREE, ROLLER, SMOOTH_FOOTING)
+    normal = edges.normal[outer]
+    misfit = _traction(_across(ground, outer, field.total), normal) - ground.traction(outer, _SHARES)
+    held = np.einsum("esk,ek->es", misfit, normal) * (edges.support[outer, None] != FREE)
+    total += edges.length[outer] @ np.linalg.norm(misfit - held[..., None] * normal[:, None], axis=-1).max(axis=1)
+
+    for bars, tension in zip(ground.bars, field.tensions, strict=True):
+        if bars.bond is not None:
+            everywhere = np.zeros(field.total.shape[:2])
+            everywhere[bars.cells] = tension
+            step = _across(ground, bars.crossed, everywhere) - _across(ground, bars.crossed, everywhere, far=True)
+            width = np.abs(edges.normal[bars.crossed] @ bars.family.direction) * edges.length[bars.crossed]
+            total += width @ np.abs(step).max(axis=1)
+    return float(total)
+
+
+def _footing_pull(field: StressField) -> float:
+    ground, edges = field.ground, field.ground.edges
+    under = edges.having(SMOOTH_FOOTING, ROUGH_FOOTING)
+    pull = _traction(_across(ground, under, field.total), edges.normal[under])[..., 1]
+    return float(edges.length[under] @ pull @ np.array([1, 3, 3, 1]) / 8 / edges.footing_width)  # Simpson's 3/8 rule
+
+
+@dataclass(frozen=True, eq=False)
+class _Stresses:
+    """The control values of all that has a limit. Each limit is convex, so it then holds at every point."""
+
+    field: StressField
+    centre: FloatArray  # of Mohr's circle, for the effective stress in the soil
+    radius: FloatArray
+    slopes: tuple[FloatArray, ...]  # |∂s/∂e| at the corners of each family's cells
+
+    @classmethod
+    def of(cls, field: StressField) -> _Stresses:
+        ground, soil = field.ground, field.total.copy()
+        along = []
+        for bars, tension in zip(ground.bars, field.tensions, strict=True):
+            soil[bars.cells] -= tension[..., None] * bars.tensor
+            along.append(
+                np.abs(slopes(ground, bars.cells, tension[..., None], np.eye(3))[:, :, 0] @ bars.family.direction)
+            )
+        xx, yy, xy = np.moveaxis(soil, -1, 0)
+        pore = ground.pore_pressure @ bernstein.lattice(bernstein.degree_of(soil)).T
+        return cls(field, (xx + yy) / 2 + pore, np.hypot((xx - yy) / 2, xy), tuple(along))
+
+    def excess(self, factors: Factors) -> float:
+        """Return the most by which any stress passes its limit."""
+        ground = self.field.ground
+        strength = ground.strength(factors, ground.cells[:, None])
+        allowed = np.minimum(strength.radius - strength.sine * self.centre, strength.cutoff - self.centre)
+        families = zip(ground.bars, self.field.tensions, self.slopes, strict=True)
+        return float(np.max([0.0, np.max(self.radius - allowed), *(self._bars(*each, factors) for each in families)]))
+
+    def _bars(self, bars: Bars, tension: FloatArray, slope: FloatArray, factors: Factors) -> float:
+        compression, strength = bars.limits(factors)
+        excess = [tension - strength, -tension - compression]
+        if bars.bond is not None and bars.ends is not None:
+            ends, degree = bars.ends, bernstein.degree_of(tension)
+            # Bond is a stress for each unit of length, and the cell's own length turns it into a stress.
+            length = 1 / np.abs(self.field.ground.gradients[bars.cells] @ bars.family.direction).max(axis=1)
+            excess.append((slope - bars.bond.low * factors.on(bars.family)) * length[:, None])
+            at_ends = tension[bars.place(ends.cell)[:, None], bernstein.on_sides(degree)[ends.side]]
+            excess.append(
+                np.abs(at_ends) - ends.hold(ends.grip.low, np.linspace(0, 1, degree + 1), bars.family, factors)
+            )
+        return float(np.max([part.max(initial=0.0) for part in excess]))

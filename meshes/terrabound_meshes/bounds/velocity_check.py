@@ -1,0 +1,47 @@
+"""What a velocity field proves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from terrabound_meshes.bounds.proof import NOISE, REACH, Proof, first_that, pore_misfit
+from terrabound_meshes.bounds.rates import Rates
+
+
+def check_velocity(rates: Rates, claim: float) -> Proof:
+    """Return the demand that a velocity field shows to be needed, with its residuals. `claim` starts the search.
+
+    `flow_rule` is the sum of all flow that the flow rule forbids, over the sum of the shear. `work` is what the loads'
+    rate of work lacks of the dissipation, over the unit of stress times that shear. Forbidden flow is charged to the
+    dissipation at the unit of stress, so that no bound rests on it.
+    """
+    problem, shear = rates.field.ground.problem, float(rates.shear.sum())
+    if not shear > 0:
+        return Proof(0.0, {"flow_rule": math.inf, "work": math.inf})
+
+    def residuals(demand: float) -> tuple[float, float]:
+        dissipation, forbidden = rates.dissipation(problem.factors(demand))
+        return forbidden / shear, (dissipation + forbidden - rates.load_work) / shear
+
+    if problem.quantity == "bearing_pressure":
+        flow, lack = residuals(0.0)
+        thrust = rates.field.footing * rates.field.ground.edges.footing_width
+        # The footing makes up what the other loads lack. If it does not move, they must lack nothing.
+        demand, lack = (-lack * shear / thrust, 0.0) if thrust > 0 else (math.inf, lack)
+    else:
+        start = claim if 0 < claim < math.inf else 1.0
+        searched = problem.quantity == "factor_of_safety"
+        # With more friction than it was solved for, a field dilates too little.
+        allowed = max(NOISE, 1.01 * residuals(start)[0]) if searched else math.inf
+
+        def collapses(inverse: float) -> bool:
+            flow, lack = residuals(1 / inverse)
+            return lack <= 0 and flow <= allowed
+
+        demand = 1 / first_that(collapses, 1 / start)
+        flow, lack = residuals(demand)
+        if demand > start * REACH / 2 and not searched:
+            demand = math.inf
+    return Proof(demand, {"flow_rule": flow + pore_misfit(rates.field.ground), "work": float(np.maximum(lack, 0.0))})
