@@ -190,14 +190,15 @@ def _root(
     """Solve base + Re(amplitude (e^{κu} − 1)) = 0 by parabolas, which unlike tangents cope with a grazing arc."""
     low, high = bracket
     sign, share = np.where(rising, 1.0, -1.0), (low + high) / 2
+    moving = np.ones(len(share), dtype=bool)
     for _ in range(30):
         grown = amplitude * np.expm1(turn * share)
         rate = (grown + amplitude) * turn
         value, slope = base + grown.real, rate.real
         steepness = np.abs(slope) + np.sqrt(np.maximum(slope**2 - 2 * value * (rate * turn).real, 0.0))
         moved = np.minimum(np.maximum(share - 2 * sign * value / (steepness + 1e-200), low), high)
-        # Each step cubes the error, so a step this small leaves none.
-        settled, share = np.abs(moved - share).max(initial=0.0) < 2e-5, moved
-        if settled:
+        # Each step cubes the error, so a step this small leaves none. A root then stays, whatever the others do.
+        share, moving = np.where(moving, moved, share), moving & (np.abs(moved - share) > 2e-5)
+        if not moving.any():
             break
     return share

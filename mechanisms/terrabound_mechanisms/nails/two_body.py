@@ -100,7 +100,7 @@ class TwoBody:
         admissible &= ~astray.reshape(3, count).any(axis=0)
         jump = Turning(*(np.concatenate(column) for column in zip(*motions, strict=True)))
         slip = Slip(paths, jump, np.tile(strengths.bond, 3), np.zeros(3 * count, dtype=bool))
-        front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3)), count)
+        front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3), count), count)
         toe, top = np.zeros(count), np.full(count, rear.station)
         bodies = (
             Body(motions[0], front | self.loading.above(toe, top), joint, joint / 2, (toe, top)),
@@ -144,6 +144,8 @@ def _compatible(first: Arcs, inner: Arcs, end: ComplexArray, widest: FloatArray)
     was, now = misfit(before), misfit(opening)
     for _ in range(8):
         moving = (np.abs(now) > 1e-13) & (now != was)
+        if not moving.any():
+            break
         step = np.where(moving, now * (opening - before) / np.where(moving, now - was, 1.0), 0.0)
         before, was, opening = opening, now, np.minimum(np.maximum(opening - step, -widest), widest)
         now = misfit(opening)

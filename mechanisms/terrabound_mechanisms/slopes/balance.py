@@ -75,8 +75,8 @@ class Loading:
         """The nails or sheets one by one, if there are any."""
         return Rows(self.profile) if self.profile.source.bars else None
 
-    def along(self, slip: Slip, reduction: FloatArray) -> dict[str, Wrench]:
-        """Return the forces on the left of each slip line."""
+    def along(self, slip: Slip, reduction: FloatArray, cutting: int | None = None) -> dict[str, Wrench]:
+        """Return the forces on the left of each slip line. If `cutting` is given, only that many lines can cut bars."""
         forces = soil_forces(self.profile, slip.paths)
         forces["cohesion"] = forces["cohesion"].times(1 / reduction)
         if self.wetness:
@@ -84,7 +84,11 @@ class Loading:
         if self._strips:
             forces["strips"] = total(strips.force(slip) for strips in self._strips).times(self.share(reduction))
         if self._bars:
-            forces[BARS] = self._bars.force(slip).times(self.share(reduction))
+            cut = slip if cutting is None else slip._replace(paths=slip.paths.first(cutting))
+            pull = self._bars.force(cut)
+            if cutting is not None:
+                pull = pull.gathered(np.arange(cutting), slip.paths.count)
+            forces[BARS] = pull.times(self.share(reduction))
         return forces
 
     def above(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:

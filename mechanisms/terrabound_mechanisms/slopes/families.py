@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.nails.two_body import Rear, TwoBody, rear_boundary
 from terrabound_mechanisms.slopes.balance import Loading
+from terrabound_mechanisms.slopes.grazing import Grazing, weak_layers
 from terrabound_mechanisms.slopes.ground import Ground
 from terrabound_mechanisms.slopes.hunt import Evaluator
 from terrabound_mechanisms.slopes.one_body import OneBody, place_of
@@ -141,7 +142,8 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[Family]:
         near = _axis(low, 1.5, max(round(count * scale * (1.5 - low)), 2), brows, loads, outcrops, [1.02, 1.06])
         return _axis(low, back, 2, near[near >= low], np.linspace(1.5, back, 3 * scale + 3), brows, loads)
 
-    through_toe = upper(brow, 12)
+    # Where the friction changes, a spiral that is aimed at the face may still come out behind the crest.
+    through_toe = upper(brow if profile.one_friction else 0.7 * brow, 12)
     on_face = _axis(0, top, 4 * scale + 1, hollows, outcrops, facing, [0.93, 0.98] if len(loads) else [])
     in_front = _axis(front, -1e-3, 3 * scale + 3, hollows, loads, [-0.03, -0.12])
     grids = {
@@ -153,7 +155,14 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[Family]:
     }
     if profile.ground.firm_level >= 0:
         del grids["deep_spiral"]
-    return [Family(name, evaluate, loading, axes, starts) for name, axes in grids.items()]
+    found = [Family(name, evaluate, loading, axes, starts) for name, axes in grids.items()]
+    grazing, contacts = Grazing(evaluate), np.linspace(-0.5, 1.5, 21)
+    for layer in weak_layers(profile) if profile.layered else ():
+        for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
+            if name in grids and (side < 0 or profile.outlines[layer].bounds[3] > 0):
+                axes = (contacts, np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
+                found.append(Family(name, grazing, loading, axes, 2))
+    return found
 
 
 def _two_body(loading: Loading, rear: Rear) -> list[Family]:

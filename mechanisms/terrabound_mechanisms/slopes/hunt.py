@@ -92,12 +92,13 @@ class _Search:
         self._goals = np.array([task.goal for task in tasks])
         self._circles = np.array([task.circle for task in tasks])
         self._factored = self._goals <= Goal.BOND
-        self._size = 14 * dimensions if max(task.starts for task in tasks) < 3 else 20 * dimensions
+        free = max(2, *(sum(len(axis) > 1 for axis in task.axes) for task in tasks))
+        self._size = free * (14 if max(task.starts for task in tasks) < 3 else 20)
         self._limits = np.tile(np.log([LEAST_FACTOR, GREATEST_FACTOR]), (count, 1))
         self._limits[self._goals == Goal.BOND] = np.log([1e-4, 1e6])
         self._logs = np.zeros(count)  # of the trial factors
         # The record of each task. With a factor, it is the least at which a collapse has been shown.
-        self._best = np.zeros((count, dimensions))
+        self._best, self._best_trial = np.zeros((count, dimensions)), np.zeros(count)
         self._best_log, self._best_value = np.full(count, np.inf), np.full(count, -np.inf)
 
     def _values(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> FloatArray:
@@ -188,7 +189,7 @@ class _Search:
         record = self._best_log[tasks]
         better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])
         self._best[tasks[better]], self._best_value[tasks[better]] = centre[better], top[better]
-        self._best_log[tasks[better]] = shown[better]
+        self._best_log[tasks[better]], self._best_trial[tasks[better]] = shown[better], log[better]
         aim = np.minimum(log + step, self._best_log[tasks])
         self._logs[tasks] = np.where(factored, np.clip(aim, low, high), 0.0)
         return np.asarray(~factored | near | (self._logs[tasks] == log))
@@ -200,8 +201,7 @@ class _Search:
             return None
         if not self._factored[task]:
             return Optimum(candidate, math.inf if value >= _ENDLESS / 2 else value)
-        low, high = self._limits[task]
-        factor = 0.0 if log <= low else math.exp(log) if log < np.inf else math.inf
+        factor = 0.0 if log <= self._limits[task, 0] else math.exp(log) if log < np.inf else math.inf
         if self._goals[task] == Goal.BOND:
             factor = 1 / factor if factor else math.inf
-        return Optimum(candidate, factor, math.exp(min(max(log, low), high)))
+        return Optimum(candidate, factor, float(np.exp(self._best_trial)[task]))

@@ -58,16 +58,24 @@ class OneBody:
         if self._marches:
             paths, end, arrived = march(profile, aim, mobilised)
             upper = profile.station_of(end)
-            admissible &= arrived & (upper - lower > _SHORTEST * profile.height)
+            admissible &= arrived
             admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))
         else:
             paths = split(profile, aim)
             admissible &= self._in_soil(aim, lower, upper) & (motion.at(end).real <= 1e-9 * profile.height)
-        slip = Slip(paths, motion, strengths.bond, circle)
+        return self.weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible)
+
+    def weigh(
+        self, slip: Slip, stations: tuple[FloatArray, FloatArray], strengths: Strengths, admissible: BoolArray
+    ) -> Trial:
+        """Return the forces and the work of the bodies on slip lines that come out of the ground at `stations`."""
+        (lower, upper), motion, circle = stations, slip.jump, slip.static
+        start, end = self._profile.point_at(np.array(stations))
         forces = self.loading.along(slip, strengths.reduction) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
-        admissible &= self._has_body(body) & ~self._under_facing(upper)[0]
-        friction = self._mean_friction(paths) / strengths.reduction
+        admissible = admissible & (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
+        admissible &= ~self._under_facing(lower)[0] & ~self._under_facing(upper)[0]
+        friction = self._mean_friction(slip.paths) / strengths.reduction
         balance = self.loading.balance([body], friction, admissible)
         return Trial(_krey(balance, body, start, friction, circle) if circle.any() else balance, (body,), slip)
 

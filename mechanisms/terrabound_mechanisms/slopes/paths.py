@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ class Paths(NamedTuple):
 
     def each(self, values: FloatArray) -> FloatArray:
         """Return, for each arc, the value of its line."""
-        return values if self.owner is None else values[self.owner]
+        return values[: self.count] if self.owner is None else values[self.owner]
 
     def motions(self, motion: Turning) -> Turning:
         """Return, for each arc, the motion of its line."""
@@ -34,6 +35,11 @@ class Paths(NamedTuple):
     def any(self, marks: BoolArray) -> BoolArray:
         """Return, for each line, whether any of its arcs is marked."""
         return marks if self.owner is None else np.bincount(self.owner[marks], minlength=self.count) > 0
+
+    def first(self, count: int) -> Paths:
+        """Return the first `count` lines."""
+        some = slice(count) if self.owner is None else self.owner < count
+        return Paths(self.arcs.take(some), self.layer[some], None if self.owner is None else self.owner[some], count)
 
     def points(self, line: int) -> ComplexArray:
         """Return one line as a polyline, with a corner at least every 1.5°."""
@@ -72,28 +78,35 @@ def split(profile: Profile, arcs: Arcs) -> Paths:
     return Paths(pieces, np.maximum(profile.layer_at(pieces.at(np.array(0.5))), 0), owner, count)
 
 
-def march(profile: Profile, aim: Arcs, mobilised: FloatArray) -> tuple[Paths, ComplexArray, BoolArray]:
-    """Follow the motion of each of the arcs `aim` from its start until it comes out of the ground.
+class Marched(NamedTuple):
+    """Slip lines, where each comes out of the ground, and whether it does."""
 
-    In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. Returns
-    the lines, their upper ends, and whether they got there. One does not if it meets firm ground, rises above its
-    pole, or would be turned straight back by the layer that it enters.
+    paths: Paths
+    ends: ComplexArray
+    arrived: BoolArray
+
+
+def march(profile: Profile, aim: Arcs, mobilised: FloatArray, way: int = 1) -> Marched:
+    """Follow the motion of each of the arcs `aim` from its start, onwards (1) or back (-1), out of the ground.
+
+    In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. A line
+    does not arrive if it meets firm ground, rises above its pole, or would be turned straight back by a layer.
     """
     count, motion = len(aim.start), aim.motion()
     ends, arrived = aim.end.copy(), np.zeros(count, dtype=bool)
     live, point, friction = np.arange(count), aim.start, aim.friction
-    pieces = [(aim.take(live[:0]), live[:0], live[:0])]
+    pieces = []
     for _ in range(2 * len(profile.friction) + 40):
         velocity = motion.take(live).at(point)
-        layer, able = _entered(profile, point, velocity, friction, mobilised[live])
+        layer, able = _entered(profile, point, -way * velocity, friction, mobilised[live])
         friction = profile.friction[layer] * mobilised[live]
-        arcs = _onwards(profile, point, velocity, -motion.spin[live], friction)
+        arcs = _onwards(profile, point, Turning(velocity, motion.spin[live]), friction, way)
         leaves = _leaving(arcs, *profile.sides[:, :, layer])
-        going = able & (leaves <= 1)
+        going = able & (velocity.real < 0) & (leaves <= 1)
         arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
         arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
-        pieces.append((arcs, layer[going], live))
         heading = arcs.tangent * np.exp(arcs.turn)
+        pieces.append((arcs if way > 0 else Arcs(arcs.end, arcs.start, -heading, -arcs.turn), layer[going], live))
         out = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
         within = (arcs.end.imag > profile.floor) & (np.abs(arcs.end.real) < 0.999 * profile.knots[-1])
         ends[live], arrived[live] = arcs.end, out & within
@@ -101,34 +114,38 @@ def march(profile: Profile, aim: Arcs, mobilised: FloatArray) -> tuple[Paths, Co
         live, point, friction = live[onwards], arcs.end[onwards], friction[onwards]
         if not live.size:
             break
+    return Marched(chained(pieces[::way], arrived), ends, arrived)
+
+
+def chained(pieces: Sequence[tuple[Arcs, IntArray, IntArray | None]], wanted: BoolArray) -> Paths:
+    """Return the `wanted` lines, from batches of their arcs with the layer and the line of each."""
     parts, layers, owners = zip(*pieces, strict=True)
     owner = np.concatenate(owners)
-    kept = arrived[owner]
-    return Paths(Arcs.joined(parts).take(kept), np.concatenate(layers)[kept], owner[kept], count), ends, arrived
+    kept = wanted[owner]
+    return Paths(Arcs.joined(parts).take(kept), np.concatenate(layers)[kept], owner[kept], len(wanted))
 
 
 def _entered(
-    profile: Profile, point: ComplexArray, velocity: ComplexArray, friction: FloatArray, mobilised: FloatArray
+    profile: Profile, point: ComplexArray, heading: ComplexArray, friction: FloatArray, mobilised: FloatArray
 ) -> tuple[IntArray, BoolArray]:
-    """Return the layer whose own spiral leads from `point` into it, and whether there is one."""
-    step = -_PROBE * profile.height * velocity / (np.abs(velocity) + 1e-300)
+    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it, and whether there is one."""
+    step = _PROBE * profile.height * heading / (np.abs(heading) + 1e-300)
     layer = profile.layer_at(point + step * (1 + 1j * friction))
     for _ in range(2):
         tried = np.maximum(layer, 0)
         layer = profile.layer_at(point + step * (1 + 1j * profile.friction[tried] * mobilised))
         if np.array_equal(layer, tried):
             break
-    return tried, (layer == tried) & (velocity.real < 0)
+    return tried, layer == tried
 
 
-def _onwards(
-    profile: Profile, point: ComplexArray, velocity: ComplexArray, rate: FloatArray, friction: FloatArray
-) -> Arcs:
-    """Return arcs that go on from `point` up to the level of the pole, or else right out of the profile."""
-    tangent = -velocity * (1 + 1j * friction)
-    opening = np.minimum(np.clip(np.pi / 2 + 1e-9 - np.angle(-velocity), 1e-9, 3.14), TIGHTEST / (friction + 1e-9))
-    span = np.minimum(opening / rate, 2 * profile.knots[-1] / (np.abs(tangent) + 1e-100))
-    return Arcs.leaving(point, tangent * span, rate * span * (1j - friction))
+def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: int) -> Arcs:
+    """Return arcs from `point`, with the motion `there`, up to the level of the pole or right out of the profile."""
+    tangent = -way * there.velocity * (1 + 1j * friction)
+    level = np.clip(np.pi / 2 + 1e-9 - way * np.angle(-there.velocity), 1e-9, 3.14)
+    opening = np.minimum(level, TIGHTEST / (friction + 1e-9))
+    span = np.minimum(opening / -there.spin, 2 * profile.knots[-1] / (np.abs(tangent) + 1e-100))
+    return Arcs.leaving(point, tangent * span, -way * there.spin * span * (1j - friction))
 
 
 def _leaving(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> FloatArray:

@@ -181,4 +181,4 @@ def _edge(family: Family, optimum: Optimum) -> Limit | None:
     at_most = [value >= axis[-1] - 1e-6 for value, axis in zip(optimum.candidate, family.axes, strict=True)]
     if family.name == "two_spiral" and (any(at_most[2:]) or optimum.candidate[2] <= family.axes[2][0] + 1e-6):
         return "opening"
-    return "toe" if family.name == "deep_spiral" and at_most[0] else None
+    return "toe" if family.name == "deep_spiral" and len(at_most) == 3 and at_most[0] else None

@@ -67,7 +67,7 @@ def _outcome(solution: Solution, state: State) -> Iterator[str]:
         x, y = state.values["upper_end"]
         yield f"The governing slip is local: {length:.2g} m long, at [{x:.6g}, {y:.6g}]. See the others for the whole."
     if solution.factors.name != "none" and factor < 1:
-        yield f"The design is not met: with the partial factors {solution.factors.name} the factor of safety is below 1."
+        yield f"The design is not met: with the factors {solution.factors.name} the factor of safety is below 1."
 
 
 def _limits(solution: Solution) -> Iterator[str]:
