@@ -14,7 +14,7 @@ from terrabound_mechanisms.ground.soil import Soil
 from terrabound_meshes.model import Model, Region
 
 DEFAULT_MODULUS = 50_000.0  # kPa
-DRAINED_RATIO, UNDRAINED_RATIO = 0.3, 0.45  # default Poisson's ratios
+DRAINED_RATIO, UNDRAINED_RATIO = 0.35, 0.45  # default Poisson's ratios
 TRANSVERSE_STIFFNESS = 1e-6
 """The overlay's other moduli over that along the fibres. They cannot be zero; at 1e-3 they carry 2 % of the load."""
 
@@ -30,6 +30,7 @@ class DeckSoil:
     youngs_modulus: float
     poissons_ratio: float
     tension_cutoff: float | None
+    added_cohesion: float  # the part of `cohesion` that is there only to let a solver converge
 
     @classmethod
     def of(cls, soil: Soil, least_cohesion: float = 0.0) -> DeckSoil:
@@ -38,7 +39,10 @@ class DeckSoil:
         ratio = usual if soil.poissons_ratio is None else soil.poissons_ratio
         cohesion = max(soil.cohesion, least_cohesion) if soil.friction_angle or not soil.cohesion else soil.cohesion
         modulus = soil.youngs_modulus or DEFAULT_MODULUS
-        return cls(soil.name, soil.unit_weight, cohesion, soil.friction_angle, modulus, ratio, soil.tension_cutoff)
+        strength = (cohesion, soil.friction_angle)
+        return cls(
+            soil.name, soil.unit_weight, *strength, modulus, ratio, soil.tension_cutoff, cohesion - soil.cohesion
+        )
 
     @property
     def friction(self) -> float:
@@ -117,7 +121,12 @@ class Overlay:
         return self.strength * (1 - self.family.compression_ratio) / 2
 
 
-def overlays(model: Model, yield_strain: float, least_modulus: float) -> list[Overlay]:
+def default_modulus(family: Family, strength: float, yield_strain: float) -> float:
+    """Return the modulus at which a strain of `yield_strain` takes `family` from one limit to the other."""
+    return float(f"{(1 + family.compression_ratio) * strength / yield_strain:.2g}")
+
+
+def overlays(model: Model, yield_strain: float) -> list[Overlay]:
     """Return the overlay of each family that has any strength. A missing modulus is set by `yield_strain`."""
     families = list(dict.fromkeys(family for region in model.regions for family in region.families))
     found = []
@@ -126,7 +135,7 @@ def overlays(model: Model, yield_strain: float, least_modulus: float) -> list[Ov
         strength = family.capacity(model.points[model.corners[cells]].mean(axis=1))
         if len(cells) and (peak := float(strength.max())) > 0:
             strong = strength > 1e-3 * peak
-            modulus = family.modulus or float(f"{max(peak / yield_strain, least_modulus):.2g}")
+            modulus = family.modulus or default_modulus(family, peak, yield_strain)
             found.append(Overlay(family, cells[strong], strength[strong], modulus))
     return found
 

@@ -19,7 +19,9 @@ from terrabound_meshes.model import Model
 
 FOOTINGS = ("rough_footing", "smooth_footing")
 _LEAST_COHESION = 1e-3  # of the stress level: at the apex of the criterion no solver converges
-_PUSH = 4.0  # settlement in units of q B / E. In clay the load is level from about 2 on
+_LEAST_COHESION_UNDER_FOOTING = 5e-3
+_YIELD = 1.5  # elastic range of reinforcement that has no modulus, as a strain in units of q / E
+_PUSH = 5.0  # settlement in units of q B / E. The load is level from 2 on in clay, and from 3.5 on with friction
 
 
 @dataclass(frozen=True)
@@ -94,11 +96,12 @@ def plan_collapse(model: Model) -> Plan:
     level = _load_level(section)
     if not level and not (footings and any(soil.cohesion for soil in given)):
         raise InputError.at("soil", "has no weight and carries no surcharge, so a deck would have nothing to show")
-    soils = [DeckSoil.of(soil, float(f"{_LEAST_COHESION * (level or _cohesion(section)):.2g}")) for soil in given]
+    least = (_LEAST_COHESION_UNDER_FOOTING if footings else _LEAST_COHESION) * (level or _cohesion(section))
+    soils = [DeckSoil.of(soil, float(f"{least:.2g}")) for soil in given]
     stress = (known.get("bearing_pressure") or _rough_pressure(section, soils)) if footings else level
     modulus = min(soil.youngs_modulus for soil in soils)
-    yield_strain = stress / modulus / 4
-    fibres = overlays(model, yield_strain, modulus)
+    yield_strain = _YIELD * stress / modulus
+    fibres = overlays(model, yield_strain)
     if footings:
         loading: Push | Reduction = _push(model, section, footings, soils, fibres, stress)
     else:

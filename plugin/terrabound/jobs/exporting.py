@@ -12,8 +12,8 @@ from terrabound.kinds.base import SectionKind
 from terrabound.result import Result
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck
-from terrabound_meshes.cards.footing_mesh import mesh_footing
 from terrabound_meshes.cards.formats import FORMATS, SOLVERS, writer_for
+from terrabound_meshes.cards.meshing import mesh_footing, slope_options
 from terrabound_meshes.cards.plan import FOOTINGS
 from terrabound_meshes.model import Model
 
@@ -51,9 +51,11 @@ def _model(result: Result, to: str, name: str | None) -> Model:
     if name is not None and name not in builders:
         raise InputError.at("mesh", f"is not a mesh of this case. It has: {', '.join(builders)}", name)
     if to in SOLVERS and isinstance(kind, SectionKind):
-        section = kind.section(result)
+        section, case = kind.section(result), kind.case(result)
         if any(boundary.support in FOOTINGS for boundary in section.boundaries):
-            return mesh_footing(section, result.governing, kind.case(result).mesh)
+            return mesh_footing(section, result.governing, case.mesh)
+        options = slope_options(section, result.governing, case.mesh)
+        builders = kind.meshes(replace(result, case=case.model_copy(update={"mesh": options})))
     # PLAXIS gets no mesh, so it needs the permeabilities that stand for drains and smear, not a unit cell's.
     default = "smeared" if to == "plaxis" and "smeared" in builders else next(iter(builders))
     return builders[name or default]()

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil
+from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil, cutoff_warnings, default_modulus
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.project import tag
@@ -17,7 +18,8 @@ from terrabound_meshes.cards.plan import Plan, Reduction
 # as it is, and the rounder they are, the better Newton's method converges.
 _SOIL_TRANSITION = 12.0
 _FIBRE_TRANSITION = 25.0
-_APEX = 0.05  # the share of the tensile strength c cot φ that rounding the apex takes away
+_APEX = 0.1  # the share of the tensile strength c cot φ that rounding the apex takes away
+_STIFFENING = 1e4
 SOIL_STANDING = (
     f"Soil: exact Mohr-Coulomb strength with associated flow, but for a rounded apex, which takes {_APEX:.0%} off the "
     "strength in equal tension"
@@ -34,6 +36,44 @@ def _fibre_cohesion() -> float:
     slope = (math.sin(6 * angle) * math.cos(angle) - 6 * math.cos(6 * angle) * math.sin(angle)) / (18 * cosine**3)
     bend = -(cosine * math.cos(angle) + 3 * sine * math.sin(angle)) / (18 * cosine**3)
     return (math.cos(angle) + slope * (1 - sine) + bend * (1 - sine**2)) / math.sqrt(3)
+
+
+def adapted(plan: Plan) -> Plan:
+    """Return `plan` with moduli that OpenGeoSys can work with, and with warnings of all that it changes.
+
+    If one step takes a fibre across its whole elastic range, MFront returns the stress to the limit that it came from,
+    and the collapse load comes out too low. So no fibre is left stiffer than the default.
+    """
+    overlays, notes = [], []
+    for overlay in plan.overlays:
+        modulus = min(overlay.modulus, default_modulus(overlay.family, overlay.strength.max(), plan.yield_strain))
+        overlays.append(replace(overlay, modulus=modulus))
+        if modulus < overlay.modulus:
+            notes.append(
+                f"The smeared modulus of {overlay.family.name!r} is lowered from {overlay.modulus:g} to {modulus:g} "
+                "kPa, or OpenGeoSys would yield it the wrong way. That changes the displacements only."
+            )
+    if (factor := stiffening(plan)) != 1:
+        notes.append(
+            f"With friction OpenGeoSys converges only at small strains, so all moduli are multiplied by {factor:g}. "
+            "Multiply its displacements by the same."
+        )
+    cautions = [*plan.cautions, *cutoff_warnings(plan.soils, "OpenGeoSys")]
+    return replace(plan, overlays=overlays, cautions=cautions, defaults=[*plan.defaults, *notes])
+
+
+def stiffening(plan: Plan) -> float:
+    """Return the factor on all the moduli, which leaves the collapse value as it is.
+
+    MFront returns the stress to the criterion to within 1e-14 in strain. With friction that fails where strains are
+    large, and the run takes four times as long or never ends.
+    """
+    return _STIFFENING if any(soil.friction for soil in plan.soils) else 1.0
+
+
+def _modulus(name: str, value: float) -> Iterator[Element]:
+    yield xml.constant(f"{name}_given", value)
+    yield xml.scaled(name, f"{name}_given", "stiffening")
 
 
 def _names(plan: Plan) -> tuple[list[str], list[str]]:
@@ -117,8 +157,8 @@ def parameters(plan: Plan) -> Iterator[Element]:
     for name, soil in zip(soils, plan.soils, strict=True):
         yield from _soil_parameters(name, soil, plan)
     for name, overlay in zip(families, plan.overlays, strict=True):
-        yield xml.constant(f"{name}.modulus", overlay.modulus)
-        yield xml.constant(f"{name}.modulus_across", TRANSVERSE_STIFFNESS * overlay.modulus)
+        yield from _modulus(f"{name}.modulus", overlay.modulus)
+        yield from _modulus(f"{name}.modulus_across", TRANSVERSE_STIFFNESS * overlay.modulus)
     if plan.overlays:
         yield from (xml.cell_field(name) for name in ("along", "across", "full_fibre_cohesion", "fibre_stress"))
         yield xml.scaled("fibre_cohesion", "full_fibre_cohesion", "fibre_share")
@@ -126,11 +166,12 @@ def parameters(plan: Plan) -> Iterator[Element]:
 
 
 def _soil_parameters(name: str, soil: DeckSoil, plan: Plan) -> Iterator[Element]:
-    yield xml.constant(f"{name}.youngs_modulus", soil.youngs_modulus)
+    yield from _modulus(f"{name}.youngs_modulus", soil.youngs_modulus)
     yield xml.constant(f"{name}.poissons_ratio", soil.poissons_ratio)
     yield xml.constant(f"{name}.unit_weight", soil.unit_weight)
     yield xml.scaled(f"{name}.weight", f"{name}.unit_weight", "loads")
-    yield xml.constant(f"{name}.apex_rounding", _APEX * soil.cohesion / soil.friction if soil.friction else 0)
+    share = 0.5 if soil.added_cohesion else _APEX
+    yield xml.constant(f"{name}.apex_rounding", share * soil.cohesion / soil.friction if soil.friction else 0)
     if isinstance(plan.loading, Reduction):
         factor = f"max(t, {plan.loading.start!r})"
         angle = f"atan({soil.friction!r} / {factor}) * {180 / math.pi!r}"

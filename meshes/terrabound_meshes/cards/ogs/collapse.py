@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -13,7 +12,6 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards import manifest
 from terrabound_meshes.cards.deck import Deck, header
-from terrabound_meshes.cards.materials import cutoff_warnings
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.ogs import behaviours
 from terrabound_meshes.cards.ogs import project as xml
@@ -34,8 +32,7 @@ def write(model: Model, folder: Path) -> Deck:
     if model.lines:
         problem = 'asks for bars, and OpenGeoSys has none that yield and unload. Use "smeared"'
         raise InputError.at("mesh.reinforcement", problem, "lines")
-    plan = plan_collapse(model)
-    plan = replace(plan, cautions=[*plan.cautions, *cutoff_warnings(plan.soils, "OpenGeoSys")])
+    plan = behaviours.adapted(plan_collapse(model))
     loads, pull = plan.loads(), plan.pull()
     _write_domain(plan, folder, loads, pull)
     conditions = dict(_write_supports(plan, folder))
@@ -174,8 +171,10 @@ def _curves(plan: Plan) -> Iterator[Element]:
     loading = plan.loading
     loaded, end, _ = _times(plan)
     yield xml.curve("loads", [0, loaded, end], [0, 1, 1])
+    stiffening = behaviours.stiffening(plan)
+    yield xml.curve("stiffening", [0, end], [stiffening] * 2)
     if isinstance(loading, Push):
-        yield xml.curve("settlement", [0, loaded, end], [0, loading.seating, loading.settlement])
+        yield xml.curve("settlement", [0, loaded, end], np.array([0, loading.seating, loading.settlement]) / stiffening)
     times = np.geomspace(loaded, end, 200) if plan.reduces_reinforcement else np.array([end])
     shares = 1 / times if plan.reduces_reinforcement else np.ones(1)
     yield xml.curve("fibre_share", [0, *times], [shares[0], *shares])

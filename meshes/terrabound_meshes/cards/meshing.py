@@ -1,4 +1,4 @@
-"""The mesh of a footing's deck. Its collapse load is too high by about the cell at the edge over the width."""
+"""The mesh of a collapse deck: as few cells as keep the collapse value within about 1 %."""
 
 import math
 from dataclasses import replace
@@ -19,13 +19,22 @@ from terrabound_meshes.model import Model
 AXIS = "axis"
 
 
+def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> MeshOptions:
+    """Return `options`, with a narrow band of small cells along the mechanism unless they set a size."""
+    if options.size:
+        return options
+    extent = math.sqrt(shapely.area(section.outline))
+    size = max(section.size / 22, extent / 120) if mechanism else extent / 25
+    return options.model_copy(update={"size": size, "growth": min(1.8 * options.growth, 2.0)})
+
+
 def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> Model:
     """Mesh the ground under a footing, very finely at its edges. If it is symmetric, mesh only the half with x > 0."""
     size = options.size or section.size / 8
     growth = options.growth if options.size else 1.4 * options.growth
     lines = [line.points for line in mechanism.slip_lines] if mechanism else []
     largest = math.sqrt(shapely.area(section.outline)) / (4 if lines else 25)
-    sizing = GradedSizing(lines, size, section.corners, min(size / 6, section.size / 250), growth, largest)
+    sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section)), growth, largest)
     if (count := sizing.cell_count(section)) > limits.ELEMENTS:
         problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
         raise InputError.at("mesh.size", problem, size)
@@ -34,6 +43,16 @@ def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOpt
     # A mechanism may lie on one side only.
     both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])
     return mesh_section(_right_half(section), both, options)
+
+
+def _edge_cell(section: Section) -> float:
+    """The collapse load is too high by about this size over the width.
+
+    On bare sand, though, the stress vanishes at the edge, and small cells there only hinder the solver.
+    """
+    top = section.layers[0].soil
+    held = top.cohesion + max(boundary.pressure for boundary in section.boundaries)
+    return section.size / (250 if held > 0.05 * top.unit_weight * section.size else 40)
 
 
 def _is_symmetric(section: Section) -> bool:
