@@ -55,7 +55,7 @@ def band_integral(
     return integral.reshape(arrays[0].shape)
 
 
-def undisturbed_integral(cell: FloatArray, inner: ArrayLike) -> FloatArray:
+def undisturbed_integral(cell: FloatArray, inner: FloatArray) -> FloatArray:
     """Return ∫ (1 - y²/n²)² / y dy from `inner` to n: ln(n/y) - e/2 - e²/4, where e = 1 - y²/n²."""
     gap = (cell - inner) * (cell + inner) / cell**2
     series = gap**3 * np.polyval(0.5 / np.arange(18, 2, -1), gap)

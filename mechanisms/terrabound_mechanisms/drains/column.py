@@ -89,4 +89,4 @@ def _element(order: int) -> Element:
     gauss, gauss_weights = legendre.leggauss(order)
     slopes = legendre.legvander(gauss, order - 1) @ legendre.legder(coefficients)
     weights = 1 / (order * (order + 1) * highest(points) ** 2)
-    return Element(weights, np.sqrt(2 * gauss_weights)[:, None] * slopes, coefficients)
+    return Element(weights, np.sqrt(2 * gauss_weights)[:, None] * slopes, coefficients.astype(float))

@@ -21,7 +21,9 @@ def vertical_degree(time_factor: ArrayLike) -> FloatArray:
     late = 1 - np.exp(-np.clip(time, _EARLY, 100)[..., None] * _ROOTS**2) @ (2 / _ROOTS**2)
     distance = _IMAGES / np.sqrt(np.clip(time, 1e-3, _EARLY))[..., None]
     images = (np.exp(-(distance**2)) / np.sqrt(np.pi) - distance * erfc(distance)) @ (-1.0) ** _IMAGES
-    return np.where(time < _EARLY, 2 * np.sqrt(time) * (1 / np.sqrt(np.pi) + 2 * images), late)[()]
+    early: FloatArray = 2 * np.sqrt(time) * (1 / np.sqrt(np.pi) + 2 * images)
+    degree: FloatArray = np.where(time < _EARLY, early, late)
+    return degree[()]
 
 
 def radial_degree(time_factor: ArrayLike, smear_factor: ArrayLike) -> FloatArray:

@@ -44,7 +44,7 @@ def solve_consolidation(case: ConsolidationCase) -> Result:
     times = np.array(case.consolidation.times) if case.consolidation.times else _spanning_times(response)
     final = response.layer_settlements(np.array([response.end]))[0]
     known = not site.assumed_compressibility
-    depths = np.unique(np.round(np.r_[np.linspace(0, site.depth, _PROFILE_POINTS), site.depths], 9))
+    depths = np.unique(np.append(np.linspace(0, site.depth, _PROFILE_POINTS), site.depths).round(9))
     results = {
         "time_to_90_percent": response.time_to(0.9),
         "time_to_50_percent": response.time_to(0.5),
