@@ -1,5 +1,6 @@
 """Many variants of one case, as a table."""
 
+import contextlib
 import hashlib
 import json
 import os
@@ -135,6 +136,9 @@ def _column(result: str, inputs: list[str]) -> str:
 def _mark(study: Study, plan: Plan) -> str:
     """Return a digest of all that decides the rows. Defaults are left out, so that a later release's keys keep it."""
     inputs = study.case.model_dump(mode="json", exclude_defaults=True)
+    if geometry := inputs.get("model", {}).get("geometry"):
+        with contextlib.suppress(OSError), Path(geometry).open("rb") as file:  # if it is missing, each row says so
+            inputs["model"]["geometry"] = hashlib.file_digest(file, "sha256").hexdigest()
     digest = hashlib.sha256(json.dumps([study.case.kind, inputs, study.bounds, plan.names], sort_keys=True).encode())
     for axis in plan.axes:
         digest.update(f"{len(axis.entries)} entries".encode())

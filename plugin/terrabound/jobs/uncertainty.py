@@ -146,9 +146,9 @@ def reliability(
     table = case.reliability
     variables, joint = joint_distribution(case, table)
     means = {key.key: key.write(marginal.mean) for key, marginal in zip(variables, joint.marginals, strict=True)}
-    study = Study.giving(
-        changed(case, {"reliability": None} | means), split_target(table.limit, "reliability.limit")[:1]
-    )
+    unfactored = _without_factors(case)
+    at_means = changed(case, {"reliability": None} | unfactored | means)
+    study = Study.giving(at_means, split_target(table.limit, "reliability.limit")[:1])
     if study.reliability:
         raise InputError.at("reliability.limit", "must be on a result of the case itself", table.limit)
     target = read_target(table.limit, Catalogue.of(study), "reliability.limit")
@@ -161,9 +161,22 @@ def reliability(
     parts = zip(variables, joint.marginals, table.random, values, joint.sensitivities(found.normal), strict=True)
     inputs = {key.name: _design_value(key, law, entry.fractile, x, share) for key, law, entry, x, share in parts}
     at_design = [f"At the design point: {warning}" for warning in study.outcome(state.changes(values)).warnings]
-    warnings = (*slips(table, "reliability."), *target.warnings, *_doubts(found, check, state.blank), *at_design)
+    notes = ["The factors and variations of [safety] are left out: the limit is on real values."] * bool(unfactored)
+    warnings = (
+        *slips(table, "reliability."),
+        *notes,
+        *target.warnings,
+        *_doubts(found, check, state.blank),
+        *at_design,
+    )
     at_mean = replace(target.finding, key="reliability.at_mean", label=f"{target.finding.label}, mean inputs")
     return Reliability(case, str(target), found.index, found.probability, inputs, check, at_mean, warnings)
+
+
+def _without_factors(case: Case) -> Document:
+    """Return the changes that take partial factors out of a case. With them the scatter would count twice."""
+    asked = case.model_dump(exclude_defaults=True).get("safety", {})
+    return {f"safety.{name}": None for name in asked if name != "reduce"}
 
 
 def _design_point(state: _LimitState) -> DesignPoint:

@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 _FACTORS = (1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1e3, 1e4, 1e6)
 _BLANKS_TO_GIVE_UP = 3
-_EDGE_HALVINGS = 20
+_EDGE_HALVINGS = 12
 _SCAN_POINTS = 25
 _ROUNDING_TRIES = 12
 
@@ -94,7 +94,8 @@ class Search:
         for ladder in sorted(filter(None, ladders), key=lambda ladder: self._distance(ladder[0])):
             yield from self._climb([start, *ladder])
         if found := self.defined():
-            yield from map(float, np.linspace(found[0][0], found[-1][0], _SCAN_POINTS))
+            if found[-1][0] - found[0][0] <= 100 * max(abs(start), 1):  # an angle, say, for which ratios are coarse
+                yield from map(float, np.linspace(found[0][0], found[-1][0], _SCAN_POINTS))
             yield from self._summit()
 
     def _distance(self, value: float) -> float:

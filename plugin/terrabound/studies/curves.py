@@ -76,7 +76,7 @@ def _plain_ticks(axis: Axis) -> None:
 
     low, high = axis.get_view_interval()
     if high < 1e4 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high < 30 * low else (1, 2, 5)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
 

@@ -19,6 +19,7 @@ Changes = Mapping[str, Any]
 
 BRACKET = ("bounds.lower", "bounds.upper")
 RELIABILITY = ("reliability.index", "reliability.failure_probability")
+_STANDINGS = {"bounds.lower": "lower bound", "bounds.upper": "upper bound"} | dict.fromkeys(RELIABILITY, "estimate")
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,9 @@ class Study:
         if self.bounds:
             from terrabound.jobs.bracketing import bounds
 
-            result = bounds(case)
-            values = scalars(result) | dict(_flattened(result.document()["bounds"], "bounds."))
+            result = bounds(case, workers=1)  # the rows already share out the cores
+            bracket = {key: value for key, value in result.document()["bounds"].items() if not isinstance(value, dict)}
+            values = scalars(result) | dict(_flattened(bracket, "bounds."))
         else:
             result = solve(case)
             values = scalars(result)
@@ -114,12 +116,16 @@ class Catalogue:
         last = name.rpartition(".")[2]
         meaning = self.bracketed if name in BRACKET else last
         unit = next((finding.unit for finding in self.headline if finding.key.rpartition(".")[2] == meaning), "")
-        return Finding(name, name, self.values.get(name), unit, f"{last} bound" if name in BRACKET else "")
+        return Finding(name, name, self.values.get(name), unit, _STANDINGS.get(name, ""))
 
 
 def scalars(result: Result) -> dict[str, Scalar]:
-    """Return each result that is one value: under its own name, or as `mechanisms.NAME.KEY`."""
+    """Return each result that is one value: under its own name, or as `mechanisms.NAME.KEY`.
+
+    `standing.KEY` says what kind of number the main result is, as that can change from one variant to the next.
+    """
     found = dict(_flattened(result.results, ""))
+    found.update({f"standing.{finding.key}": finding.standing for finding in result.headline[:1]})
     for name, mechanism in result.mechanisms.items():
         found.update(_flattened(mechanism.values, f"mechanisms.{name}."))
     return found

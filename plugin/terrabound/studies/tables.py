@@ -1,6 +1,7 @@
 """A table with one case a row: finding its header, and reading its numbers."""
 
 import itertools
+import logging
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,6 +14,7 @@ from terrabound.cases.faults import nearest
 from terrabound.cases.keys import steps
 from terrabound.cases.loading import named_source
 from terrabound.studies import limits
+from terrabound.studies.notation import Notation, narrow
 from terrabound.studies.plans import Axis, Entry
 from terrabound.studies.spreadsheets import Cell, Rows, Sheet, sheets_of
 from terrabound.studies.variables import Variable, keys_of, variable
@@ -25,14 +27,14 @@ Table = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 """A CSV or .xlsx file, or rows that map keys to values."""
 
 _LABELS = frozenset(
-    {"borehole", "case", "chainage", "comment", "comments", "description", "id", "label", "name", "no", "note"}
-    | {"notes", "nr", "remark", "remarks", "row", "section", "station"}
+    {"borehole", "case", "chainage", "comment", "comments", "date", "description", "id", "label", "location", "name"}
+    | {"no", "note", "notes", "nr", "remark", "remarks", "row", "section", "site", "station", "variant"}
 )
+_OPTIONS = ("bounds", "mesh", "reliability")  # tables whose keys a header must give in full
 _LINES_ABOVE_HEADER = 50
 _WITH_UNIT = (r"(.+?)\s*\((.*)\)", r"(.+?)\s*\[([^][]*)\]", r"(.+?)(?:\s*[,/]\s*|\s+in\s+)(.+)", r"(.+)\s(\S+)")
 _NO_UNIT = ("", "-", "–", "—", "1")
-_GROUPED_OR_NOT = re.compile(r"[+−–-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
-_DECIMAL_MARK = re.compile(r"[+−–-]?(?:\d*|\d{1,3}(?:([.,' \u00a0\u202f])\d{3})+(?!\1))([.,])\d+(?![\d.,])")
+_SUMMARIES = frozenset({"sum", "summe", "total", "totals"})
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,25 @@ def read_table(case: Case, table: Table) -> Axis:
         if rows and _holds_units(header, rows[0][1]):
             pairs = itertools.zip_longest(header, rows.pop(0)[1][: len(header)])
             header = [replace(column, unit=_unit(str(cell))) if cell else column for column, cell in pairs]
-        headings = [column.heading or None for column in header]
-        return _axis(header, [row for row in rows if row[1] != headings], sheet.separator)  # a header on each page
+        return _axis(header, _cases(header, rows), sheet.separator)
+
+
+def _cases(header: list[_Column], rows: list[tuple[int, list[Cell]]]) -> list[tuple[int, list[Cell]]]:
+    """Return the rows that are cases: not the header again on a new page, nor a footnote, nor a total."""
+    if len(rows) > limits.TABLE_ROWS:
+        return rows
+    headings = [column.heading or None for column in header]
+    cases, notes = [], []
+    for line, cells in rows:
+        filled = any(column.variable and cell is not None for column, cell in zip(header, cells, strict=False))
+        if not filled or (header[0].variable is None and fold(str(cells[0])).rstrip(":") in _SUMMARIES):
+            notes.append(str(line))
+        elif cells != headings:
+            cases.append((line, cells))
+    if notes:
+        listed = ", ".join(notes[:10]) + ", ..." * (len(notes) > 10)
+        logging.getLogger("terrabound").warning("Lines of the table taken for notes or totals, not cases: %s", listed)
+    return cases
 
 
 def _with_header(case: Case, sheets: list[Sheet]) -> tuple[Sheet, list[_Column], Rows]:
@@ -75,7 +94,8 @@ def _with_header(case: Case, sheets: list[Sheet]) -> tuple[Sheet, list[_Column],
         if best and not sheet.separator:
             break  # the sheet that was open when the workbook was saved comes first
     if best is None:
-        known = ", ".join(itertools.islice((key for key in keys_of(case) if "." in key and "bounds" not in key), 40))
+        physical = (key for key in keys_of(case) if "." in key and key.partition(".")[0] not in _OPTIONS)
+        known = ", ".join(itertools.islice(physical, 40))
         raise InputError.at("", f"has no header that names an input. Head each column with a key: {known}")
     return best
 
@@ -83,9 +103,10 @@ def _with_header(case: Case, sheets: list[Sheet]) -> tuple[Sheet, list[_Column],
 def _column(case: Case, heading: str) -> _Column:
     if not re.match(r"[^\W\d]", heading) or len(heading) > 200 or fold(heading).rstrip(".") in _LABELS:
         return _Column(heading)
-    splits = [found.groups() for pattern in _WITH_UNIT if (found := re.fullmatch(pattern, " ".join(heading.split())))]
+    text = " ".join(narrow(heading).split())
+    splits = [found.groups() for pattern in _WITH_UNIT if (found := re.fullmatch(pattern, text))]
     faults = []
-    for name, unit in [(heading, ""), *splits]:
+    for name, unit in [(text, ""), *splits]:
         try:
             return _Column(heading, _input_named(case, name), _unit(unit))
         except InputError as error:
@@ -100,7 +121,7 @@ def _input_named(case: Case, name: str) -> Variable:
     except InputError:
         if len(steps(name)) > 1:
             raise
-    known = [key for key in keys_of(case) if not key.startswith("reliability.")]
+    known = [key for key in keys_of(case) if key.partition(".")[0] not in _OPTIONS]
     matches = [key for key in known if key.rpartition(".")[2] == fold(name)]
     if len(matches) == 1:
         return variable(case, matches[0])
@@ -134,7 +155,7 @@ def _holds_units(header: list[_Column], cells: list[Cell]) -> bool:
 
 
 def _is_number(cell: Any) -> bool:
-    return bool(re.match(r"[+−–-]?[.,]?\d", cell)) if isinstance(cell, str) else cell is not None
+    return bool(re.match(r"[+−–-]?[.,]?\d", narrow(cell))) if isinstance(cell, str) else cell is not None
 
 
 def _axis(header: list[_Column], rows: Sequence[tuple[int, list[Any]]], separator: str) -> Axis:
@@ -147,8 +168,8 @@ def _axis(header: list[_Column], rows: Sequence[tuple[int, list[Any]]], separato
     refuse([fault for fault in faults if fault])
     kept = [(i, column) for i, column in enumerate(header) if column.heading or filled[i]]
     numbers = (cell for i, column in kept if column.variable and column.variable.numeric for cell in filled[i])
-    mark = _decimal_mark(numbers, separator if len(header) > 1 else "")
-    entries = [_entry(kept, number, cells, len(header), mark) for number, cells in rows]
+    notation = Notation.of(numbers, separator if len(header) > 1 else "")
+    entries = [_entry(kept, number, cells, len(header), notation) for number, cells in rows]
     return Axis(tuple(column.variable or _label(column, i) for i, column in kept), entries)
 
 
@@ -168,43 +189,29 @@ def _label(column: _Column, place: int) -> str:
     return " ".join(column.heading.split()) or f"column {place + 1}"
 
 
-def _decimal_mark(cells: Iterable[Any], separator: str) -> str:
-    """Return the decimal mark that the table shows beyond doubt, or "" if it shows none or both."""
-    texts = (cell for cell in cells if isinstance(cell, str) and not _GROUPED_OR_NOT.match(cell))
-    marks = {found[2] for text in texts if (found := _DECIMAL_MARK.match(text))}
-    if not marks and separator == ";":
-        return ";"  # a comma can only be decimal here, but nothing speaks against a point
-    return marks.pop() if len(marks) == 1 else ""
-
-
-def _entry(columns: list[tuple[int, _Column]], line: int, cells: list[Any], width: int, mark: str) -> Entry:
+def _entry(columns: list[tuple[int, _Column]], line: int, cells: list[Any], width: int, notation: Notation) -> Entry:
     values, problems = [], []
     if len(cells) > width:
         problems.append("it has more cells than the header. With decimal commas, separate the cells by semicolons")
     for place, column in columns:
         value = cells[place] if place < len(cells) else None
         try:
-            value = value if value is None or column.variable is None else _read(column.variable, column, value, mark)
+            if value is not None and column.variable is not None:
+                value = _read(column.variable, column, value, notation)
         except InputError as error:
             problems.append(str(error))
         values.append(value)
     return Entry(tuple(values), f"Line {line} of the table: {' | '.join(problems)}" if problems else "")
 
 
-def _read(varied: Variable, column: _Column, cell: Any, mark: str) -> Any:
+def _read(varied: Variable, column: _Column, cell: Any, notation: Notation) -> Any:
     if not varied.numeric or isinstance(cell, bool):
-        return varied.read(cell)
+        return varied.read(narrow(cell) if isinstance(cell, str) else cell)
     if not isinstance(cell, str):
         return varied.read(f"{float(cell)!r} {column.unit}" if column.unit else cell)
-    text = cell.removeprefix("'")  # how a spreadsheet is told that a cell is text
-    if doubtful := _GROUPED_OR_NOT.match(text):
-        if doubtful[1] == "," and mark:
-            text = text.replace(",", "" if mark == "." else ".", 1)
-        elif mark == ",":
-            readings = f"{doubtful[0].replace('.', '')} or {doubtful[0].replace('.', ',')}"
-            raise InputError.at(varied.name, f"is ambiguous among decimal commas: it may be {readings}", cell)
     try:
+        text = notation.plain(cell)
         has_unit = bool(split_number(text)[1])
-    except ValueError:
-        has_unit = True  # reading it says what is wrong
+    except ValueError as error:
+        raise InputError.at(varied.name, str(error), cell) from None
     return varied.read(text if has_unit else f"{text} {column.unit}".strip())

@@ -13,8 +13,11 @@ from terrabound_mechanisms.ground.numbers import split_number
 _WRITTEN = re.compile(r"\s*([^<>=≤≥]+?)\s*(>=|<=|≥|≤|==?|<|>)\s*([^<>=≤≥]+?)\s*")
 # What a plain = means, by the words of a result's name. The first that matches decides.
 _SENSES = (
-    (r"^time|settlement|displacement|required|probability|utilisation|tension|strain|smear|excess|volume", False),
-    (r"safety|bearing|load|ratio|degree|index|lower_bound|gain|available", True),
+    (
+        r"^time|settlement|displacement|required(?!_spacing)|probability|utilisation|tension|strain|smear|excess|volume",
+        False,
+    ),
+    (r"safety|bearing|load|ratio|degree|index|lower_bound|gain|spacing|available", True),
 )
 
 
