@@ -49,7 +49,7 @@ def keys_page():
         rows = [
             (
                 f"`{name}`",
-                key.unit.name if key.unit else "",
+                key.unit_text,
                 allowed(field, key),
                 default(field, key),
                 field.description,

@@ -125,6 +125,7 @@ class Key:
     choices: tuple[Any, ...]
     table: type[Input] | None
     many: bool
+    unit_text: str  # for a list of pairs in two units, both
 
 
 @functools.cache
@@ -138,6 +139,7 @@ def describe(model: type[Input]) -> dict[str, Key]:
             usual=next((part for part in found if isinstance(part, Usual)), None),
             choices=tuple(c for part in found if typing.get_origin(part) is Literal for c in typing.get_args(part)),
             table=next((part for part in found if type(part) is type(Input) and issubclass(part, Input)), None),
+            unit_text=", ".join(dict.fromkeys(part.name for part in found if isinstance(part, Unit) and part.name)),
             many=any(typing.get_origin(part) is tuple for part in found),
         )
     return keys

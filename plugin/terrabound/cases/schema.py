@@ -24,8 +24,8 @@ def case_schema() -> Document:
         properties = schema["$defs"][references[table, "validation"]["$ref"].rpartition("/")[2]]["properties"]
         for name, key in describe(table).items():
             properties[name] = {_RANGES.get(word, word): value for word, value in properties[name].items()}
-            if key.unit and key.unit.name:
-                properties[name]["description"] = f"{properties[name].get('description', '')} Unit: {key.unit.name}."
+            if key.unit_text:
+                properties[name]["description"] = f"{properties[name].get('description', '')} Unit: {key.unit_text}."
     branches = [
         {"if": {"properties": {"kind": {"const": name}}, "required": ["kind"]}, "then": references[model, "validation"]}
         for name, model in zip(KINDS, models, strict=True)

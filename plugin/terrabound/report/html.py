@@ -53,7 +53,7 @@ def _input_rows(table: Input, prefix: str = "") -> Iterator[tuple[str, str, str]
             for index, item in enumerate(value):
                 yield from _input_rows(item, f"{prefix}{name}.{index}.")
         elif value is not None:
-            yield prefix + name, _in_full(value), key.unit.name if key.unit else ""
+            yield prefix + name, _in_full(value), key.unit_text
 
 
 def _in_full(value: Any) -> str:
