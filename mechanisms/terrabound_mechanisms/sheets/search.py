@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -22,7 +23,12 @@ _ROUGH = Search((29, 5), 3, Descent((5, 5), (1 / 28, 1 / 4), 0.35, 3))
 # A groove slants across the square, and a stencil follows it only if it has many chords for each opening.
 _DENSE = Search((129, 9), 5, Descent((25, 5), (0.03, 1 / 8), 0.5, 4))
 _POLISH = Descent((21, 5), (0.01, 0.04), 0.3, 4)
-_TOLERANCE = 1e-5  # on the logarithm of the unknown
+# The same for the points of a curve, which can do with fewer digits.
+_BRISK = Search((129, 5), 4, Descent((17, 5), (0.025, 1 / 4), 0.4, 3))
+_BRISK_POLISH = Descent((21, 3), (0.01, 0.04), 0.2, 2)
+
+Effort = Literal["rough", "dense", "fine"]
+"""A rough search may miss a groove by a few per cent. A dense one finds it, and a fine one adds two more digits."""
 
 Pair = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray]]
 """Turns the unknowns of some problems into their factors and top displacements. The margin rises with the unknown."""
@@ -44,14 +50,14 @@ class Balance:
         return cls(float(factor), float(top_displacement), spiral, crossings(wall, spiral, trial[1:2]))
 
 
-def factors_of_safety(wall: Wall, displacements: FloatArray, *, fine: bool) -> list[Balance]:
+def factors_of_safety(wall: Wall, displacements: FloatArray, effort: Effort) -> list[Balance]:
     """Return the balance at each top displacement. Out of range, its factor is 0 or infinite."""
 
     def pair(weakness: FloatArray, index: IntArray) -> tuple[FloatArray, FloatArray]:
         return np.exp(-weakness), displacements[index]
 
     bounds = -math.log(GREATEST_FACTOR), -math.log(LEAST_FACTOR)
-    return _balances(wall, pair, np.zeros(len(displacements)), bounds, fine)
+    return _balances(wall, pair, np.zeros(len(displacements)), bounds, effort)
 
 
 def limit_displacement(wall: Wall, given: Balance) -> Balance | None:
@@ -74,40 +80,54 @@ def limit_displacement(wall: Wall, given: Balance) -> Balance | None:
         return np.ones(len(logarithm)), np.exp(logarithm)
 
     bounds = math.log(min(_LEAST_DISPLACEMENT * wall.height, start)), math.log(top)
-    (found,) = _balances(wall, pair, np.log([start]), bounds, fine=True)
+    (found,) = _balances(wall, pair, np.log([start]), bounds, "fine")
     if math.isfinite(found.top_displacement):
         return found
     return replace(given, factor=1.0) if given.factor >= 1 else None
 
 
-def _balances(wall: Wall, pair: Pair, start: FloatArray, bounds: tuple[float, float], fine: bool) -> list[Balance]:
-    """Find where the least margin passes zero: on a grid, then by descents, and if `fine` after a dense search too."""
+def _balances(wall: Wall, pair: Pair, start: FloatArray, bounds: tuple[float, float], effort: Effort) -> list[Balance]:
+    """Find where the least margin passes zero: on a grid, then by descents, then from the best of a dense search."""
     everything = np.arange(len(start))
-    critical, failed = np.zeros((len(start), 4)), np.zeros(len(start), dtype=bool)
-
-    def noting(search: Callable[[FloatArray, FloatArray, IntArray], tuple[FloatArray, FloatArray]]) -> Residuals:
-        failed[:] = False
-
-        def residuals(unknown: FloatArray, index: IntArray) -> FloatArray:
-            values = pair(unknown, index)
-            margin, places = search(*values, index)
-            # Keep the last spiral that failed: at a jump, the one on the other side is far from balance.
-            kept = (margin <= 0) | ~failed[index]
-            critical[index[kept]] = np.column_stack([*values, places])[kept]
-            failed[index] |= margin <= 0
-            return margin
-
-        return residuals
-
     roots = _rising_root(lambda x, index: least_margin(wall, *pair(x, index), _SCAN)[0], start, 0.4, bounds, 2e-2)
-    rough = noting(lambda factor, top, _: least_margin(wall, factor, top, _ROUGH))
-    roots = _rising_root(rough, np.where(np.isfinite(roots), roots, start), 0.03, bounds, 1e-3)
-    if fine:
-        roots = np.clip(roots, *bounds)
-        places = least_margin(wall, *pair(roots, everything), _DENSE)[1]
-        polished = noting(lambda factor, top, index: descend(wall, factor, top, places[index], _POLISH))
-        roots = _rising_root(polished, roots, 0.004, bounds, _TOLERANCE)
+    rough = _Trail(pair, lambda factor, top, _: least_margin(wall, factor, top, _ROUGH), len(start))
+    start = np.where(np.isfinite(roots), roots, start)
+    roots, critical = _rising_root(rough, start, 0.03, bounds, 5e-3 if effort == "dense" else 1e-3), rough.critical
+    if effort != "rough":
+        search, polish, tolerance = (_DENSE, _POLISH, 1e-5) if effort == "fine" else (_BRISK, _BRISK_POLISH, 4e-3)
+        start = np.clip(roots, *bounds)
+        places = least_margin(wall, *pair(start, everything), search)[1]
+        close = _Trail(pair, lambda factor, top, index: descend(wall, factor, top, places[index], polish), len(start))
+        closer = _rising_root(close, start, 0.004, bounds, tolerance)
+        # Following one spiral can lose a narrow groove. A failure that the rough search has seen still stands.
+        better = closer >= rough.failed_at - tolerance
+        roots, critical = np.where(better, closer, roots), np.where(better[:, None], close.critical, critical)
     return [Balance.of(wall, *found) for found in zip(*pair(roots, everything), critical, strict=True)]
+
+
+class _Trail:
+    """The least margins as functions of the unknowns, with a record of the last spiral that failed in each problem.
+
+    At a jump, that is the critical one: the spiral on the other side is far from balance.
+    """
+
+    def __init__(
+        self,
+        pair: Pair,
+        search: Callable[[FloatArray, FloatArray, IntArray], tuple[FloatArray, FloatArray]],
+        count: int,
+    ) -> None:
+        self._pair, self._search = pair, search
+        self.critical = np.zeros((count, 4))  # factor, top displacement and place
+        self.failed_at = np.full(count, -np.inf)
+
+    def __call__(self, unknown: FloatArray, index: IntArray) -> FloatArray:
+        values = self._pair(unknown, index)
+        margin, places = self._search(*values, index)
+        kept = (margin <= 0) | np.isinf(self.failed_at[index])
+        self.critical[index[kept]] = np.column_stack([*values, places])[kept]
+        self.failed_at[index[margin <= 0]] = unknown[margin <= 0]
+        return margin
 
 
 def _rising_root(

@@ -11,7 +11,7 @@ from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.ground.polylines import integral
 from terrabound_mechanisms.sheets.inputs import BuriedSheet, SheetBehaviour
 from terrabound_mechanisms.sheets.local import LocalStability, Movement, compatible_state
-from terrabound_mechanisms.sheets.search import Balance, factors_of_safety, limit_displacement
+from terrabound_mechanisms.sheets.search import Balance, Effort, factors_of_safety, limit_displacement
 from terrabound_mechanisms.sheets.wall import Wall, sheet_forces
 
 _USUAL_DISPLACEMENT = 0.01  # of the height
@@ -44,7 +44,7 @@ class Stability:
 def analyse(wall: Wall) -> Stability:
     """Return the factor of safety at the given top displacement, the displacement at which it is 1, and the curve."""
     top = wall.sheets.top_displacement
-    (given,) = factors_of_safety(wall, np.array([_USUAL_DISPLACEMENT * wall.height if top is None else top]), fine=True)
+    (given,) = factors_of_safety(wall, np.array([_USUAL_DISPLACEMENT * wall.height if top is None else top]), "fine")
     limit = limit_displacement(wall, given)
     exact = {balance.top_displacement: balance for balance in (limit, given) if balance}
     if limit and not limit.top_displacement and given.top_displacement:
@@ -53,15 +53,23 @@ def analyse(wall: Wall) -> Stability:
     apart = np.abs(np.subtract.outer(reach * _CURVE, list(exact))).min(axis=1) > 0.05 * reach
     states = sheet_states(wall, given)
     # Where the spiral stays clear of the sheets' ends the margin is smooth, and the rough search is enough.
-    jumps = any(state.status not in ("ok", "broken") for state in states)
-    between = factors_of_safety(wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], fine=jumps)
+    effort: Effort = "rough" if all(state.status in ("ok", "broken") for state in states) else "dense"
+    between = factors_of_safety(wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], effort)
     curve = sorted([*exact.values(), *between], key=lambda balance: balance.top_displacement)
-    remains, lost = given, wall.lost
-    while (more := np.flatnonzero(overloaded(replace(wall, lost=lost), remains))).size:
-        lost |= set(more.tolist())
-        (remains,) = factors_of_safety(replace(wall, lost=lost), np.array([given.top_displacement]), fine=False)
+    remains, lost = _after_breakage(wall, given)
     limit_states = sheet_states(wall, limit) if limit else ()
     return Stability(wall, given, states, limit, limit_states, tuple(curve), remains, lost)
+
+
+def _after_breakage(wall: Wall, given: Balance) -> tuple[Balance, frozenset[int]]:
+    """Take out the overloaded sheets and solve again, until those that are left hold. Return also those taken out."""
+    balance, top = given, np.array([given.top_displacement])
+    while (more := np.flatnonzero(overloaded(wall, balance))).size:
+        wall = replace(wall, lost=wall.lost | set(more.tolist()))
+        (balance,) = factors_of_safety(wall, top, "rough")
+        if not overloaded(wall, balance).any():
+            (balance,) = factors_of_safety(wall, top, "dense")
+    return balance, wall.lost
 
 
 def overloaded(wall: Wall, balance: Balance) -> BoolArray:

@@ -96,7 +96,7 @@ class Spirals:
             )
 
         low, high = (np.zeros(len(level)), -level), (opening, height - level)
-        return find_roots(above, low, high, absolute=1e-14, relative=1e-9).reshape(shape)
+        return find_roots(above, low, high, absolute=1e-14, relative=1e-8).reshape(shape)
 
 
 def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals:

@@ -8,10 +8,11 @@ import shapely
 
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.kinematics.plane import as_points
-from terrabound_mechanisms.sheets.critical import margins
+from terrabound_mechanisms.sheets import search
+from terrabound_mechanisms.sheets.critical import Descent, descend, margins
 from terrabound_mechanisms.sheets.inputs import Sheets
 from terrabound_mechanisms.sheets.roots import find_roots
-from terrabound_mechanisms.sheets.search import factors_of_safety, limit_displacement
+from terrabound_mechanisms.sheets.search import Balance, factors_of_safety, limit_displacement
 from terrabound_mechanisms.sheets.stability import sheet_states, tie_back_tensions
 from terrabound_mechanisms.sheets.wall import Spirals, Wall, crossings, moments, sheet_forces, trial_spirals
 
@@ -24,7 +25,7 @@ def wall(angle=70, cohesion=2, friction=32, surcharge=10, **changes):
 
 
 def balance(of, displacement):
-    return factors_of_safety(of, np.array([displacement]), fine=True)[0]
+    return factors_of_safety(of, np.array([displacement]), "fine")[0]
 
 
 def test_roots_of_smooth_flat_and_jumping_functions():
@@ -79,6 +80,25 @@ def test_no_spiral_fails_just_below_the_factor_with_short_sheets(changes):
     places = np.random.default_rng(0).random((1, 12_000, 2))
     safe, unsafe = (margins(short, np.array([found.factor * s]), np.array([0.04]), places).min() for s in (0.999, 1.02))
     assert safe > 0 > unsafe
+
+
+def test_a_failure_once_seen_is_not_lost_by_the_closer_search(monkeypatch):
+    monkeypatch.setattr(search, "descend", lambda _, factor, top, places, descent: (1 / factor - 0.2, places))
+    assert balance(wall(), 0.02).factor == pytest.approx(1.26245, rel=2e-3)
+
+
+def test_very_soft_sheets_hold_rankines_wedge_but_not_a_thin_slice():
+    sheets = Sheets(heights=[2.5, 1.75, 1, 0.25], length=3, stiffness=18, interface_friction=47)
+    soft = Wall(3, math.pi / 2, Soil(unit_weight=18, cohesion=0, friction_angle=53), 50, sheets)
+    margin, place = descend(
+        soft, np.ones(1), np.array([0.01962]), np.array([[0.6, 0.2]]), Descent((5, 5), (0.1, 0.2), 0.5, 9)
+    )
+    wedge = sheet_states(soft, Balance.of(soft, 1, 0.01962, np.array([1, 0.01962, *place[0]])))
+    assert margin[0] == pytest.approx(0, abs=1e-4)
+    assert [state.angle for state in wedge] == pytest.approx([49.32, 50.81, 52.03, 53.07], abs=0.05)
+    sliver = balance(soft, 0.01962)
+    assert sliver.factor < 0.9
+    assert [state.status for state in sheet_states(soft, sliver)][2:] == ["slack", "slack"]
 
 
 def test_rotation_moves_each_cut_square_to_its_radius():

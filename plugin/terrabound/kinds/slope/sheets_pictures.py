@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,11 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from terrabound.kinds.slope.sheets_results import KEY, millimetres
-from terrabound.pictures.charts import BLUE, GREY, INK, ORANGE, RED, chart
-from terrabound.pictures.scene import ColourScale, Scene, Stroke
-from terrabound.result import Result, readable
+from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, chart
+from terrabound.pictures.scene import ColourScale, Fill, Scene, Stroke
+from terrabound.result import Finding, Result, readable
 from terrabound_mechanisms.arrays import Document, FloatArray
+from terrabound_mechanisms.kinematics.plane import as_points
 
 _SHADES = 24
 _MOST_IN_LEGEND = 10
@@ -25,26 +27,43 @@ def with_tensions(scene: Scene, result: Result) -> Scene:
     """Return `scene` with the method's spiral, its sheets coloured by tension, and the membrane that carries most."""
     method = result.results[KEY]
     sheets = method["sheets"]
-    scale = ColourScale("Tension in the sheets (kN/m)", 0.0, method["greatest_tension"] or 1.0, "viridis_r")
-    pieces, tensions = (np.concatenate(parts) for parts in zip(*map(_pieces, sheets), strict=True))
-    shades = np.round(tensions / scale.high * _SHADES)
-    width = float(np.clip(45 / len(sheets), 1.0, 3.0))
+    scale = ColourScale("Tension in the sheets (kN/m)", 0.0, method["greatest_tension"] or 1.0, "RdPu")
     marks = [mark for mark in scene.marks if not (isinstance(mark, Stroke) and mark.label.startswith("Sheets"))]
-    marks.append(Stroke([np.array([sheet["head"], sheet["tail"]]) for sheet in sheets], INK, 1.3 * width))
-    for shade in np.unique(shades):
-        colour = to_hex(tuple(scale.colours(np.array([shade * scale.high / _SHADES]))[0]))
-        marks.append(Stroke(list(pieces[shades == shade]), colour, width))
     label = f"Displacement method: spiral at {millimetres(method['top_displacement'])}"
-    marks.append(Stroke([np.array(method["spiral"]["points"])], BLUE, 2.0, label=label))
-    factors = [finding for finding in result.headline if finding.key.rpartition(".")[2] == "factor_of_safety"]
+    marks.append(Stroke([np.array(method["spiral"]["points"])], GREEN, 2.0, label=label))
+    marks += _sheet_marks(sheets, scale, (scene.window[2] - scene.window[0]) / 110)
+    factors = [finding for finding in result.headline if "factor of safety" in finding.label.lower()]
     shown = max(sheets, key=lambda sheet: sheet["tension"])
     return replace(
         scene,
-        subtitle=";  ".join(f"{f.label}: {f.text} ({f.standing.replace(':', ',')})" for f in factors if f.standing),
+        subtitle=";  ".join(_briefly(finding) for finding in factors if finding.standing),
         marks=marks,
         scales=[*scene.scales, scale],
         inset=(lambda axes: draw_membrane(axes, shown)) if shown["membrane"] else scene.inset,
     )
+
+
+def _sheet_marks(sheets: list[Document], scale: ColourScale, radius: float) -> Iterator[Fill | Stroke]:
+    """Yield the sheets in the colours of their tension, and a disc at each peak, which is too narrow to see."""
+    pieces, tensions = (np.concatenate(parts) for parts in zip(*map(_pieces, sheets), strict=True))
+    taut = [sheet for sheet in sheets if sheet["tension"]]
+    cuts, peaks = np.reshape([sheet["cut"] for sheet in taut], (-1, 1, 2)), np.array([s["tension"] for s in taut])
+    thinning = float(np.clip(14 / len(sheets), 0.35, 1.0))
+    circle = thinning * radius * as_points(np.exp(2j * np.pi * np.arange(20) / 20))
+    levels = np.linspace(0, scale.high, _SHADES + 1)
+    colours = [to_hex(tuple(colour)) for colour in scale.colours(levels)]
+    yield Stroke([np.array([sheet["head"], sheet["tail"]]) for sheet in sheets], INK, 2.8 * thinning)
+    for shade in np.unique(shades := np.round(tensions / levels[1]).astype(int)):
+        yield Stroke(list(pieces[shades == shade]), colours[shade], 1.9 * thinning)
+    yield Fill(list(cuts + 1.2 * circle), INK)
+    for shade in np.unique(shades := np.round(peaks / levels[1]).astype(int)):
+        yield Fill(list(cuts[shades == shade] + circle), colours[shade])
+
+
+def _briefly(finding: Finding) -> str:
+    kind, _, detail = finding.standing.partition(":")
+    caveat = detail.partition(",")[2] if finding.key.startswith(KEY) else ""
+    return f"{finding.label}: {finding.text} ({kind}{caveat and ','}{caveat})"
 
 
 def _pieces(sheet: Document) -> tuple[FloatArray, FloatArray]:
@@ -55,7 +74,6 @@ def _pieces(sheet: Document) -> tuple[FloatArray, FloatArray]:
     points = head + np.outer(shares, tail - head)
     middles = length * (shares[:-1] + shares[1:]) / 2
     tensions = np.interp(middles, sheet["profile"]["distance"], sheet["profile"]["tension"])
-    tensions[np.argmin(np.abs(middles - abs(sheet["cut"][0] - head[0])))] = sheet["tension"]  # the peak is narrow
     return np.stack([points[:-1], points[1:]], axis=1), tensions
 
 
@@ -70,14 +88,14 @@ def draw_membrane(axes: Axes, sheet: Document) -> None:
         np.array([math.cos(angle), math.sin(angle)]) * flip
         for angle in np.radians([sheet["slip_angle"], sheet["angle"]])
     )
-    axes.plot(*np.outer([-3 * across, 3 * across], slip).T, color=BLUE, linewidth=1.2)
+    axes.plot(*np.outer([-3 * across, 3 * across], slip).T, color=GREEN, linewidth=1.2)
     axes.plot([-across, across], [rise, rise], color=GREY, linewidth=0.8, linestyle=":")
     axes.plot(*np.vstack([-half[::-1], half]).T, color=INK, linewidth=2)
     x, y = 0.75 * min(across, up / pull[1]) * pull
     axes.annotate("", (x, y), (0, 0), arrowprops={"arrowstyle": "->", "color": RED, "shrinkA": 0})
-    for name, point in (("A", np.zeros(2)), ("B1", half[-2]), ("B2", -half[-2])):
-        axes.plot(*point, "o", color=INK, markersize=3)
-        axes.annotate(name, tuple(point), xytext=(2, -10), textcoords="offset points", fontsize=8)
+    for name, (x, y) in (("A", np.zeros(2)), ("B1", half[-2]), ("B2", -half[-2])):
+        axes.plot(x, y, "o", color=INK, markersize=3)
+        axes.annotate(name, (x, y), xytext=(2, -10), textcoords="offset points", fontsize=8)
     axes.set(xlim=(-across, across), ylim=(-up, up), aspect="equal")
     axes.set_xlabel("mm from A", fontsize=9)
     axes.tick_params(labelsize=8)
