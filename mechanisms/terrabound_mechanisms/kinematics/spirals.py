@@ -123,8 +123,8 @@ class Arcs(NamedTuple):
     def parallel(self, direction: ComplexArray | complex) -> FloatArray:
         """Return the u at which each arc runs along `direction` or against it; 1 if it never does."""
         opening = self.turn.imag
-        ahead = np.sign(opening) * np.angle(direction * self.tangent.conjugate())
-        return np.asarray(np.minimum(np.mod(ahead, np.pi) / np.abs(opening), 1.0))
+        ahead = np.sign(opening) * (np.angle(direction) - np.angle(self.tangent))
+        return np.asarray(np.minimum((ahead - np.pi * np.floor(ahead / np.pi)) / np.abs(opening), 1.0))
 
     def lowest(self) -> FloatArray:
         """Return the least y of each arc."""

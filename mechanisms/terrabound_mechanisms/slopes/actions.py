@@ -55,7 +55,7 @@ class Wetness:
         upright = np.unique(steps) if self._even else bends
         # The lines along which the pressure has a kink: the water table itself, and uprights through corners.
         normals = 1j * np.diff(line[:0] if self._even else line)
-        self._normals = np.concatenate([normals, np.ones(len(upright))])[:, None]
+        self._normals = np.concatenate([normals, np.ones(len(upright))], dtype=complex)[:, None]
         self._offsets = np.concatenate([dot(normals, line[: len(normals)]), upright])[:, None]
         self._pond = None if table is None else self._free_water(profile, table)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import FloatArray
@@ -56,7 +57,7 @@ def families(ground: Ground, names: set[str]) -> tuple[list[Family], dict[str, s
             reasons |= dict.fromkeys(("two_wedge", "two_spiral"), no_rear if rear is None else _ONE_FRICTION)
         else:
             found += _two_body(loading, rear)
-    if not profile.falls:
+    if not profile.fall:
         reasons["back_spiral"] = "is for ground that faces the other way, and there is none"
     elif "back_spiral" in names:
         face = main_face(mirrored(ground.surface, -ground.facing)) * [-ground.facing, 1]
@@ -159,7 +160,7 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[Family]:
     grazing, contacts = Grazing(evaluate), np.linspace(-0.5, 1.5, 21)
     for layer in weak_layers(profile) if profile.layered else ():
         for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
-            if name in grids and (side < 0 or profile.outlines[layer].bounds[3] > 0):
+            if name in grids and (side < 0 or shapely.bounds(profile.outlines[layer])[3] > 0):
                 axes = (contacts, np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
                 found.append(Family(name, grazing, loading, axes, 2))
     return found

@@ -9,6 +9,7 @@ of the toe on which the line must come out.
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.kinematics.spirals import Arcs
@@ -32,7 +33,7 @@ def weak_layers(profile: Profile) -> list[int]:
         stronger = (profile.cohesion[under] > profile.cohesion[layer]) | (
             profile.friction[under] > profile.friction[layer]
         )
-        return bool(stronger.any() or profile.outlines[layer].bounds[1] <= profile.ground.firm_level)
+        return bool(stronger.any() or shapely.bounds(profile.outlines[layer])[1] <= profile.ground.firm_level)
 
     return sorted(filter(rests_on_stronger, present), key=lambda layer: strength[layer])[:_MOST_FLOORS]
 
@@ -51,13 +52,13 @@ class Grazing:
         before, after = (self._floor(x + shift, layer.round().astype(np.int64)) for shift in (-gap, gap))
         along = 2 * gap + 1j * (after - before)
         contact = x + 1j * ((before + after) / 2 + gap)
-        turn = 1j - profile.friction[np.maximum(profile.layer_at(contact), 0)] * mobilised
+        turn = np.asarray(1j - profile.friction[np.maximum(profile.layer_at(contact), 0)] * mobilised, dtype=complex)
         aim = Arcs.leaving(contact, along / np.abs(along) * np.abs(turn) * profile.height * np.exp(log_radius), turn)
         down, up = march(profile, aim, mobilised, way=-1), march(profile, aim, mobilised)
         lower, upper = profile.station_of(down.ends), profile.station_of(up.ends)
         admissible = down.arrived & up.arrived & (side * lower > 0)
         admissible &= (lower > -profile.reach) & (upper < profile.face_length + profile.reach)
-        paths = chained([half.paths[:3] for half in (down, up)], admissible)
+        paths = chained([(half.arcs, half.layer, half.owner) for half in (down.paths, up.paths)], admissible)
         slip = Slip(paths, aim.motion(), strengths.bond, circle)
         return self._one_body.weigh(slip, (lower, upper), strengths, admissible)
 

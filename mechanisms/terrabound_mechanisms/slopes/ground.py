@@ -106,7 +106,10 @@ class Ground:
     def surcharge_at(self, x: ArrayLike) -> FloatArray:
         """Return the sum of the surcharges at `x`."""
         at = np.asarray(x, dtype=float)
-        return sum((load.pressure * ((at >= load.left) & (at < load.right)) for load in self.loads), np.zeros(at.shape))
+        total = np.zeros(at.shape)
+        for load in self.loads:
+            total += load.pressure * ((at >= load.left) & (at < load.right))
+        return total
 
     def pore_pressure(self, points: FloatArray) -> FloatArray:
         """Return the pore pressure at (n, 2) `points`."""

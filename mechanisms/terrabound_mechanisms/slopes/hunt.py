@@ -70,7 +70,10 @@ def strengths_at(goals: IntArray, logs: FloatArray) -> Strengths:
 
 def _overload(balance: Balance, goals: IntArray) -> FloatArray:
     """Return what is to be made greatest. For the goals with a trial factor it is zero at the limit of equilibrium."""
-    value = balance.excess / balance.reducible
+    # A mechanism in which nothing does any work is not at its limit: it does not fail.
+    value = np.where(
+        balance.reducible > 1e-150, balance.excess / balance.reducible, np.where(balance.excess > 0, 1.0, -1.0)
+    )
     if goals.any():
         need, held = balance.need, np.maximum(balance.held, 0.0)
         margin = need / balance.reducible

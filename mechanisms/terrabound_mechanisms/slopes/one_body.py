@@ -16,6 +16,7 @@ from terrabound_mechanisms.slopes.profile import Profile
 from terrabound_mechanisms.slopes.resistance import Slip
 
 _WIDEST = 3.1  # radians: an arc must turn through less than half a circle
+_STEEP_FALL = 0.6  # radians
 _SHORTEST = 1e-3  # chord, in heights
 _THINNEST = 1e-6  # mean thickness of a body over its chord
 
@@ -42,8 +43,8 @@ class OneBody:
         hollows = profile.bends > 0
         self._hollows = profile.surface[hollows, None] + 1e-9j * profile.height
         self._hollow_stations = profile.stations[hollows, None]
-        # Where the friction changes or the ground falls away, a line need not come out where it was aimed.
-        self._marches = profile.falls or not profile.one_friction
+        # Where the friction changes or the ground drops away, a line need not come out where it was aimed.
+        self._marches = profile.fall > _STEEP_FALL or not profile.one_friction
 
     def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths) -> Trial:
         """Return the forces and the work for (n, 3) `candidates`, of which some are Krey's `circle`."""
@@ -98,10 +99,12 @@ class OneBody:
         return Arcs.between(start, end, least + bulge * (most - least), friction)
 
     def _in_soil(self, arcs: Arcs, lower: FloatArray, upper: FloatArray) -> BoolArray:
-        """An arc that bulges into the ground can only come out early through a hollow in the surface."""
+        """An arc can only come out early through a hollow in the surface, or where it curls under falling ground."""
         slack = 1e-9 * self._profile.height
         spanned = (self._hollow_stations > lower + slack) & (self._hollow_stations < upper - slack)
         clear = ~np.any(spanned & ~arcs.has_on_left(self._hollows), axis=0) & (arcs.tangent.real > 0)
+        if self._profile.fall:
+            clear &= np.angle(arcs.tangent) + arcs.turn.imag < np.pi - self._profile.fall
         firm = self._profile.ground.firm_level
         return np.asarray(clear & (arcs.lowest() >= firm - slack) if firm > -np.inf else clear)
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, In
 from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, dot
 from terrabound_mechanisms.slopes.profile import Profile
 
+Values = TypeVar("Values", FloatArray, BoolArray)
 TIGHTEST = 8.0
 """The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
 _PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
 
 
-class Paths(NamedTuple):
+@dataclass(slots=True)
+class Paths:
     """The arcs of `count` slip lines, each line's in order from its lower end."""
 
     arcs: Arcs
@@ -24,7 +27,7 @@ class Paths(NamedTuple):
     owner: IntArray | None  # the line of each arc; None where each line is one arc
     count: int
 
-    def each(self, values: FloatArray) -> FloatArray:
+    def each(self, values: Values) -> Values:
         """Return, for each arc, the value of its line."""
         return values[: self.count] if self.owner is None else values[self.owner]
 

@@ -36,11 +36,11 @@ class Profile:
         self.ground = self._localised(far)
         self.surface = as_complex(self.ground.surface)
         along = np.concatenate([[0.0], np.cumsum(np.abs(np.diff(self.surface)))])
-        self.stations = along
+        self.stations = along  # counted from the far left, until the toe has been found among them
         self.stations = along - self.station_of(np.zeros(1, dtype=complex))[0]
         steps = np.diff(self.surface)
         self.bends = np.concatenate([[0.0], np.diff(np.angle(steps)), [0.0]])  # positive in a hollow
-        self.falls = bool(steps.imag.min() < 0)
+        self.fall = max(-float(np.angle(steps).min()), 0.0)  # the steepest descent towards +x, in radians
         self.floor = max(self.ground.firm_level, float(self.surface.imag.min()) - far)
         self.outlines = self._outlines(far)
         if len({(s.unit_weight, s.cohesion, s.friction_angle) for s in self._present()}) == 1:
@@ -106,7 +106,10 @@ class Profile:
     def sides(self) -> ComplexArray:
         """The start and the end of the sides of each layer, as (2, sides, layers), with the layer on their left."""
         outlines = self.outlines or {0: self._layers(-self.surface[0].real)[0]}
-        found = {layer: as_complex(edges(outline.simplify(1e-11 * self.height))) for layer, outline in outlines.items()}
+        found = {
+            layer: as_complex(edges(shapely.simplify(outline, 1e-11 * self.height)))
+            for layer, outline in outlines.items()
+        }
         # What pads the shorter lists lies above everything, and so is never crossed.
         sides = np.empty((2, max(map(len, found.values())), len(self.ground.soils)), dtype=complex)
         sides[:] = (1j * 1e3 * self.surface[-1].real + np.array([0.0, 1.0]))[:, None, None]
@@ -183,7 +186,7 @@ class Profile:
         if len(self.ground.soils) == 1:
             return {}
         least = 1e-8 * self.height * far
-        return {layer: shape for layer, shape in self._layers(far).items() if shape.area > least}
+        return {layer: shape for layer, shape in self._layers(far).items() if shapely.area(shape) > least}
 
     def _present(self) -> tuple[Soil, ...]:
         return tuple(self.ground.soils[layer] for layer in self.outlines) or self.ground.soils

@@ -106,7 +106,7 @@ class SmearedNails:
         )
         self._normals = np.array([up, from_head, to_tail])
         self._offsets = dot(self._normals, np.array([toe, toe, low]))
-        self.most = min(self._bond * nails.zone.area, self._strength / abs(up))
+        self.most = min(self._bond * shapely.area(nails.zone), self._strength / abs(up))
 
     def force(self, slip: Slip) -> Wrench:
         """Return the force of the nails on each line."""
@@ -151,7 +151,7 @@ class BondedStrips:
         if len(self._normals):
             middle = points[len(points) // 2]
             stress = stress * shapely.contains_xy(self._zone, middle.real, middle.imag)
-        return _summed(slip.paths, arc, points, stress * sweeps * self._along)
+        return _summed(slip.paths, arc, points, np.asarray(stress * sweeps * self._along, dtype=complex))
 
 
 def _swept(

@@ -27,7 +27,7 @@ def slope_section(ground: Ground, failing: FloatArray, growth: float = 1.0) -> S
     `growth` moves the artificial sides and base away from the face.
     """
     bars = bar_families(ground)
-    strips = [family for family in strip_families(ground, shapely.Polygon()) if not family.zone.is_empty]
+    strips = [family for family in strip_families(ground, shapely.Polygon()) if not shapely.is_empty(family.zone)]
     held = shapely.get_coordinates([family.zone for family in (*bars, *strips)])
     left, right, bottom = _extent(ground, np.concatenate([ground.face, held, failing]), growth)
     soil = below(ground.surface, left, right, bottom)
@@ -44,7 +44,7 @@ def slope_section(ground: Ground, failing: FloatArray, growth: float = 1.0) -> S
     ]
     return Section(
         layers=layered(ground.soils, ground.tops, left, right, bottom),
-        boundaries=tuple(boundary for boundary in boundaries if not boundary.line.is_empty),
+        boundaries=tuple(boundary for boundary in boundaries if not shapely.is_empty(boundary.line)),
         size=ground.height,
         families=(*strip_families(ground, shapely.envelope(soil)), *bars),
         bars=ground.bars,

@@ -73,7 +73,7 @@ def state_of(family: Family, trial: Trial, place: int, optimum: Optimum, nails: 
 def _surface(profile: Profile, body: Body, place: int) -> ComplexArray:
     """Return the corners of the surface over a body, from its upper end down."""
     first, last = (stations[place] for stations in body.stations)
-    return profile.surface[(profile.stations > first) & (profile.stations < last)][::-1]
+    return np.asarray(profile.surface[(profile.stations > first) & (profile.stations < last)][::-1])
 
 
 def _motion(profile: Profile, body: Body, place: int, speed: float) -> RigidMotion:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.polylines import height_at, left_to_right
 from terrabound_mechanisms.slopes.inputs import Slope
 
+_ROUGHNESS = 0.03  # of the rise
 _ENDLESS = 1e3  # heights; no mechanism and no mesh reaches this far up a backslope
 
 
@@ -58,11 +60,21 @@ def main_face(line: FloatArray) -> FloatArray:
     foot = top - int(np.argmin(heights[top::-1]))
     if foot == top:
         return line[:1]
-    run, rise = np.diff(line[foot : top + 1], axis=0).T
+    rise = line[foot : top + 1]
+    # First on an outline of the ground, so that a bump in a survey is not taken for the toe.
+    outline = shapely.simplify(shapely.LineString(rise), _ROUGHNESS * np.ptp(rise[:, 1]), preserve_topology=False)
+    toe, crest = (
+        np.argmin(np.abs(rise - end).sum(axis=1)) for end in _steep(shapely.get_coordinates(outline))[[0, -1]]
+    )
+    return _steep(rise[toe : crest + 1])
+
+
+def _steep(line: FloatArray) -> FloatArray:
+    run, rise = np.diff(line, axis=0).T
     angles = np.arctan2(rise, run)
     steep = np.flatnonzero(angles >= np.average(angles, weights=np.maximum(rise, 0)) / 2)
-    face = line[foot + steep[0] : foot + steep[-1] + 2]
-    return face if face[-1, 1] > face[0, 1] else line[foot : top + 1]
+    face = line[steep[0] : steep[-1] + 2]
+    return face if face[-1, 1] > face[0, 1] else line
 
 
 def _given_face(surface: FloatArray, toe: float, crest: float) -> tuple[FloatArray, int]:

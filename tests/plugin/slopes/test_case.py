@@ -57,6 +57,14 @@ def test_the_main_face_is_found(geometry, toe, crest):
     assert (ground.toe.tolist(), ground.crest.tolist()) == (toe, crest)
 
 
+def test_the_bumps_of_a_survey_are_not_taken_for_the_toe():
+    x = np.linspace(-20, 40, 121)
+    y = np.clip(x, 0, 10) + np.random.default_rng(0).normal(0, 0.06, 121)
+    result = tb.solve(slope({"surface": np.column_stack([x, y]).tolist()}, (20, 12.38, 20)))
+    assert [*result.results["toe"], *result.results["crest"]] == pytest.approx([0, 0, 10, 10], abs=0.6)
+    assert result.results["factor_of_safety"] == pytest.approx(1, rel=0.02)
+
+
 def test_a_surface_gives_what_height_and_angle_give():
     tables = {"nails": nails(), "surcharge": [{"pressure": 50, "offset": 3, "width": 4}], "mechanisms": ["two_wedge"]}
     drawn = tb.solve(slope({"surface": [[-25, 13], [5, 13], [5, 3], [9, 3]]}, (18, 0, 30), **tables)).results

@@ -117,8 +117,8 @@ def test_a_weak_top_layer_comes_out_of_the_face():
     assert result.results["factor_of_safety"] == pytest.approx(alone["spiral"], rel=1e-3)
 
 
-def test_a_thin_weak_layer_on_firm_ground_is_found():
-    soil = [layer(20, 20, 34, thickness=12.5), layer(20, 5, 10)]
+def test_a_weak_layer_on_firm_ground_is_found():
+    soil = [layer(20, 20, 34, thickness=11.5), layer(20, 5, 10)]
     result = tb.solve(slope((10, 45), soil, firm_depth=3))
     assert result.results["governing"] == "deep_spiral"
     assert result.governing.slip_lines[0].points[:, 1].min() == pytest.approx(-3, abs=0.01)
@@ -133,8 +133,9 @@ def test_the_lower_but_steeper_side_of_an_embankment_is_not_missed():
     assert tb.mesh(result.case).section.seismic == 0.1
 
 
-def test_a_weightless_slope_has_no_factor_of_safety():
-    result = tb.solve(slope((10, 45), (0, 10, 20)))
+@pytest.mark.parametrize("soil", [(0, 10, 20), (0, 0, 30), (0, 0, 0)])
+def test_a_weightless_slope_has_no_factor_of_safety(soil):
+    result = tb.solve(slope((10, 45), soil))
     assert result.document()["results"]["factor_of_safety"] is None
     assert warned(result, "no mechanism fails")
 

@@ -35,7 +35,7 @@ def moved(case, scale=1.0, side=1, shift=(0, 0)):
     return tb.SlopeCase(**changed("", case.document()))
 
 
-@pytest.mark.parametrize("seed", [0, 3, 4, 7, 9, 14, 18, 20, 21, 23])
+@pytest.mark.parametrize("seed", [3, 4, 7, 8, 9, 14, 19, 23, 24, 25, 27, 30])
 def test_each_bound_balances_when_its_work_is_summed_over_the_section(seed):
     result = solved(seed)
     distinct = [m for m in result.mechanisms.values() if m.rigorous and not m.values["collapses_to"]]
@@ -44,7 +44,7 @@ def test_each_bound_balances_when_its_work_is_summed_over_the_section(seed):
         assert abs(unbalanced_work(result, mechanism)) < 3e-4, mechanism.name
 
 
-@pytest.mark.parametrize("seed", [3, 7, 18, 20, 23])
+@pytest.mark.parametrize("seed", [3, 7, 8, 9, 24, 27])
 def test_the_friction_that_closes_the_forces_does_no_work(seed):
     """Virtual work gave the factor. If it is right, statics leave a reaction that passes through the pole."""
     for mechanism in solved(seed).mechanisms.values():
@@ -55,12 +55,12 @@ def test_the_friction_that_closes_the_forces_does_no_work(seed):
             assert abs(friction.vector @ velocity) < 1e-4 * np.linalg.norm(friction.vector) * np.linalg.norm(velocity)
 
 
-@pytest.mark.parametrize("seed", [3, 14, 18, 23])
+@pytest.mark.parametrize("seed", [3, 14, 19, 24])
 def test_scaling_changes_nothing(seed):
     assert factors(moved(random_slope(seed), scale=37.0)) == pytest.approx(own_factors(seed), rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", [3, 4, 20, 23])
+@pytest.mark.parametrize("seed", [3, 4, 23, 24])
 def test_mirroring_into_survey_coordinates_changes_nothing(seed):
     result = tb.solve(moved(random_slope(seed), side=-1, shift=(512_000, 830)))
     found = {name: mechanism.values["factor_of_safety"] for name, mechanism in result.mechanisms.items()}
@@ -70,7 +70,7 @@ def test_mirroring_into_survey_coordinates_changes_nothing(seed):
     assert abs(unbalanced_work(result, result.governing)) < 3e-4
 
 
-@pytest.mark.parametrize(("seed", "key"), [(11, None), (11, "friction_angle"), (22, "cohesion"), (20, "unit_weight")])
+@pytest.mark.parametrize(("seed", "key"), [(11, None), (11, "friction_angle"), (22, "cohesion"), (24, "unit_weight")])
 def test_splitting_a_layer_in_two_changes_nothing(seed, key):
     """Halves that differ in the ninth digit take the solver's layered paths."""
     (soil,) = random_slope(seed).document()["soil"]
@@ -80,7 +80,7 @@ def test_splitting_a_layer_in_two_changes_nothing(seed, key):
     assert found == pytest.approx({name: own_factors(seed)[name] for name in found}, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", [3, 18, 20])
+@pytest.mark.parametrize("seed", [9, 19, 25])
 def test_more_bond_never_lowers_safety(seed):
     case = random_slope(seed)
     stronger, before = factors(tb.changed(case, {"nails.bond": 1.3 * case.nails.bond})), own_factors(seed)

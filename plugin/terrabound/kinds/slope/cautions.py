@@ -19,7 +19,9 @@ _LIMITS = {
     "pole": "the pole is level with the upper end of the slip line, which may curl no further",
     "opening": "a slip line is as curved as the search allows",
 }
-_SHALLOW, _LOCAL = 0.01, 0.1  # of the height: the mean thickness of a skin, and the length of a local slip
+_AWAY_FROM_THE_TOE = ("deep_spiral", "face_spiral", "back_spiral")
+_SHALLOW = 0.01  # the mean thickness of a skin, over its length
+_LOCAL = 0.1  # the length of a local slip, over the height
 _LARGEST_SPACING = 0.25  # of the height
 
 
@@ -76,12 +78,16 @@ def _limits(solution: Solution) -> Iterator[str]:
         states = [answer.at_failure] * (0 < answer.factor_of_safety < math.inf)
         if answer.at_required_density and 0 < (answer.density_multiple or 0.0) < math.inf:
             states.append(answer.at_required_density)
-        for limit in sorted({state.limit for state in states if state.limit in _LIMITS and state.family == name}):
-            on_limit.setdefault(str(limit), []).append(name)
+        limits = {state.limit for state in states if state.limit in _LIMITS and state.family == name}
+        # A spiral that is kept from the toe curls up in trying to reach it, which says nothing unless it governs.
+        if name in _AWAY_FROM_THE_TOE and name not in (solution.governing, solution.density_governing):
+            limits -= {"pole"}
+        for limit in sorted(map(str, limits)):
+            on_limit.setdefault(limit, []).append(name)
     for limit, names in on_limit.items():
-        yield f"The optimum of {' and '.join(names)} sits on a limit of the search: {_LIMITS[limit]}."
-    for name in {solution.governing, solution.density_governing} & {"two_wedge", "two_spiral"}:
-        answer = solution.answers[str(name)]
+        yield f"The optimum of {', '.join(names)} sits on a limit of the search: {_LIMITS[limit]}."
+    for name in sorted({"two_wedge", "two_spiral"} & {str(solution.governing), str(solution.density_governing)}):
+        answer = solution.answers[name]
         states = [answer.at_failure, *([answer.at_required_density] if answer.at_required_density else [])]
         if any(state.values.get("inner_force", 0.0) < 0 for state in states):
             yield f"The two bodies of {name} pull on each other. No crack is modelled; one would lower the safety."

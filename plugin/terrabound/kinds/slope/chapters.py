@@ -79,7 +79,7 @@ def _shown(solution: Solution) -> Iterator[tuple[str, State]]:
         if answer.at_failure.blocks[0].forces:
             factor = readable(answer.factor_of_safety)
             yield f"Forces in {solution.governing}, with the strength divided by {factor}", answer.at_failure
-    for name in dict.fromkeys([solution.density_governing, "two_wedge"]):
+    for name in dict.fromkeys([solution.density_governing or "two_wedge", "two_wedge"]):
         state = solution.answers[name].at_required_density if name in solution.answers else None
         if state is not None and state.blocks[0].forces and state.family == name:
             yield f"Forces in {name}, at the density that it requires", state

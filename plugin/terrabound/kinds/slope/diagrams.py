@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, blank_figure
 from terrabound_mechanisms.arrays import FloatArray
@@ -38,7 +39,7 @@ def mechanism_figure(state: State) -> Figure:
     _polygon(polygon, state)
     for axes in (blocks, hodograph, polygon):
         axes.set_aspect("equal", adjustable="datalim")
-        axes.margins(0.14)
+        axes.margins(0.28 if axes is hodograph else 0.12)
         axes.grid(color="#dde2e8", linewidth=0.6)
         axes.set_axisbelow(True)
     figure.legend(*polygon.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
@@ -67,7 +68,7 @@ def _blocks(axes: Axes, state: State) -> None:
     for block in state.blocks:
         axes.fill(*block.outline.T, facecolor="#eadfc4", edgecolor=INK, linewidth=0.8)
         if len(state.blocks) > 1:
-            _name(axes, block.name, (block.outline.min(axis=0) + 2 * block.outline.max(axis=0)) / 3, (-8, 0))
+            _name(axes, block.name, shapely.get_coordinates(shapely.Polygon(block.outline).centroid)[0], (0, 0))
     for line in state.slip_lines:
         axes.plot(*line.points.T, color=PURPLE if line.inner else RED)
     for letter, point in _landmarks(state).items():
@@ -90,7 +91,7 @@ def _hodograph(axes: Axes, state: State) -> None:
         tips = {"block": lower} if np.allclose(lower, upper) else {"at O": lower, "at D": upper}
     for place, (label, tip) in enumerate(tips.items()):
         _arrow(axes, origin, tip, RED)
-        _name(axes, label, tip, (0, 9) if place == 0 else (0, -12))
+        _name(axes, label, tip, (-8, 9) if place == 0 else (0, -12))
 
 
 def _polygon(axes: Axes, state: State) -> None:
