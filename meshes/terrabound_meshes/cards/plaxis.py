@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
@@ -154,6 +155,15 @@ def _ellipse(section: Section, family: Family) -> Iterator[str]:
     )
 
 
+def _drain_walls(values: Document) -> list[str]:
+    if not values["plane_strain_permeability"]:
+        return []
+    return [
+        "# PermVertical stands for the drains. To draw them as lines instead, export the mesh walls, in which",
+        f"# PermHorizontalPrimary is {values['plane_strain_permeability']:.8g} and PermVertical is the soil's own.",
+    ]
+
+
 def write_permeability(model: ConsolidationModel, folder: Path) -> Deck:
     """Write a linear soil for each region, with the permeabilities that stand for the drains in this mesh."""
     commands, fields = [], model.cell_fields
@@ -162,6 +172,8 @@ def write_permeability(model: ConsolidationModel, folder: Path) -> Deck:
         cells = model.region == index
         if np.ptp(fields["horizontal_permeability"][cells]):
             commands.append("# Undisturbed soil. The mesh formats hold the smear zone, ring by ring.")
+        if model.layout == "smeared" and values["vertical_permeability"] == values["equivalent_vertical_permeability"]:
+            commands += _drain_walls(values)
         commands.append(
             _command(
                 "soilmat",

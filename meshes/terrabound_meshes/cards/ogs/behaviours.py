@@ -42,16 +42,17 @@ def adapted(plan: Plan) -> Plan:
     """Return `plan` with moduli that OpenGeoSys can work with, and with warnings of all that it changes.
 
     If one step takes a fibre across its whole elastic range, MFront returns the stress to the limit that it came from,
-    and the collapse load comes out too low. So no fibre is left stiffer than the default.
+    and the collapse load comes out too low. If it is very soft, the soil strains too far to converge before it yields.
     """
     overlays, notes = [], []
     for overlay in plan.overlays:
-        modulus = min(overlay.modulus, default_modulus(overlay.family, overlay.strength.max(), plan.yield_strain))
+        usual = default_modulus(overlay.family, overlay.strength.max(), plan.yield_strain)
+        modulus = overlay.modulus if usual / 2 <= overlay.modulus <= usual else usual
         overlays.append(replace(overlay, modulus=modulus))
-        if modulus < overlay.modulus:
+        if modulus != overlay.modulus:
             notes.append(
-                f"The smeared modulus of {overlay.family.name!r} is lowered from {overlay.modulus:g} to {modulus:g} "
-                "kPa, or OpenGeoSys would yield it the wrong way. That changes the displacements only."
+                f"The smeared modulus of {overlay.family.name!r} is changed from {overlay.modulus:g} to {modulus:g} "
+                "kPa, so that OpenGeoSys reaches collapse. That changes the displacements, not the collapse value."
             )
     if (factor := stiffening(plan)) != 1:
         notes.append(
