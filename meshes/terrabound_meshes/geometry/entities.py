@@ -82,14 +82,14 @@ def _text(raw: bytes) -> str:
 
 
 def _names(model: Any, dimension: int, tag: int) -> tuple[str, ...]:
-    """Return the groups of an entity, by number where they have no name; or else its label in a STEP file."""
+    """Return the groups of an entity, by number where they have no name; or else a surface's label in a STEP file."""
     names = []
     for group in model.getPhysicalGroupsForEntity(dimension, tag):
         try:
             names.append(model.getPhysicalName(dimension, abs(group)).strip() or str(abs(group)))
         except UnicodeDecodeError as error:  # saved in a Windows code page
             names.append(_text(error.object).strip())
-    label = "" if names else model.getEntityName(dimension, tag).rpartition("/")[2].strip()
+    label = "" if names or dimension == 1 else model.getEntityName(dimension, tag).rpartition("/")[2].strip()
     return tuple(dict.fromkeys(names)) or ((label,) if label and not label.startswith("Open CASCADE") else ())
 
 

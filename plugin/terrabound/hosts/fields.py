@@ -96,7 +96,7 @@ def _entry(
         unit = own if written == "" else unit
     types = set(map(id, parts(field.annotation)))
     choices = (True, False) if id(bool) in types else key.choices
-    is_text = id(str) in types and not (key.unit or key.many or choices)
+    is_text = id(str) in types and not (id(float) in types or key.many or choices)
     return Entry(prefix + name, groups, text, unit, own, field.description or "", tuple(map(_shown, choices)), is_text)
 
 

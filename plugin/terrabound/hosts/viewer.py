@@ -1,19 +1,20 @@
 """The overlay in a PyVista window, with a slider that moves the blocks."""
 
-import tempfile
+import io
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyvista
+from PIL import Image
 
 from terrabound.hosts.motion import BLOCK_COLOUR, NOT_TO_SCALE, MovingBlocks, still_scene
-from terrabound.jobs.meshing import mesh
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.pictures.charts import GREY, INK, RED
 from terrabound.pictures.painters import add_marks
 from terrabound.pictures.scene import Scene
+from terrabound.report.notebook import overlay_png
 from terrabound.result import Result
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.files.vtk import polylines
@@ -31,9 +32,9 @@ def fill_viewer(plotter: Any, result: Result) -> Any:
         if result.governing and result.governing.blocks:
             slider = _add_motion(plotter, scene, MovingBlocks.of(result.governing))
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            kind.draw(result, mesh(result), Path(folder) / "overlay.png")
-            plotter.add_mesh(pyvista.read(Path(folder) / "overlay.png"), rgb=True, lighting=False)
+        pixels = np.asarray(Image.open(io.BytesIO(overlay_png(result))).convert("RGB"))
+        picture = pyvista.ImageData(dimensions=(pixels.shape[1], pixels.shape[0], 1))
+        plotter.add_mesh(picture, scalars=pixels[::-1].reshape(-1, 3), rgb=True, lighting=False)
     plotter.enable_parallel_projection()
     plotter.enable_2d_style()
     plotter.view_xy()

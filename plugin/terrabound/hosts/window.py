@@ -35,6 +35,7 @@ _LOOK = {
     "Geometry.Points": 0,
     "Geometry.CurveWidth": 1,
     "Mesh.ColorCarousel": 0,
+    "Mesh.Light": 0,
     "Solver.AutoSaveDatabase": 0,
 }
 

@@ -9,6 +9,8 @@ import jinja2
 from terrabound.jobs.meshing import mesh
 from terrabound.jobs.solving import title_of
 from terrabound.kinds import kind_named
+from terrabound.kinds.base import SectionKind
+from terrabound.pictures.page import save_scene
 from terrabound.result import Result
 from terrabound_mechanisms.errors import TerraboundError
 
@@ -52,7 +54,11 @@ def notebook_html(result: Result) -> str:
 
 def overlay_png(result: Result) -> bytes:
     """Return the picture that `run` writes as `overlay.png`."""
+    kind, numerical = kind_named(result.case.kind), result.bounds.model if result.bounds else None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "overlay.png"
-        kind_named(result.case.kind).draw(result, mesh(result), path)
+        if numerical and isinstance(kind, SectionKind):
+            save_scene(kind.scene(result, numerical, "dissipation"), path)
+        else:
+            kind.draw(result, mesh(result), path)
         return path.read_bytes()

@@ -91,9 +91,12 @@ def test_the_gif_needs_no_screen_and_no_opengl(tmp_path):
         assert 0.005 < (np.asarray(gif.convert("RGB")) != first).any(axis=2).mean() < 0.2
 
 
-def test_a_pile_has_no_motion(tmp_path):
+def test_a_pile_has_no_motion(tmp_path, plotter):
+    result = tb.solve(tb.load(EXAMPLES / "pile.toml"))
+    assert fill_viewer(plotter, result) is None
+    assert plotter.bounds.x_max > 600
     with pytest.raises(tb.InputError, match="has no blocks to move"):
-        save_gif(tb.solve(tb.load(EXAMPLES / "pile.toml")), tmp_path / "motion.gif")
+        save_gif(result, tmp_path / "motion.gif")
     assert not list(tmp_path.iterdir())
 
 

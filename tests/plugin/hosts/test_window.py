@@ -13,12 +13,13 @@ from PIL import ImageGrab
 import terrabound as tb
 from support import EXAMPLES, command
 from terrabound.hosts.draft import Draft
+from terrabound.hosts.fields import entries
 from terrabound.hosts.window import Window
 from terrabound_meshes.domains.session import in_gmsh
 
 # Where things are on the screen. The window sets its own place, size and font size.
 BUTTON_ROWS = {"mesh": 87, "bounds": 110, "export": 133, "save": 156}
-FIELD_COLUMN, FRICTION_ROW, CANVAS = 150, 513, (slice(190, 790), slice(495, 1255))
+FIELD_COLUMN, CANVAS = 150, (slice(190, 790), slice(495, 1255))
 RED, PINK, MESH = (200, 30, 30), (255, 181, 197), (150, 158, 170)
 
 
@@ -44,6 +45,20 @@ class Screen:
     def depth_of_mechanism(self):
         rows = np.flatnonzero(self.having(RED)[CANVAS].any(axis=1))
         return int(np.ptp(rows)) if len(rows) else 0
+
+
+def row_of(path, key):
+    """Count down the tree: a heading takes 18 pixels and a field 23, and a table that the file lacks is closed."""
+    shown = entries(tb.FootingCase, Draft(path).tables())
+    row = 231
+    for groups in dict.fromkeys(entry.groups[:1] for entry in shown):
+        row += 18
+        for entry in shown:
+            if entry.groups[:1] == groups and entry.in_file:
+                if entry.key == key:
+                    return row + 12
+                row += 23
+    raise KeyError(key)
 
 
 def until(condition):
@@ -77,11 +92,11 @@ def test_clicking_and_typing(screen, tmp_path):
     line, env = [sys.executable, "-m", "terrabound", "gui", path], {"DISPLAY": screen.display, "HOME": str(tmp_path)}
     with subprocess.Popen(line, env=os.environ | env, stdout=subprocess.PIPE, text=True) as window:
         try:
-            undrained = until(screen.depth_of_mechanism)
-            screen.enter(FRICTION_ROW, "-5")
-            until(lambda: screen.having(PINK)[FRICTION_ROW].any())
+            undrained, row = until(screen.depth_of_mechanism), row_of(path, "soil.0.friction_angle")
+            screen.enter(row, "-5")
+            until(lambda: screen.having(PINK)[row].any())
             assert screen.depth_of_mechanism() == undrained
-            screen.enter(FRICTION_ROW, "20")
+            screen.enter(row, "20")
             until(lambda: not screen.having(PINK).any() and screen.depth_of_mechanism() not in (0, undrained))
             screen.click(BUTTON_ROWS["save"])
             until(lambda: path.read_text() != original)

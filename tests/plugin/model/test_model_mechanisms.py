@@ -74,6 +74,14 @@ def test_a_mechanism_stays_inside_a_narrow_drawing():
     assert any("draw it wider" in warning for warning in result.warnings)
 
 
+def test_an_earthquake_acts_on_one_face_of_an_embankment():
+    ground = [("clay", [(-20, -4), (20, -4), (20, 0), (8, 0), (4, 4), (-4, 4), (-12, 0), (-20, 0)])]
+    case = drawn(ground, model={"facing": "left"}, soil=[TILL], seismic={"horizontal": 0.15}, bounds={"gap": 0.1})
+    result = tb.bounds(case, workers=1)
+    assert result.bounds.lower <= result.results["factor_of_safety"]
+    assert "the other way" in result.skipped["back_spiral"]
+
+
 def test_no_mechanism_moves_a_fixed_part_of_the_crest():
     held = [("base", CUT[2:4]), ("sides", CUT[1:3]), ("sides", [*CUT[3:5], (1, 5)])]
     result = tb.solve(drawn([("clay", CUT)], held))

@@ -70,6 +70,7 @@ def test_all_missing_names_are_reported_together():
         (ONE, {"model": {"fixed": "sides"}}, "Nothing holds up"),
         ([("clay", box(0, 0, 5, 5)), ("clay", box(5.003, 0, 10, 5))], {}, "narrow gap"),
         (ONE, {"water": {"table": [(0, 2000), (1000, 2000)]}}, "water table is nowhere near"),
+        (ONE, {"strips": {"capacity": 9, "vertical_spacing": 2, "horizontal_spacing": 1}}, "spacing of strips.0"),
     ],
 )
 def test_likely_slips_are_pointed_out(surfaces, tables, said):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from terrabound.result import Result
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 
-_LEAVES = "leaves the ground that was drawn, so it is no bound for it"
+LEAVES = "leaves the ground that was drawn, so it is no bound for it"
 _DENSITY_KEYS = ("required_density", "nail_force_ratio", "required_bond", "at_required_density")
 
 
@@ -35,12 +36,23 @@ def borrow(case: ModelCase, ground: Ground) -> Borrowed:
     except NotASlopeError as reason:
         return Borrowed(skipped={"slope mechanisms": f"do not apply, since {reason}"})
     slope = solve_slope(likeness.case)
-    found = dict(slope.mechanisms)
-    if outside := [name for name, m in found.items() if _objection(_lines(m), likeness, ground) == _LEAVES]:
-        found |= _confined(likeness, ground, outside)
+    found, skipped = dict(slope.mechanisms), dict(slope.skipped)
+    if ground.section.seismic and "back_spiral" in found:
+        del found["back_spiral"]
+        skipped["back_spiral"] = "needs the earthquake to act the other way. Change model.facing to see it"
     objections = {name: _objection(_lines(mechanism), likeness, ground) for name, mechanism in found.items()}
+    best = min((_factor(m) for name, m in found.items() if m.rigorous and not objections[name]), default=math.inf)
+    # Held inside, a mechanism gives no less than it did, so only one that was lower can come to govern.
+    if outside := [name for name, m in found.items() if objections[name] == LEAVES and _factor(m) < best]:
+        found |= _confined(likeness, ground, outside)
+        objections |= {name: _objection(_lines(found[name]), likeness, ground) for name in outside}
     kept = {name: _densities_checked(m, likeness, ground) for name, m in found.items() if not objections[name]}
-    return Borrowed(kept, {**slope.skipped, **{name: why for name, why in objections.items() if why}}, slope)
+    return Borrowed(kept, skipped | {name: why for name, why in objections.items() if why}, slope)
+
+
+def _factor(mechanism: Mechanism) -> float:
+    factor = mechanism.values["factor_of_safety"]
+    return math.inf if factor is None else float(factor)
 
 
 def _lines(mechanism: Mechanism) -> list[FloatArray]:
@@ -54,7 +66,7 @@ def _objection(lines: list[FloatArray], likeness: Likeness, ground: Ground) -> s
     if slip.is_empty:
         return ""
     if not shapely.buffer(outline.shape, outline.tolerance).covers(slip):
-        return _LEAVES
+        return LEAVES
     if slip.bounds[0] < surface[0, 0] - outline.tolerance or slip.bounds[2] > surface[-1, 0] + outline.tolerance:
         return "moves ground that a support holds, so it is no bound"
     if shapely.intersects(slip, likeness.unlike):

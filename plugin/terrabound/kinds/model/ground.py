@@ -23,6 +23,7 @@ from terrabound_mechanisms.ground.shapes import edges, polygons
 from terrabound_meshes.geometry.shapes import Geometry
 
 _USUAL_EXTENT = (0.2, 2000.0)  # m
+_LARGEST_SPACING = 0.25  # of the section's size
 _NARROW = 100  # tolerances: a gap that is narrower than this was hardly meant
 
 
@@ -61,7 +62,13 @@ def ground_of(case: ModelCase) -> Ground:
         reduces_reinforcement=case.safety.reduce == "all",
     )
     warnings = (*geometry.warnings, *_scale_warnings(case, geometry, regions), *_outline_warnings(case, outline))
-    return Ground(section, regions, outline, drainage, (*warnings, *nailing.warnings, *drainage.warnings))
+    return Ground(
+        section,
+        regions,
+        outline,
+        drainage,
+        (*warnings, *_spacing_warnings(case, section.size), *nailing.warnings, *drainage.warnings),
+    )
 
 
 def _strips(case: ModelCase, regions: Regions) -> Iterator[Family]:
@@ -87,6 +94,18 @@ def _scale_warnings(case: ModelCase, geometry: Geometry, regions: Regions) -> It
         )
     elif not _USUAL_EXTENT[0] <= extent <= _USUAL_EXTENT[1]:
         yield f'The ground is {extent:.6g} m across. If it was drawn in millimetres, set model.scale = "1 mm".'
+
+
+def _spacing_warnings(case: ModelCase, size: float) -> Iterator[str]:
+    spacings = {f"nails.{index}": nails.vertical_spacing for index, nails in enumerate(case.nails)}
+    for index, strips in enumerate(case.strips):
+        spacings[f"strips.{index}"] = max(strips.vertical_spacing or 0.0, strips.horizontal_spacing or 0.0)
+    for key, spacing in spacings.items():
+        if spacing > _LARGEST_SPACING * size:
+            yield (
+                f"The spacing of {key}, {spacing:g} m, is not small against the {size:g} m of the slope or the load. "
+                "The soil may fail between the rows, below the homogenised value."
+            )
 
 
 def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:

@@ -68,6 +68,8 @@ class Groups:
         for place, names in enumerate(self.names):
             for name in names:
                 self.members.setdefault(name, []).append(place)
+        # A CAD program may give all its faces one name, so a surface can always be had by its label.
+        self.labels = {part.label: [place] for place, part in enumerate(parts) if part.label.startswith("surface ")}
         self.faults: list[Fault] = []
 
     def spelling(self, name: str) -> str | None:
@@ -79,7 +81,9 @@ class Groups:
         """Return the places of the parts in the groups `names`, and note a fault for each that does not exist."""
         places: set[int] = set()
         for name in names:
-            if (known := self.spelling(name)) is None:
+            if (known := self.spelling(name)) is None and name in self.labels:
+                places.update(self.labels[name])
+            elif known is None:
                 self.faults.append(
                     Fault(key, f"is not a physical {self.what} of the geometry. {self._hint(name)}", name)
                 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from terrabound.kinds.model.borrowing import Borrowed, borrow
+from terrabound.kinds.model.borrowing import LEAVES, Borrowed, borrow
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.ground import Ground, ground_of
 from terrabound.result import Finding, Result
@@ -59,7 +59,7 @@ def _densities(case: ModelCase, ground: Ground, borrowed: Borrowed) -> Document:
     results = {"available_density": borrowed.slope.results["available_density"]}
     deciding = borrowed.mechanisms.get(borrowed.slope.results.get("density_governing") or "")
     if deciding and "required_density" in deciding.values:
-        keys = ("required_density", "nail_force_ratio", "required_bond", "density_governing")
+        keys = ("required_density", "nail_force_ratio", "required_bond", "density_governing", "nails_too_short")
         results |= {key: borrowed.slope.results[key] for key in keys}
     return results
 
@@ -70,7 +70,7 @@ def _headline(results: Document) -> Iterator[Finding]:
     yield Finding("factor_of_safety", "Factor of safety", results["factor_of_safety"], "", standing)
     if results.get("nail_force_ratio") is not None:
         yield Finding(
-            "nail_force_ratio", "Available over required nail force", results["nail_force_ratio"], "", "upper bound"
+            "nail_force_ratio", "Nail force, available / required", results["nail_force_ratio"], "", "upper bound"
         )
     if results["governing"]:
         yield Finding("governing", "Mechanism", results["governing"])
@@ -79,14 +79,16 @@ def _headline(results: Document) -> Iterator[Finding]:
 
 
 def _warnings(borrowed: Borrowed, results: Document) -> Iterator[str]:
-    free = borrowed.slope.results["factor_of_safety"] if borrowed.slope else None
-    found = results["factor_of_safety"]
+    slope, found = borrowed.slope, results["factor_of_safety"]
     if found is None:
         yield f"No analytical mechanism gives a factor of safety for this ground. {_BRACKET}"
-    elif free is not None and free < 0.99 * found:
-        yield (
-            f"The most critical mechanism of this slope, with a factor of safety of {free:.3g}, does not fit the "
-            f"model as drawn. If the real ground goes on past its sides, draw it wider. {_BRACKET}"
-        )
-    if borrowed.slope and borrowed.mechanisms:
-        yield from borrowed.slope.warnings
+    elif slope and (free := slope.results["factor_of_safety"]) is not None and free < 0.99 * found:
+        name = slope.results["governing"]
+        if borrowed.skipped.get(name, LEAVES) == LEAVES:
+            reason = f"leaves the drawing, and gives {free:.3g}. If the real ground goes on, draw it wider or deeper"
+        else:
+            reason = "does not apply here, so this factor of safety may be far too high"
+        yield f"The most critical mechanism of the slope, {name}, {reason}. {_BRACKET}"
+    if slope and found is not None:
+        # Here the drawing limits the search, and there is no such key.
+        yield from (warning for warning in slope.warnings if "slope.firm_depth" not in warning)
