@@ -79,7 +79,7 @@ def _first_nodes(column: Column, count: int) -> FloatArray:
     """Return a mesh that suits the highest mode wanted, going by a rough analysis."""
     # Friction may confine the load to a short stretch below the head, which needs enough elements to hold the modes.
     bedding, least = column.bedding, 4 + 2 * count
-    loaded = bedding.depths[min(np.count_nonzero(bedding.shares > 1e-3), len(bedding.depths) - 1)]
+    loaded = bedding.depths[min(int(np.count_nonzero(bedding.shares > 1e-3)), len(bedding.depths) - 1)]
     floor = least / (loaded - bedding.depths[0])
     rough = place_nodes(
         column,

@@ -63,7 +63,7 @@ class Bedding:
     def nodal_springs(self, nodes: FloatArray) -> FloatArray:
         """Return springs at the nodes, in kN/m, that have the same sum and the same centre as the soil's."""
         upper, lower = self._lumped(self.modulus, nodes)
-        return np.append(upper, 0.0) + np.append(0.0, lower)
+        return np.asarray(np.append(upper, 0.0) + np.append(0.0, lower))
 
     def mean_shares(self, nodes: FloatArray) -> FloatArray:
         """Return the mean of g between each node and the next."""

@@ -38,7 +38,8 @@ def cholesky(band: FloatArray) -> FloatArray | None:
 def as_sparse(band: FloatArray) -> Any:
     """Return the whole symmetric matrix of a lower band."""
     diagonals = np.vstack([band, *(np.roll(band[offset], offset) for offset in (1, 2, 3))])
-    return sparse.dia_array((diagonals, [0, -1, -2, -3, 1, 2, 3]), shape=(band.shape[1],) * 2).tocsc()
+    offsets, size = np.array([0, -1, -2, -3, 1, 2, 3]), band.shape[1]
+    return sparse.dia_array((diagonals, offsets), shape=(size, size)).tocsc()
 
 
 def stable_load(stiffness: FloatArray, geometric: FloatArray, gap: float) -> float:

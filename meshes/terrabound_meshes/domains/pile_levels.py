@@ -35,7 +35,7 @@ def layer_regions(column: Column, layers: Sequence[PileLayer], depths: FloatArra
 
     def name(stretch: int) -> str:
         if bedding.layer[stretch] != NO_LAYER:
-            return layers[bedding.layer[stretch]].name
+            return layers[int(bedding.layer[stretch])].name
         return "above ground" if bedding.depths[stretch] < 0 else "pile"
 
     def card(stretch: int) -> Document:

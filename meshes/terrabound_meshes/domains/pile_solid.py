@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,6 +29,13 @@ _SAME_AREA = math.sqrt(2 * math.pi / _SIDES / math.sin(2 * math.pi / _SIDES))  #
 _FACES = np.array([[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]])  # outward
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PileSolid(Model):
+    """The pile as its first region, and a region for each layer around it. The buckling decks use the beam instead."""
+
+    analysis: ClassVar[str] = "buckling"
+
+
 @dataclass(frozen=True, eq=False)
 class _Stack:
     """The extruded plan: for each node its (x, z) in the plan and its level, counted from the head."""
@@ -46,7 +53,7 @@ class _Stack:
         return _Stack(self.plan[used], self.level[used], renumbered.reshape(-1, 8))
 
 
-def mesh_solid(buckling: Buckling, layers: Sequence[PileLayer], size: float | None = None) -> Model:
+def mesh_solid(buckling: Buckling, layers: Sequence[PileLayer], size: float | None = None) -> PileSolid:
     """Return an analysed pile in its layers, down to the toe. y is up from the ground, and the pile buckles along x.
 
     The point field `mode_1` is the beam's lowest mode. In the soil it only fades out, so that the mesh can be warped.
@@ -65,7 +72,7 @@ def mesh_solid(buckling: Buckling, layers: Sequence[PileLayer], size: float | No
     regions = [Region("pile", properties={"youngs_modulus": column.youngs_modulus, "standing": "exact"}), *soils]
     x, z = _stretched(stack, sizes / 2 * _SAME_AREA, hollow).T
     sway = buckling.modes.deflections(depths)[stack.level, 0] * np.interp(stack.radius, [_SHAFT, _FAR], [1, 0])
-    return Model(
+    return PileSolid(
         points=np.column_stack([x, 0.0 - depths[stack.level], z]),
         cells=stack.cells,
         cell_type="hexahedron",

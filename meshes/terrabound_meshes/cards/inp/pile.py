@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -37,7 +36,7 @@ _BLOCK_VOLUME = 1e-4
 
 def write_abaqus(model: Model, folder: Path) -> Deck:
     """Write plane Euler-Bernoulli beams, two to a cell, with their true sections and grounded springs."""
-    beam, path = cast(PileBeam, model), folder / "model.inp"
+    beam, path = _as_beam(model), folder / "model.inp"
     halves = np.arange(2 * len(beam.cells)).reshape(-1, 2)
     with keyword_deck(path, header(beam, _TITLE, _STANDING, [_reading(beam)])) as deck:
         deck.nodes(beam.points, "PILE_NODES")
@@ -65,7 +64,7 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
 
 def write_calculix(model: Model, folder: Path) -> Deck:
     """Write the same pile in the elements that CalculiX's buckling step gets right."""
-    beam, path = _with_stiff_ends_held(cast(PileBeam, model)), folder / "model.inp"
+    beam, path = _with_stiff_ends_held(_as_beam(model)), folder / "model.inp"
     numbers, side = np.arange(len(beam.cells)), _stand_in_side(beam)
     with keyword_deck(path, header(beam, _TITLE, _STANDING, [_reading(beam), *_STAND_INS])) as deck:
         deck.nodes(spatial(beam.points), "PILE_NODES")
@@ -85,7 +84,16 @@ def write_calculix(model: Model, folder: Path) -> Deck:
     return Deck(path, (*_STANDING, _reading(beam)), command="ccx model")
 
 
-def reference_load(beam: PileBeam) -> float:
+def _as_beam(model: Model) -> PileBeam:
+    if not isinstance(model, PileBeam):
+        problem = (
+            "is a solid, whose soil has springs but no modulus. Choose a beam, or export it as vtu, msh, xdmf or med"
+        )
+        raise InputError.at("mesh", problem)
+    return model
+
+
+def _head_load(beam: PileBeam) -> float:
     """Return the head load of the deck: a power of ten below buckling, as CalculiX finds the factors nearest to 1."""
     return float(10.0 ** math.floor(math.log10(beam.buckling_loads[0] / 2)))
 
@@ -126,7 +134,7 @@ def _stand_in_side(beam: PileBeam) -> float:
 
 def _reading(beam: PileBeam) -> str:
     return (
-        f"Load: the buckling load is the lowest factor in model.dat times the head load of {reference_load(beam):g} "
+        f"Load: the buckling load is the lowest factor in model.dat times the head load of {_head_load(beam):g} "
         f"kN. Terrabound finds {beam.buckling_loads[0]:.6g} kN"
     )
 
@@ -174,7 +182,7 @@ def _write_loads(deck: Keywords, beam: PileBeam) -> None:
     shares = beam.point_fields["nodal_load"][:-1]  # the toe's is its reaction
     loaded = np.flatnonzero(np.abs(shares) > 1e-12)
     deck.card("CLOAD")
-    deck.table(f"%d, {_ALONG}, {REAL}", loaded + 1, reference_load(beam) * shares[loaded])
+    deck.table(f"%d, {_ALONG}, {REAL}", loaded + 1, _head_load(beam) * shares[loaded])
 
 
 def _write_material(deck: Keywords, name: str, modulus: float) -> None:

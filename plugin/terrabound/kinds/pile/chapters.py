@@ -70,8 +70,8 @@ def _taper_chapter(tapers: Tapers, result: Result) -> Chapter:
     figure, axes = chart("Area (m²)", "Depth (m)", height=5.0)
     for label, buckling in (("Best", tapers.best), ("Best straight", tapers.straight), ("Uniform", tapers.uniform)):
         nodes = buckling.modes.nodes
-        areas = area(buckling.column.shape.sizes((nodes[:-1] + nodes[1:]) / 2))
-        axes.plot(np.repeat(areas, 2), np.repeat(nodes, 2)[1:-1], label=label)
+        depths = (nodes[:-1, None] + np.outer(np.diff(nodes), [0.001, 0.999])).ravel()  # each side of any step
+        axes.plot(area(buckling.column.shape.sizes(depths)), depths, label=label)
     axes.set_xlim(left=0)
     axes.invert_yaxis()
     figure.legend(loc="outside right upper", frameon=False)

@@ -79,7 +79,7 @@ def _pile_marks(
     faces = [np.column_stack([centres + sign * widths / 2, -depths]) for sign in (-1, 1)]
     middles = (depths[:-1] + depths[1:]) / 2
     moments = np.abs(buckling.column.rigidity(middles) * buckling.modes.deflections(middles, 2)[:, mode])
-    corners = np.arange(len(middles))[:, None] + [0, 1, len(depths) + 1, len(depths)]
+    corners = np.arange(len(middles))[:, None] + np.array([0, 1, len(depths) + 1, len(depths)], dtype=np.int64)
     return [
         Cells(np.concatenate(faces), corners, _MOMENT.colours(moments / (moments.max() or 1.0)), edges=False),
         Stroke([np.concatenate([faces[0], faces[1][::-1], faces[0][:1]])], INK, 0.9),
