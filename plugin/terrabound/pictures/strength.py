@@ -48,7 +48,7 @@ def polar_plot(soil: Soil, strips: Strips | Sequence[Strips], mean_pressure: flo
         axes.plot(
             turn, tensile / 2, color=ORANGE, lw=1, label="Half the uniaxial tensile\nstrength, in three dimensions"
         )
-    axes.yaxis.get_major_locator().set_params(nbins=4)  # type: ignore[call-arg]
+    axes.tick_params(labelsize=8)
     axes.set_title("Mohr radius (kPa) by direction of the major stress", fontsize=10)
     figure.legend(loc="outside right center", frameon=False, title=_heading(soil, mean_pressure), fontsize=9)
     return figure
