@@ -1,12 +1,13 @@
-"""Values with units, read without evaluating anything: the words are looked up, and pint supplies their sizes."""
+"""Values with units, read without evaluating anything: each word is looked up in a closed list."""
 
 import functools
 import math
 import re
 import unicodedata
-from typing import Any
+from fractions import Fraction
 
 from terrabound_mechanisms.ground.numbers import split_number
+from terrabound_mechanisms.ground.sizes import GRAVITY, ONE, Size, size_of
 
 ANGLE = "deg"
 _LONGEST_TEXT = 80
@@ -113,11 +114,10 @@ def scale(given: str, unit: str) -> float:
         if given == "%":
             return 0.01
         raise ValueError("must be a plain number, without a unit")
-    ratio = _product(given) / _product(unit)
-    gravity = _registry().standard_gravity
-    for candidate in (ratio, ratio * gravity, ratio / gravity) if "kN" in unit or "Pa" in unit else (ratio,):
-        if candidate.dimensionless:
-            return float(candidate.to("dimensionless").magnitude)
+    ratio = _product(given).times(_product(unit), -1)
+    for weighing in (0, 1, -1) if "kN" in unit or "Pa" in unit else (0,):
+        if not any((candidate := ratio.times(GRAVITY, weighing)).powers):
+            return float(min(candidate.factor, Fraction(10**100)))  # a power of a power may pass the range of floats
     raise ValueError(f"is in {given}, which cannot be converted to {unit}. Give a value in {unit} or the like")
 
 
@@ -137,23 +137,23 @@ def _gradient_angle(first: str, first_axis: str, second: str, second_axis: str) 
     )
 
 
-def _product(text: str) -> Any:
+def _product(text: str) -> Size:
     """Multiply out a unit. All that follows a slash divides, so that kN/m/m, kN/(m m) and kN/m2 agree."""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("1")
     text = re.sub(r"/\s*\(([^()/]*)\)$", r"/\1", text)
-    product, position, sign = _registry().Quantity(1.0), 0, 1
+    product, position, sign = ONE, 0, 1
     while position < len(text):
         factor = _FACTOR.match(text, position)
         if not factor:
             raise ValueError('has a unit that cannot be read. Write one number and its unit, such as "18 kN/m3"')
         operator, word, power = factor.groups()
         sign = -1 if operator == "/" else sign
-        product = product * _word(word) ** (sign * int(power or 1))
+        product = product.times(_word(word), sign * int(power or 1))
         position = factor.end()
     return product
 
 
-def _word(word: str) -> Any:
+def _word(word: str) -> Size:
     lower = word.casefold()
     if readings := _TWO_READINGS.get(word) or _TWO_READINGS.get(lower):
         raise ValueError(f"is ambiguous: {word} may be {readings}")
@@ -161,11 +161,4 @@ def _word(word: str) -> Any:
         return _product(_COMPOUNDS[lower])
     if lower not in _WORDS:
         raise ValueError(f"has the unknown unit {word!r}. Use SI units, or ft, in, lb, kip, psf, pcf, ksf or psi")
-    return _registry().Quantity(1.0, _WORDS[lower])
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint  # slow to load, and most cases have no need of it
-
-    return pint.UnitRegistry()
+    return size_of(_WORDS[lower])

@@ -50,7 +50,7 @@ def _opened(path: Path) -> Any:
     try:
         import ezdxf
     except ImportError as error:
-        raise AnalysisError('Reading DXF needs ezdxf. Run: pip install "terrabound[dxf]"') from error
+        raise AnalysisError("Reading DXF needs the extra `dxf`. Run: pip install ezdxf") from error
     try:
         return ezdxf.readfile(path)
     except Exception as error:  # a file that is cut short raises anything from StopIteration to ValueError

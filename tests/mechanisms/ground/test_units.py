@@ -1,7 +1,9 @@
 import math
 
+import pint
 import pytest
 
+from terrabound_mechanisms.ground.sizes import METRIC
 from terrabound_mechanisms.ground.units import convert
 
 POUND, FOOT, GRAVITY = 4.4482216152605e-3, 0.3048, 9.80665  # kN, m and m/s2, by definition
@@ -71,3 +73,10 @@ def test_doubtful_values_are_refused(text, unit, words):
     with pytest.raises(ValueError) as refusal:
         convert(text, unit)
     assert all(word in str(refusal.value) for word in words)
+
+
+def test_the_metric_sizes_are_pints():
+    units = pint.UnitRegistry()
+    for name, size in METRIC.items():
+        ours = float(size.factor) * units.m ** size.powers[0] * units.kg ** size.powers[1] * units.s ** size.powers[2]
+        assert ours.to(name).magnitude == pytest.approx(1, rel=1e-14)
