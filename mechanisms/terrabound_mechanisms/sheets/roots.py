@@ -17,8 +17,8 @@ Sample = tuple[FloatArray, FloatArray]
 def find_roots(residuals: Residuals, low: Sample, high: Sample, *, absolute: float, relative: float = 0) -> FloatArray:
     """Return where each function changes sign between `low` and `high`; without a change, the end nearer to zero.
 
-    This is Chandrupatla's mix of inverse quadratic steps and bisection, which also closes in on a jump. The one in
-    scipy spends longer on each step's bookkeeping than our residuals take, and cannot reuse the values at the ends.
+    This is Chandrupatla's mix of inverse quadratic steps and bisection, which also closes in on a jump. Unlike
+    the one in scipy, it reuses the residuals at the ends, which the callers already have and which are costly.
     """
     roots = np.where(np.abs(low[1]) <= np.abs(high[1]), low[0], high[0])
     active = np.flatnonzero(np.sign(low[1]) * np.sign(high[1]) < 0)
