@@ -7,22 +7,33 @@ import math
 import numpy as np
 import shapely
 
-from terrabound_meshes.bounds.edges import FREE
+from terrabound_mechanisms.arrays import BoolArray
+from terrabound_meshes.bounds.edges import FIXED, FREE
 from terrabound_meshes.bounds.ground import Ground
 from terrabound_meshes.bounds.problem import Factors
 from terrabound_meshes.bounds.rates import Rates
 
-_MARGIN = 0.05  # of the domain's size
-_AT_EDGE = 0.03  # share of all shear
+_MARGIN = 0.1  # of the domain's size
+_AT_EDGE = 0.01  # share of all shear
 
 
 def reaches_edge(rates: Rates) -> bool:
     """Say whether a fair share of the shear lies close to an edge where the real ground goes on."""
+    return _reaches(rates, rates.field.ground.edges.cut)
+
+
+def reaches_fixed_side(rates: Rates) -> bool:
+    """Say the same of the upright fixed sides of a drawing, which may be real or only the end of the page."""
+    edges = rates.field.ground.edges
+    return _reaches(rates, (edges.support == FIXED) & ~edges.cut & (np.abs(edges.normal[:, 0]) > 0.99))
+
+
+def _reaches(rates: Rates, chosen: BoolArray) -> bool:
     ground = rates.field.ground
-    cuts = [part.line for part in ground.problem.section.boundaries if part.cut]
-    if not cuts:
+    if not chosen.any():
         return False
-    margin = shapely.buffer(shapely.union_all(cuts), _MARGIN * math.sqrt(shapely.area(ground.problem.section.outline)))
+    lines = shapely.line_merge(shapely.MultiLineString(list(ground.model.points[ground.edges.nodes[chosen]])))
+    margin = shapely.buffer(lines, _MARGIN * math.sqrt(shapely.area(ground.problem.section.outline)))
     points = ground.located(rates.points.cell, rates.points.where[:, None])[:, 0]
     return bool(rates.shear[shapely.contains_xy(margin, *points.T)].sum() > _AT_EDGE * rates.shear.sum())
 

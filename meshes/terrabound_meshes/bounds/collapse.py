@@ -42,7 +42,9 @@ class Collapse:
         """Return the fields of the two sides on one mesh, at about `demand`."""
         field, ground = rates.field, rates.field.ground
         problem = ground.problem
-        work = np.bincount(rates.points.cell, rates.shear) * field.spare + rates.in_bars(problem.factors(demand))[0]
+        # What is spent at the ends of the bars is spent in the facing or in firm ground, not in a cell.
+        in_bars, _ = rates.in_bars(problem.factors(demand), with_ends=False)
+        work = np.bincount(rates.points.cell, rates.shear) * field.spare + in_bars
         loads = problem.value(demand) if problem.quantity == "load_factor" and demand > 0 else 1.0
         unit = problem.stress * (loads or 1.0)
         dissipation = work / ground.area * unit / problem.section.size

@@ -43,7 +43,7 @@ def gap_shares(stress: StressField, rates: Rates, factors: Factors) -> FloatArra
 
 
 def _unit(weights: ArrayLike) -> FloatArray:
-    return np.asarray(weights, dtype=float) / (float(np.sum(weights)) or 1.0)
+    return np.asarray(np.divide(weights, np.sum(weights) or 1.0), dtype=float)
 
 
 def _at(controls: FloatArray, points: Points) -> FloatArray:

@@ -11,6 +11,7 @@ from terrabound_meshes.bounds.proof import Proof
 LEAST_TRIAL, GREATEST_TRIAL = 1e-3, 20.0
 """Demands: a factor of safety above 1000 counts as no collapse, and one below 0.05 as none at all."""
 
+_HOPELESS = 1e3  # a density of nails, or the inverse of a load factor, that counts as infinite
 _BLIND_STEP = 4.0
 _HALF = 0.47  # of the gap, less room for the rounding of the proofs
 _CLOSEST = 5e-4  # to an estimate that a trial may be set, if it is to succeed
@@ -71,6 +72,19 @@ class Ledger:
     def gap(self) -> float:
         """The gap that is proved."""
         return relative_gap(self.needed, self.enough)
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether a mechanism fails whatever the quantity, or as good as."""
+        limits = {"factor_of_safety": GREATEST_TRIAL, "load_factor": _HOPELESS, "bearing_pressure": math.inf}
+        return self.needed >= limits.get(self.problem.quantity, _HOPELESS / self.problem.density)
+
+    @property
+    def unbreakable(self) -> bool:
+        """Whether a stress field stands whatever the quantity, or as good as."""
+        return self.enough <= {"factor_of_safety": LEAST_TRIAL, "load_factor": 0.0}.get(
+            self.problem.quantity, -math.inf
+        )
 
     def values(self) -> tuple[float | None, float | None]:
         """Return the lower and the upper bound."""

@@ -61,7 +61,7 @@ def slip_edges(ground: Ground) -> IntArray:
     apart = np.linalg.norm(model.points[:, None] - np.reshape(section.corners, (-1, 2)), axis=-1)
     singular = np.any(apart < 1e-6 * section.size, axis=1)
     between = model.region[edges.cell[inner]] != model.region[edges.other[inner]]
-    return inner[singular[edges.nodes[inner]].any(axis=1) | between]
+    return np.asarray(inner[singular[edges.nodes[inner]].any(axis=1) | between])
 
 
 def hidden_corner(stress: StressField) -> tuple[float, float] | None:

@@ -21,9 +21,23 @@ class BoundsOptions(Input):
         le=1,
         description="The wanted (upper - lower) / mean. By default 0.03, on a mesh fine enough to show the mechanism.",
     )
-    max_elements: int = Field(
-        default=12_000, ge=100, le=100_000, description="The mesh is not refined past about this many triangles."
+    max_elements: int | None = Field(
+        default=None,
+        ge=100,
+        le=100_000,
+        description="The mesh is not refined past about this many triangles: 12,000 if a gap is given, else 3,000.",
     )
     max_time: Annotated[float, Unit("s")] = Field(
         default=200.0, gt=0, le=1e6, description="The best bracket so far is returned after about this time."
     )
+
+    @property
+    def wanted_gap(self) -> float:
+        """The gap, or its default."""
+        return self.gap or 0.03
+
+    @property
+    def element_range(self) -> tuple[int, int]:
+        """The fewest and the most triangles of the last mesh."""
+        most = self.max_elements or (12_000 if self.gap else 3_000)
+        return (0 if self.gap else min(900, most)), most

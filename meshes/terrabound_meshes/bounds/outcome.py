@@ -19,7 +19,7 @@ Outcome: TypeAlias = Literal[
     "no_collapse",
     "collapse_under_weight",
     "nails_too_short",
-    "bare_load_edge",
+    "no_stress_field",
     "edge_of_domain",
     "stalled",
 ]
@@ -53,6 +53,7 @@ class Bounds:
     lower: float | None
     upper: float | None
     wanted_gap: float
+    max_elements: int
     outcome: Outcome
     kinematic_source: str | None
     residuals: Mapping[str, Mapping[str, float]]
@@ -60,6 +61,7 @@ class Bounds:
     smeared: bool  # whether rows of nails or sheets were spread over their zones
     contradicted: str | None  # a mechanism that claims to be rigorous, and that the stress field has passed
     load_edge: tuple[float, float] | None  # where a surcharge ends on soil without cohesion
+    at_fixed_side: bool  # whether the mechanism reaches an upright side that the user fixed
     rounds: tuple[Round, ...]
     seconds: float
     solver_share: float  # of the processor time, spent in the cone solver

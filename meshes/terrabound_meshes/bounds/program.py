@@ -107,6 +107,7 @@ class Program:
             setattr(settings, name, value)
         weight = _COST * np.sum(cones == "circle")
         scaled = sparse.csc_matrix(sparse.diags_array(scale) @ matrix)
+        del matrix
         constant = scale * np.concatenate([block.constant for block in blocks])
         start = time.thread_time()
         solver = clarabel.DefaultSolver(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -37,7 +38,7 @@ class Proof:
     def rounded(self, sign: int) -> float:
         """Return the demand, moved up or down by more than the residuals are worth."""
         share = TOLERANCE + 10 * sum(self.residuals.values())
-        return self.demand + sign * (share * abs(self.demand) + self.doubt)
+        return self.demand * (1 + sign * math.copysign(share, self.demand)) + sign * self.doubt
 
 
 def first_that(holds: Callable[[float], bool], start: float) -> float:

@@ -38,12 +38,13 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class BarRates:
-    """How a family stretches at `points`, of which the last are at its ends, and slips in its cells."""
+    """How a family stretches at `points`, of which the last `at_ends` are at its ends, and slips in its cells."""
 
     bars: Bars
     points: Points
     stretch: FloatArray
     slip: FloatArray  # (cells, control values)
+    at_ends: int
 
     def limits(self, factors: Factors) -> tuple[FloatArray, FloatArray]:
         """Return the most compression and the most tension at each point."""
@@ -52,7 +53,7 @@ class BarRates:
             shares = bernstein.side_centroids(bernstein.degree_of(self.slip))
             hold = ends.hold(ends.grip.high, shares, self.bars.family, factors).ravel()
             for most in (compression, tension):
-                most[-len(hold) :] = np.minimum(most[-len(hold) :], hold)
+                most[-self.at_ends :] = np.minimum(most[-self.at_ends :], hold)
         return compression, tension
 
     def bond(self, factors: Factors) -> FloatArray:
@@ -111,12 +112,14 @@ class Rates:
         (soil, forbidden), (bars, overstretched) = self._in_soil(factors), self.in_bars(factors)
         return float(soil.sum() + bars.sum()), forbidden + overstretched + self.penetration
 
-    def in_bars(self, factors: Factors) -> tuple[FloatArray, float]:
+    def in_bars(self, factors: Factors, with_ends: bool = True) -> tuple[FloatArray, float]:
         """Return the dissipation of the reinforcement in each cell, and the stretch of any that cannot yield."""
         in_cells, forbidden = np.zeros(len(self.field.soil)), 0.0
         for rates in self.bars:
             compression, tension = rates.limits(factors)
             most, rate = np.where(rates.stretch > 0, tension, compression), np.abs(rates.stretch)
+            if not with_ends:
+                rate[len(rate) - rates.at_ends :] = 0.0
             forbidden += float(rate[np.isinf(most)].sum())
             in_cells += np.bincount(rates.points.cell, np.where(np.isinf(most), 0.0, most) * rate, len(in_cells))
             in_cells[rates.bars.cells] += np.sum(rates.bond(factors) * np.abs(rates.slip), axis=1)
@@ -193,4 +196,4 @@ def _bar_rates(field: VelocityField, bars: Bars, slip: FloatArray, gradient: Flo
         *end_points,
     )
     stretch = np.concatenate([in_cells.ravel(), on_edges[bands].ravel(), at_ends.ravel()])
-    return BarRates(bars, points, stretch, slip * ground.area[bars.cells, None] / slip.shape[1])
+    return BarRates(bars, points, stretch, slip * ground.area[bars.cells, None] / slip.shape[1], at_ends.size)

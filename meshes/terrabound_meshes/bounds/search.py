@@ -14,24 +14,26 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.section import Section
-from terrabound_meshes.bounds.cautions import bare_load_edge, reaches_edge
+from terrabound_meshes.bounds.cautions import bare_load_edge, reaches_edge, reaches_fixed_side
 from terrabound_meshes.bounds.collapse import Collapse
 from terrabound_meshes.bounds.fields import StressField
 from terrabound_meshes.bounds.gap import gap_shares
 from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.ledger import GREATEST_TRIAL, LEAST_TRIAL, Known, Ledger, Trials, blind_estimate
+from terrabound_meshes.bounds.ledger import GREATEST_TRIAL, Known, Ledger, Trials, blind_estimate
 from terrabound_meshes.bounds.meshing import first_mesh, hidden_corner, next_mesh
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds, Outcome, Round
 from terrabound_meshes.bounds.problem import Problem, relative_gap
 from terrabound_meshes.bounds.proof import TOLERANCE
 from terrabound_meshes.bounds.rates import Rates
-from terrabound_meshes.bounds.sides import Side, kinematic_side, static_side
+from terrabound_meshes.bounds.sides import Side, both_sides
 from terrabound_meshes.bounds.symmetry import right_half
 
 _GROWTH, _MOST_GROWTH = 1.6, 4.0  # of the domain, in one step and in all
-_DEFAULT_GAP, _PICTURE_CELLS = 0.03, 900
-_MOST_ROUNDS, _MOST_RETRIALS, _MOST_STALLS = 20, 12, 3
+_VAIN_CELLS = 1500  # a mesh this fine that still has no stress field will never have one
+_SURELY_SMALL = 5000  # cells in a first mesh
+_SUSPECT = 1.001  # the ratio by which an estimate may pass a mechanism through rounding
+_MOST_ROUNDS, _MOST_RETRIALS, _MOST_STALLS = 20, 12, 2
 _LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
 
 
@@ -62,10 +64,10 @@ class _Search:
         self.task, self.options, self.pool, self.cancelled = task, task.options, pool, cancelled
         self.started, self.processor, self.in_solver = time.monotonic(), time.process_time(), 0.0
         self.searched = task.problem.quantity == "factor_of_safety"
-        self.gap = task.options.gap or _DEFAULT_GAP
-        self.least_cells = 0 if task.options.gap else min(_PICTURE_CELLS, task.options.max_elements)
+        self.gap = task.options.wanted_gap
+        self.least_cells, self.most_cells = task.options.element_range
         self.load_edge: tuple[float, float] | None = None
-        self.growth, self.stalls = 1.0, 0
+        self.growth, self.stalls, self.last_gap = 1.0, 0, 2.0
         self.whole = task.problem.section
         self.corners: tuple[tuple[float, float], ...] = ()  # found on the way
         self.ledger = Ledger(self._problem(), task.known)
@@ -89,6 +91,11 @@ class _Search:
 
     def run(self, progress: Callable[[Round], None]) -> Bounds:
         ground = first_mesh(self.ledger.problem, list(self.task.slip_lines))
+        if len(ground.cells) > max(3 * self.most_cells, _SURELY_SMALL):
+            raise AnalysisError(
+                f"The coarsest mesh that follows this section has {len(ground.cells):,} triangles. "
+                "Use fewer points in its lines, or raise bounds.max_elements."
+            )
         trials = self._first_trials()
         self.load_edge = bare_load_edge(ground)
         while True:
@@ -110,47 +117,48 @@ class _Search:
             ground = next_mesh(self.ledger.problem, ground, self._shares(ground), cells)
 
     def _solve(self, ground: Ground, trials: Trials) -> None:
-        _ = ground.bars, ground.pore_pressure  # made once, before the threads share them
-        static = (
-            trials.static and not self.load_edge and self.pool.submit(static_side, ground, trials.static, self._stop)
-        )
-        kinematic = trials.kinematic and self.pool.submit(kinematic_side, ground, trials.kinematic, self._stop)
+        asked = replace(trials, static=None) if self.load_edge else trials
+        static, kinematic = both_sides(self.pool, ground, asked, self._stop)
+        self.in_solver += sum(side.seconds for side in (static, kinematic) if side)
         if static and trials.static:
-            self.static = static.result()
-            self.in_solver += self.static.seconds
-            self.enough = self._estimate(self.static, trials.static, math.inf)
+            self.static, self.enough = static, self._estimate(static, trials.static, self.ledger.enough)
         if kinematic and trials.kinematic:
-            self.kinematic = kinematic.result()
-            self.in_solver += self.kinematic.seconds
-            self.needed = self._estimate(self.kinematic, trials.kinematic, -math.inf)
+            self.kinematic = kinematic
+            self.needed = self._estimate(kinematic, trials.kinematic, self.ledger.needed_on_mesh)
         self.ledger.enter(self.static.proof, self.kinematic.proof)
         if self.ledger.needed_on_mesh > self.ledger.enough:
             raise AnalysisError("The lower and the upper bound cross, so neither is given. Please report this case.")
 
-    def _estimate(self, side: Side[StressField] | Side[Rates], trial: float, unknown: float) -> float:
+    def _estimate(self, side: Side[StressField] | Side[Rates], trial: float, proved: float) -> float:
         if side.estimate is not None:
             return side.estimate
-        if not self.searched:
-            return unknown
-        return (
-            blind_estimate(trial, side.status == "infeasible") if side.status in ("infeasible", "unbounded") else trial
-        )
+        if self.searched and side.status in ("infeasible", "unbounded"):
+            return blind_estimate(trial, side.status == "infeasible")
+        return trial if self.searched and not 0 < proved < math.inf else proved
 
     @property
     def _estimated_gap(self) -> float:
         return relative_gap(self.enough, max(self.needed, self.ledger.borrowed))
 
+    @property
+    def _stalled(self) -> bool:
+        return "stalled" in (self.static.status, self.kinematic.status)
+
     def _settle(self, ground: Ground, last: bool) -> None:
         """Try the factor of safety again on this mesh, while its estimates promise more than is proved."""
-        tried = None
-        for _ in range(_MOST_RETRIALS):
+        tried: list[Trials] = []
+        while len(tried) < _MOST_RETRIALS and not self._stop() and not self._stalled:
             promising = self._estimated_gap < 0.95 * self.gap or self.enough < self.needed
-            if self._ending() or self._stop() or not (last or promising):
+            if self.static.found and self.enough * _SUSPECT < self.ledger.borrowed < GREATEST_TRIAL:
+                # The stress field seems to pass the mechanism. Prove that it does, or a fault would stay hidden.
+                trials = Trials((self.enough + self.ledger.borrowed) / 2, None)
+            elif self._ending() or not (last or promising):
                 return
-            trials = Trials.closing(self.ledger, self.enough, self.needed, self.gap)
-            if trials in (Trials(None, None), tried):
+            else:
+                trials = Trials.closing(self.ledger, self.enough, self.needed, self.gap)
+            if trials in (Trials(None, None), *tried):
                 return
-            tried = trials
+            tried.append(trials)
             self._solve(ground, trials)
 
     def _next_size(self, ground: Ground, seconds: float) -> float | None:
@@ -163,10 +171,8 @@ class _Search:
             ratio = 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
-        in_time = (max(self.options.max_time - self.elapsed, 0.0) / (seconds * (2.5 if self.searched else 1.3))) ** (
-            2 / 3
-        )
-        ratio = min(ratio, in_time, self.options.max_elements / cells)
+        left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.searched else 1.3)
+        ratio = min(ratio, (left / max(seconds, 1e-3)) ** (2 / 3), self.most_cells / cells)
         return ratio * cells if ratio > 1.25 and len(self.rounds) + 1 < _MOST_ROUNDS else None
 
     def _first_trials(self) -> Trials:
@@ -183,13 +189,15 @@ class _Search:
     def _shares(self, ground: Ground) -> FloatArray:
         stress, rates = self.static.found, self.kinematic.found
         if rates is None:
-            return np.ones(len(ground.cells))
+            return np.ones(len(ground.cells)) if stress is None else stress.binding
         if stress is None:
             return np.bincount(rates.points.cell, rates.shear).astype(float)
         return gap_shares(stress, rates, ground.problem.factors(self.enough))
 
     def _record(self, ground: Ground) -> None:
-        self.stalls = self.stalls + 1 if "stalled" in (self.static.status, self.kinematic.status) else 0
+        # One side may go on narrowing the bracket though the other has stalled.
+        self.stalls = self.stalls + 1 if self._stalled and not self.ledger.gap < 0.9 * self.last_gap else 0
+        self.last_gap = self.ledger.gap
         self.rounds.append(Round(len(self.rounds) + 1, len(ground.cells), *self.ledger.values(), self.elapsed))
         if self.kinematic.found is not None and (self.static.status != "stopped" or self.collapse is None):
             demand = self.needed if math.isfinite(self.needed) else 1.0
@@ -200,24 +208,25 @@ class _Search:
     def _ending(self) -> Outcome | None:
         """Return the outcome that the proofs so far would give, if they settle the matter."""
         ledger, quantity = self.ledger, self.task.problem.quantity
-        if ledger.needed >= (GREATEST_TRIAL if self.searched else math.inf):
+        if ledger.hopeless:
             return "nails_too_short" if quantity == "required_density" else "collapse_under_weight"
-        if quantity in ("factor_of_safety", "load_factor") and ledger.enough <= self.searched * LEAST_TRIAL:
-            return "no_collapse"
-        if quantity == "bearing_pressure" and self.static.status == "unbounded":
+        if ledger.unbreakable or (quantity == "bearing_pressure" and self.static.status == "unbounded"):
             return "no_collapse"
         if self.load_edge:
-            return "bare_load_edge" if ledger.needed > 0 or len(self.rounds) > 2 else None
+            return "no_stress_field" if ledger.needed > 0 or len(self.rounds) > 2 else None
         return "gap_met" if ledger.gap <= self.gap else None
 
     def _outcome(self, spent: bool) -> Outcome | None:
         ending = self._ending()
-        if ending in ("nails_too_short", "collapse_under_weight", "bare_load_edge"):
+        if ending in ("nails_too_short", "collapse_under_weight", "no_stress_field"):
             return ending
         # On a coarse mesh every mechanism is broad, so only a late one is believed to reach the edge.
         if ending != "no_collapse" and (ending or spent or self._estimated_gap < 0.1) and self._reaches_edge():
             return "edge_of_domain" if ending or spent or self.growth < _MOST_GROWTH else None
-        if ending is None and self.stalls >= (1 if spent else _MOST_STALLS):
+        vain = len(self.rounds) > 3 and self.rounds[-1].elements > _VAIN_CELLS and self.ledger.static is None
+        if ending is None and vain and not self._stop() and not self._stalled:
+            return "no_stress_field"
+        if ending is None and (self.stalls >= _MOST_STALLS or (spent and self._stalled)):
             return "stalled"
         coarse = self.rounds[-1].elements < 0.7 * self.least_cells
         return None if ending == "gap_met" and coarse and not spent else ending
@@ -247,6 +256,7 @@ class _Search:
             lower=lower,
             upper=upper,
             wanted_gap=self.gap,
+            max_elements=self.most_cells,
             outcome=outcome,
             kinematic_source=known.name if known and borrowed else "mesh" if ledger.kinematic else None,
             residuals={side: proof.residuals for side, proof in proofs.items() if proof},
@@ -254,8 +264,9 @@ class _Search:
             smeared=bool(self.whole.bars),
             contradicted=known.name if known and ledger.contradicted else None,
             load_edge=self.load_edge,
+            at_fixed_side=bool(ledger.enough and self.kinematic.found and reaches_fixed_side(self.kinematic.found)),
             rounds=tuple(self.rounds),
             seconds=self.elapsed,
-            solver_share=self.in_solver / (time.process_time() - self.processor),
+            solver_share=self.in_solver / max(time.process_time() - self.processor, 1e-9),
             _collapse=None if outcome == "no_collapse" else self.collapse,
         )

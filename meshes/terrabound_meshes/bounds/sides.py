@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from terrabound_meshes.bounds.fields import Attempt, StressField
 from terrabound_meshes.bounds.ground import Ground
 from terrabound_meshes.bounds.kinematic import solve_kinematic
+from terrabound_meshes.bounds.ledger import Trials
 from terrabound_meshes.bounds.meshing import slip_edges
 from terrabound_meshes.bounds.program import Status
 from terrabound_meshes.bounds.proof import Proof
@@ -18,6 +20,7 @@ from terrabound_meshes.bounds.stress_check import check_stress
 from terrabound_meshes.bounds.velocity_check import check_velocity
 
 Found = TypeVar("Found", StressField, Rates)
+_MOST_AT_ONCE = 15_000  # cells; two programs of this size take about 1.7 GB
 _CLOSE = 1.0002  # the solver's word on a trial is no finer than this ratio
 _DOUBTFUL = 1e-3  # share of the demand that is worth a careful solve
 _NOTHING = 1e-5  # a demand that is zero but for rounding
@@ -34,6 +37,18 @@ class Side(Generic[Found]):
     seconds: float  # in the solver
 
 
+def both_sides(
+    pool: Executor, ground: Ground, trials: Trials, stop: Callable[[], bool]
+) -> tuple[Side[StressField] | None, Side[Rates] | None]:
+    """Return the sides that have a trial, solved at the same time unless the mesh is so large that memory is dearer."""
+    _ = ground.bars, ground.pore_pressure  # made once, before the threads share them
+    static = pool.submit(static_side, ground, trials.static, stop) if trials.static else None
+    if static and len(ground.cells) > _MOST_AT_ONCE:
+        static.result()
+    kinematic = pool.submit(kinematic_side, ground, trials.kinematic, stop) if trials.kinematic else None
+    return static.result() if static else None, kinematic.result() if kinematic else None
+
+
 def static_side(ground: Ground, trial: float, stop: Callable[[], bool]) -> Side[StressField]:
     """Return the stress field, and the demand that it proves to be enough."""
 
@@ -47,8 +62,6 @@ def static_side(ground: Ground, trial: float, stop: Callable[[], bool]) -> Side[
             proof = replace(proof, doubt=found.doubt)
         # A trial that asks too much rightly gives a field that exceeds the strength.
         excused = found.status == "solved" and _searched(ground) and found.estimate > trial / _CLOSE
-        if not careful and not excused and proof.doubt > _DOUBTFUL * abs(proof.demand):
-            return Side("stalled", None, None, None, found.seconds)
         return _judged(found, found.field, proof, excused, proof.demand / claim if _searched(ground) else 1.0)
 
     return _twice(attempt)
@@ -84,9 +97,9 @@ def _judged(attempt: Attempt[Any], found: Found, proof: Proof, excused: bool, sh
 
 
 def _twice(attempt: Callable[[bool], Side[Found]]) -> Side[Found]:
-    """Solve quickly, and if that stalls, with care."""
+    """Solve quickly, and if that stalls or leaves much doubt, with care."""
     quick = attempt(False)
-    if quick.status != "stalled":
+    if quick.status != "stalled" and not (quick.proof and quick.proof.doubt > _DOUBTFUL * abs(quick.proof.demand)):
         return quick
     careful = attempt(True)
-    return replace(careful, seconds=quick.seconds + careful.seconds)
+    return replace(careful if careful.found or not quick.found else quick, seconds=quick.seconds + careful.seconds)

@@ -29,10 +29,9 @@ _OUTCOMES = {
         "The ground collapses under its weight alone, with any water and surcharge: it has no {label} to speak of."
     ),
     "nails_too_short": "The nails are too short: the bounds find a mechanism that no density of them holds.",
-    "bare_load_edge": (
-        "A surcharge ends at ({edge}) on soil without cohesion, which has no strength at its surface. In theory that "
-        "edge sinks under any load, so no stress field exists and the bracket has no safe side. Give the top soil a "
-        "little cohesion, or surcharge the ground beside the load."
+    "no_stress_field": (
+        "No stress field carries the loads, so the bracket has no safe side. {cause} Soil without cohesion has no "
+        "strength at its surface: give it a little, or hold it with a facing or a surcharge."
     ),
     "edge_of_domain": (
         "The mechanism of the bounds reaches the edge of the domain, which was enlarged as far as it goes. The safe "
@@ -114,7 +113,7 @@ def _warnings(result: Result, bounds: Bounds, options: BoundsOptions) -> Iterato
     bracket = f"{bracket_text(bounds.lower, bounds.upper)} {_unit(bounds)}".strip()
     if bounds.contradicted:
         yield (
-            f"A checked stress field contradicts the mechanism {bounds.contradicted}, which should be a rigorous bound. "
+            f"A checked stress field contradicts the mechanism {bounds.contradicted}, which should be rigorous. "
             "One of the two is at fault; the bracket is that of the mesh alone. Please report this case."
         )
     if _overruled(result, bounds):
@@ -125,6 +124,11 @@ def _warnings(result: Result, bounds: Bounds, options: BoundsOptions) -> Iterato
             f"Another mechanism governs{other}: the analytical {label} is {analytical}, "
             f"but the bounds {found}. Rely on the bounds, and see the overlay for how the ground fails."
         )
+    if bounds.at_fixed_side:
+        yield (
+            "The mechanism of the bounds reaches a fixed side of the model. If the real ground goes on there, the "
+            "bracket is too favourable: draw the model wider."
+        )
     if bounds.outcome != "gap_met":
         yield _outcome_warning(bounds, options, label)
 
@@ -133,9 +137,13 @@ def _outcome_warning(bounds: Bounds, options: BoundsOptions, label: str) -> str:
     reached = "with one side still open" if bounds.gap is None else f"at a gap of {100 * bounds.gap:.3g} %"
     return _OUTCOMES[bounds.outcome].format(
         label=label,
-        budget=f"{options.max_elements:,} triangles or {options.max_time:g} s",
+        budget=f"{bounds.max_elements:,} triangles or {options.max_time:g} s",
         short=f"{reached}, where {100 * bounds.wanted_gap:.3g} % was wanted. What is given is still rigorous.",
-        edge=readable(bounds.load_edge),
+        cause=(
+            f"A surcharge ends at ({readable(bounds.load_edge)}) on bare sand, and in theory sinks there at any load."
+            if bounds.load_edge
+            else "Look for a face that is too steep, water that flows out of it, or the edge of a load."
+        ),
     )
 
 

@@ -1,0 +1,134 @@
+"""The checks pass the solver's fields, and catch each way of spoiling them."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import terrabound as tb
+from support import EXAMPLES
+from terrabound.kinds import kind_named
+from terrabound_meshes.bounds import bernstein
+from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.kinematic import solve_kinematic
+from terrabound_meshes.bounds.meshing import first_mesh, slip_edges
+from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.proof import TOLERANCE, pore_misfit
+from terrabound_meshes.bounds.rates import Rates
+from terrabound_meshes.bounds.static import solve_static
+from terrabound_meshes.bounds.stress_check import check_stress
+from terrabound_meshes.bounds.velocity_check import check_velocity
+
+WATER = {"water": {"table": [[0, -1], [4, 2], [12, 3]]}, "slope.firm_depth": 1, "soil.0.cohesion": 5}
+CASES = {
+    "wall": ("nailed-wall", {}, "required_density"),
+    "wet wall": ("nailed-wall", WATER | {"seismic.horizontal": 0.1, "nails.bar_strength": 150}, "load_factor"),
+    "footing": ("reinforced-footing", {"footing.base": "smooth", "strips.0.inclination": 20}, "bearing_pressure"),
+}
+
+
+@functools.cache
+def solved(name):
+    example, changes, quantity = CASES[name]
+    result = tb.solve(tb.load(EXAMPLES / f"{example}.toml", changes))
+    ground = first_mesh(Problem(kind_named(result.case.kind).section(result), quantity), [])
+    return solve_static(ground, 1.0, bool), solve_kinematic(ground, slip_edges(ground), 1.0, bool)
+
+
+def busiest(field):
+    return int(np.argmax(np.abs(field.soil).sum(axis=(1, 2)) * field.ground.area))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_check_finds_the_value_of_its_solver(name):
+    static, kinematic = solved(name)
+    enough = check_stress(static.field, static.estimate)
+    needed = check_velocity(Rates.of(kinematic.field), 1.0)
+    assert enough.holds
+    assert needed.holds
+    assert enough.demand == pytest.approx(static.estimate, rel=1e-6)
+    assert needed.demand == pytest.approx(kinematic.estimate, rel=1e-3)
+    assert needed.rounded(-1) < needed.demand < enough.demand < enough.rounded(1)
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("spoilt", [np.s_[0], np.s_[1], np.s_[:]], ids=["corner", "side", "cell"])
+def test_a_stress_out_of_equilibrium_is_caught(name, spoilt):
+    static, _ = solved(name)
+    total = static.field.total.copy()
+    total[static.field.ground.area.argmax(), spoilt, :2] -= 1e-3
+    proof = check_stress(replace(static.field, total=total), static.estimate)
+    assert proof.residuals["equilibrium"] > TOLERANCE
+    assert not proof.holds
+
+
+def test_a_balanced_stress_past_the_criterion_is_caught():
+    static, _ = solved("footing")
+    total = static.field.total + np.array([0.01, 0, 0])  # level ground balances any uniform horizontal stress
+    proof = check_stress(replace(static.field, total=total), static.estimate)
+    assert proof.residuals["equilibrium"] < TOLERANCE < proof.residuals["criterion"]
+
+
+@pytest.mark.parametrize("name", ["wall", "wet wall"])
+def test_a_stress_field_proves_no_more_than_it_carries(name):
+    static, _ = solved(name)
+    assert not check_stress(static.field, 0.99 * static.estimate).holds
+
+
+def test_a_step_in_the_force_of_the_nails_is_caught():
+    static, _ = solved("wall")
+    tension = static.field.tensions[0].copy()
+    tension[static.field.ground.area[static.field.ground.bars[0].cells].argmax()] += 0.01
+    assert check_stress(replace(static.field, tensions=(tension,)), static.estimate).residuals["equilibrium"] > 1e-4
+
+
+def test_a_field_with_a_nan_is_caught():
+    static, kinematic = solved("wall")
+    total, soil = static.field.total.copy(), kinematic.field.soil.copy()
+    total[3, 2, 1] = soil[3, 2, 1] = np.nan
+    with np.errstate(invalid="ignore"):
+        assert not check_stress(replace(static.field, total=total), static.estimate).holds
+        assert not check_velocity(Rates.of(replace(kinematic.field, soil=soil)), 1.0).holds
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("spoilt", [np.s_[5], np.s_[:]], ids=["centre", "cell"])
+def test_a_velocity_against_the_flow_rule_is_caught(name, spoilt):
+    _, kinematic = solved(name)
+    soil = kinematic.field.soil.copy()
+    soil[busiest(kinematic.field), spoilt] *= 1.2
+    assert check_velocity(Rates.of(replace(kinematic.field, soil=soil)), 1.0).residuals["flow_rule"] > TOLERANCE
+
+
+def test_a_footing_that_leaves_the_soil_behind_is_caught():
+    _, kinematic = solved("footing")
+    assert not check_velocity(Rates.of(replace(kinematic.field, footing=1.01 * kinematic.field.footing)), 1.0).holds
+
+
+def test_nails_that_cannot_break_must_slip():
+    _, kinematic = solved("wall")
+    stuck = replace(kinematic.field, slips=(0 * kinematic.field.slips[0],))
+    assert check_velocity(Rates.of(stuck), 1.0).residuals["flow_rule"] > TOLERANCE
+
+
+def test_a_ground_at_rest_proves_nothing():
+    _, kinematic = solved("wall")
+    assert not check_velocity(Rates.of(replace(kinematic.field, soil=0 * kinematic.field.soil)), 1.0).holds
+
+
+def test_a_mesh_that_ignores_the_water_table_is_caught():
+    wet = solved("wet wall")[0].field.ground
+    dry = first_mesh(replace(wet.problem, section=replace(wet.problem.section, water=None)), [])
+    assert pore_misfit(wet) < 1e-6
+    assert pore_misfit(Ground(wet.problem, dry.model)) > 1e-3
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_control_values_hold_a_linear_function_and_its_integral(degree):
+    corners = np.array([1.0, -2.0, 5.0])
+    points = np.random.default_rng(0).dirichlet(np.ones(3), 200_000)
+    controls = (bernstein.lattice(degree) @ corners)[None]
+    assert np.allclose(bernstein.evaluate(controls, points)[0], points @ corners)
+    weights = bernstein.basis(degree, points)
+    assert np.allclose(weights.T @ points / weights.sum(axis=0)[:, None], bernstein.centroids(degree), atol=5e-3)

@@ -1,0 +1,134 @@
+"""Sections whose answer is known, and each way in which a search can end."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+import terrabound as tb
+from terrabound_mechanisms.ground.reinforcement import Bond, Family
+from terrabound_mechanisms.ground.section import Boundary, Layer, Section
+from terrabound_meshes.bounds import program, sides
+from terrabound_meshes.bounds.ledger import Known
+from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.search import Task, bracket
+
+BLOCK = shapely.box(0, 0, 1, 2)
+PASSIVE = 3.0  # (1 + sin φ) / (1 - sin φ) at 30°
+
+
+def sample(*families, friction=30, **more):
+    """A weightless block on rollers under 100 kPa, whose stress at collapse is uniform."""
+    soil = tb.Soil(unit_weight=0, cohesion=10, friction_angle=friction)
+    base, top = (shapely.LineString([(0, y), (1, y)]) for y in (0, 2))
+    boundaries = (Boundary("base", base, "roller"), Boundary("top", top, pressure=100))
+    return Section((Layer("soil", soil, BLOCK),), boundaries, 2.0, families, **more)
+
+
+def bounds(section, quantity, known=None, workers=2, **options):
+    options = tb.BoundsOptions(**{"gap": 0.005, "max_elements": 200} | options)
+    return bracket(Task(Problem(section, quantity), options, lambda _: section, known), workers=workers)
+
+
+def holds(found, exact):
+    return found.outcome == "gap_met" and found.lower <= exact <= found.upper
+
+
+@pytest.mark.parametrize(
+    ("families", "strength"),
+    [
+        ((), 20 * math.sqrt(PASSIVE)),
+        ((Family("ties", BLOCK, 0, 15),), 20 * math.sqrt(PASSIVE) + 15 * PASSIVE),
+        ((Family("ties", BLOCK, 0, 5), Family("more", BLOCK, 180, 10)), 20 * math.sqrt(PASSIVE) + 15 * PASSIVE),
+        ((Family("props", BLOCK, 90, 15, 0.4),), 20 * math.sqrt(PASSIVE) + 6),
+        ((Family("props that buckle", BLOCK, 90, 15),), 20 * math.sqrt(PASSIVE)),
+    ],
+)
+def test_unconfined_strength(families, strength):
+    assert holds(bounds(sample(*families), "load_factor"), strength / 100)
+
+
+@pytest.mark.parametrize(("reduces", "exact"), [(False, 20 / (100 - 15)), (True, (20 + 15) / 100)])
+def test_a_factor_of_safety_divides_the_reinforcement_only_if_asked(reduces, exact):
+    section = sample(Family("ties", BLOCK, 0, 15), friction=0, reduces_reinforcement=reduces)
+    assert holds(bounds(section, "factor_of_safety"), exact)
+
+
+def test_a_factor_of_safety_divides_the_tangent_of_the_friction_angle():
+    # 100 = 2 (c/F) (t/F + hypot(1, t/F)), with t = tan φ, gives F² = (c² + 100 c t) / 50².
+    assert holds(bounds(sample(), "factor_of_safety"), math.sqrt(100 + 1000 / math.sqrt(3)) / 50)
+
+
+@pytest.mark.parametrize(
+    ("bond", "limits", "held"),
+    [
+        (Bond.uniform(4), {}, 12),
+        (Bond(np.array([1.0, 3.0]), np.array([0.0, 6.0])), {}, 12),
+        (Bond.uniform(4), {"strength": 7}, 7),
+        (Bond(np.array([1.0, 1.0]), np.array([0.0, 4.0])), {"head_strength": 5}, 5),
+    ],
+)
+def test_bars_grip_in_firm_ground(bond, limits, held):
+    """Sand hangs from firm ground by bars that run 3 m into it. They pull out, break, or pull through the facing."""
+    zone = shapely.box(0, 0, 1, 4)
+    soil = tb.Soil(unit_weight=0, cohesion=0, friction_angle=30)
+    lines = {name: shapely.LineString([(0, y), (1, y)]) for name, y in (("face", 0), ("roof", 1))}
+    walls = shapely.MultiLineString([[(x, 0), (x, 1)] for x in (0, 1)])
+    section = Section(
+        (Layer("sand", soil, shapely.box(0, 0, 1, 1)),),
+        (
+            Boundary("face", lines["face"], pressure=10),
+            Boundary("roof", lines["roof"], "fixed"),
+            Boundary("walls", walls, "roller"),
+        ),
+        1.0,
+        (Family("bolts", zone, 90, **{"strength": math.inf} | limits, bond=bond, kind="nail"),),
+    )
+    assert holds(bounds(section, "load_factor"), held / 10)
+
+
+def test_a_better_mechanism_is_borrowed_and_named():
+    exact = 0.2 * math.sqrt(PASSIVE)
+    found = bounds(sample(), "load_factor", Known("wedge", exact))
+    assert (found.upper, found.kinematic_source, list(found.residuals)) == (exact, "wedge", ["static"])
+    assert bounds(sample(), "load_factor", Known("wedge", 1.1 * exact)).kinematic_source == "mesh"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "exact"),
+    [("load_factor", 0.2 * math.sqrt(PASSIVE)), ("factor_of_safety", math.sqrt(100 + 1000 / math.sqrt(3)) / 50)],
+)
+def test_a_mechanism_that_the_stress_field_passes_is_reported_and_not_used(quantity, exact):
+    found = bounds(sample(), quantity, Known("faulty", 0.99 * exact), gap=0.05)
+    assert (found.contradicted, found.kinematic_source) == ("faulty", "mesh")
+    assert holds(found, exact)
+
+
+def test_one_core_gives_the_same_answer_as_two():
+    assert bounds(sample(), "factor_of_safety", workers=1).document() == bounds(sample(), "factor_of_safety").document()
+
+
+def test_a_solver_that_stalls_gives_no_bound(monkeypatch):
+    monkeypatch.setitem(program._SETTINGS, "max_iter", 1)
+    found = bounds(sample(), "load_factor")
+    assert found.outcome == "stalled"
+    assert (found.lower, found.residuals.get("static")) == (0, None)
+
+
+def test_a_field_that_fails_its_check_is_never_reported(monkeypatch):
+    solve = sides.solve_static
+
+    def boastful(*arguments):
+        attempt = solve(*arguments)
+        return replace(attempt, estimate=0.9 * attempt.estimate)
+
+    monkeypatch.setattr(sides, "solve_static", boastful)
+    found = bounds(sample(), "load_factor")
+    assert (found.outcome, found.lower, list(found.residuals)) == ("stalled", 0, ["kinematic"])
+
+
+def test_time_that_runs_out_leaves_an_open_bracket():
+    found = bounds(sample(), "load_factor", max_time=1e-6)
+    assert (found.outcome, found.lower, found.upper) == ("budget_spent", 0, None)
