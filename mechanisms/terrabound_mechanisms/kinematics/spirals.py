@@ -130,13 +130,27 @@ class Arcs(NamedTuple):
         """Return the least y of each arc."""
         return np.asarray(np.minimum(self.start.imag, np.minimum(self.end.imag, self.at(self.parallel(1.0)).imag)))
 
+    def unrolled(self, points: ComplexArray) -> ComplexArray:
+        """Return the complex u of `points`, whose last axis runs over the arcs: real on an arc, and +i on its left."""
+        reach = self.turn * (points - self.start) / self.tangent
+        # This is log(1 + reach), whose complex form in numpy loses small arguments. Its cut lies opposite the arc.
+        size = np.log1p(np.maximum(2 * reach.real + np.abs(reach) ** 2, -1 + 1e-15)) / 2
+        angle = np.arctan2(reach.imag, 1 + reach.real)
+        angle -= 2 * np.pi * np.round((angle - self.turn.imag / 2) / (2 * np.pi))
+        return np.asarray((size + 1j * angle) / self.turn)
+
     def has_on_left(self, points: ComplexArray) -> BoolArray:
         """Return whether `points`, whose last axis runs over arcs that turn left, lie on the side of the pole."""
-        reach = self.turn * (points - self.start) / self.tangent
-        # The logarithm maps the spiral on to the real axis. Its complex form in numpy loses small arguments.
-        size = np.log1p(np.maximum(2 * reach.real + np.abs(reach) ** 2, -1 + 1e-15)) / 2
-        inside = self.turn.real * np.arctan2(reach.imag, 1 + reach.real) >= self.turn.imag * size
-        return np.asarray(inside | (cross(self.end - self.start, points - self.start) >= 0))
+        return np.asarray((self.unrolled(points).imag >= 0) | (cross(self.end - self.start, points - self.start) >= 0))
+
+    def may_meet(self, centre: ComplexArray, radius: FloatArray) -> BoolArray:
+        """Return False for discs, whose last axis runs over the arcs, that those arcs surely miss."""
+        bend = np.abs(self.turn) * radius
+        # Within a disc, p changes at least this fast with u.
+        speed = np.abs(self.tangent + self.turn * (centre - self.start)) - bend
+        there = self.unrolled(centre)
+        gap = np.abs(there - np.clip(there.real, 0.0, 1.0))
+        return np.asarray((speed <= bend) | (gap * speed <= 1.001 * radius))
 
     def crossings(self, normal: ComplexArray, offset: FloatArray) -> Crossings:
         """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs)."""
@@ -190,15 +204,19 @@ def _root(
     """Solve base + Re(amplitude (e^{κu} − 1)) = 0 by parabolas, which unlike tangents cope with a grazing arc."""
     low, high = bracket
     sign, share = np.where(rising, 1.0, -1.0), (low + high) / 2
-    moving = np.ones(len(share), dtype=bool)
+    roots, live = np.empty(len(share)), np.arange(len(share))
     for _ in range(30):
         grown = amplitude * np.expm1(turn * share)
         rate = (grown + amplitude) * turn
         value, slope = base + grown.real, rate.real
         steepness = np.abs(slope) + np.sqrt(np.maximum(slope**2 - 2 * value * (rate * turn).real, 0.0))
-        moved = np.minimum(np.maximum(share - 2 * sign * value / (steepness + 1e-200), low), high)
-        # Each step cubes the error, so a step this small leaves none. A root then stays, whatever the others do.
-        share, moving = np.where(moving, moved, share), moving & (np.abs(moved - share) > 2e-5)
+        roots[live] = moved = np.minimum(np.maximum(share - 2 * sign * value / (steepness + 1e-200), low), high)
+        # Each step cubes the error, so a step this small leaves none.
+        moving = np.abs(moved - share) > 2e-5
         if not moving.any():
             break
-    return share
+        share = moved
+        if not moving.all():
+            live, amplitude, turn = live[moving], amplitude[moving], turn[moving]
+            share, base, sign, low, high = (column[moving] for column in (share, base, sign, low, high))
+    return roots

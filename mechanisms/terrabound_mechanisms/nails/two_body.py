@@ -60,7 +60,7 @@ def rear_boundary(profile: Profile) -> Rear | None:
         return None
     foot += up * max(profile.ground.firm_level - foot.imag, 0.0) / up.imag
     ray = Arcs.leaving(np.array([foot]), np.array([up * 3 * profile.reach]), np.array([1j * STRAIGHT]))
-    found, points = across(ray, profile.surface[:-1, None], profile.surface[1:, None])
+    found, points = across(ray, profile.surface_sides)
     if not points.size or profile.layer_at(np.array([foot + 1e-6 * profile.height * up]))[0] < 0:
         return None
     top = points[[np.argmin(found.share)]]
@@ -121,7 +121,7 @@ class TwoBody:
     def _out_of_soil(self, arcs: Arcs) -> BoolArray:
         profile = self._profile
         shrunk = arcs.part(np.array(1e-6), np.array(1 - 1e-6))
-        found, _ = across(shrunk, profile.surface[:-1, None], profile.surface[1:, None])
+        found, _ = across(shrunk, profile.surface_sides)
         out = (np.bincount(found.arc, minlength=len(arcs.start)) > 0) | (profile.layer_at(shrunk.start) < 0)
         return np.asarray(out | (arcs.lowest() < profile.floor - 1e-9 * profile.height))
 

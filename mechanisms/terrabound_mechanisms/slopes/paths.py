@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
@@ -15,6 +16,7 @@ from terrabound_mechanisms.slopes.profile import Profile
 Values = TypeVar("Values", FloatArray, BoolArray)
 TIGHTEST = 8.0
 """The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
+_FEW_SIDES = 24
 _PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
 
 
@@ -54,11 +56,27 @@ class Paths:
         return np.concatenate(pieces)
 
 
-def across(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> tuple[Crossings, ComplexArray]:
-    """Return where arcs cross the segments from `start` to `end`, which are (segments, 1) or (segments, arcs).
+def across(arcs: Arcs, sides: ComplexArray, column: IntArray | None = None) -> tuple[Crossings, ComplexArray]:
+    """Return where arcs cross segments, and the points. A crossing is `rising` when it goes to its segment's left.
 
-    A crossing is `rising` when it goes to the left of its segment. The points are returned too.
+    `sides` holds the starts and the ends as (2, segments, columns). Each arc meets its `column`, or the only one.
     """
+    count = sides.shape[1]
+    if count <= _FEW_SIDES:
+        return _across(arcs, *(sides if column is None else sides[:, :, column]))
+    # Along a surveyed line, an arc comes near only a few runs of segments.
+    size = math.isqrt(count // 2)
+    index = np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
+    runs = sides[:, index]
+    centre = runs.mean(axis=(0, 2))
+    radius = np.abs(runs - centre[:, None]).max(axis=(0, 2))
+    column = np.zeros(len(arcs.start), dtype=np.int64) if column is None else column
+    run, arc = np.nonzero(arcs.may_meet(centre[:, column], radius[:, column]))
+    found, points = _across(arcs.take(arc), *sides[:, index[run].T, column[arc]])
+    return found._replace(arc=arc[found.arc], line=index[run[found.arc], found.line]), points
+
+
+def _across(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> tuple[Crossings, ComplexArray]:
     step = end - start
     found = arcs.crossings(1j * step, dot(1j * step, start))
     column = found.arc if step.shape[1] > 1 else 0
@@ -75,7 +93,7 @@ def split(profile: Profile, arcs: Arcs) -> Paths:
     start, end = profile.sides.reshape(2, -1)
     floors = end.real >= start.real
     floors &= (start.imag < profile.surface.imag.max()) & (np.maximum(start.imag, end.imag) > profile.floor)
-    breaks = arcs.breaks(across(arcs, start[floors, None], end[floors, None])[0])
+    breaks = arcs.breaks(across(arcs, profile.sides.reshape(2, -1, 1)[:, floors])[0])
     owner, panel = np.nonzero(np.diff(breaks, axis=1) > 0)
     pieces = arcs.take(owner).part(breaks[owner, panel], breaks[owner, panel + 1])
     return Paths(pieces, np.maximum(profile.layer_at(pieces.at(np.array(0.5))), 0), owner, count)
@@ -104,7 +122,7 @@ def march(profile: Profile, aim: Arcs, mobilised: FloatArray, way: int = 1) -> M
         layer, able = _entered(profile, point, -way * velocity, friction, mobilised[live])
         friction = profile.friction[layer] * mobilised[live]
         arcs = _onwards(profile, point, Turning(velocity, motion.spin[live]), friction, way)
-        leaves = _leaving(arcs, *profile.sides[:, :, layer])
+        leaves = _leaving(profile, arcs, layer)
         going = able & (velocity.real < 0) & (leaves <= 1)
         arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
         arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
@@ -151,9 +169,9 @@ def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: Fl
     return Arcs.leaving(point, tangent * span, -way * there.spin * span * (1j - friction))
 
 
-def _leaving(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> FloatArray:
-    """Return the u at which each arc first leaves the region that has these sides; infinite if it stays."""
-    found, _ = across(arcs, start, end)
+def _leaving(profile: Profile, arcs: Arcs, layer: IntArray) -> FloatArray:
+    """Return the u at which each arc first leaves its layer; infinite if it stays."""
+    found, _ = across(arcs, profile.sides, layer)
     outwards = ~found.rising & (found.share > 1e-12)
     first = np.full(len(arcs.start), np.inf)
     np.minimum.at(first, found.arc[outwards], found.share[outwards])

@@ -38,6 +38,7 @@ class Profile:
         along = np.concatenate([[0.0], np.cumsum(np.abs(np.diff(self.surface)))])
         self.stations = along  # counted from the far left, until the toe has been found among them
         self.stations = along - self.station_of(np.zeros(1, dtype=complex))[0]
+        self.surface_sides = np.array([self.surface[:-1], self.surface[1:]])[..., None]
         steps = np.diff(self.surface)
         self.bends = np.concatenate([[0.0], np.diff(np.angle(steps)), [0.0]])  # positive in a hollow
         self.fall = max(-float(np.angle(steps).min()), 0.0)  # the steepest descent towards +x, in radians
@@ -66,11 +67,14 @@ class Profile:
         return np.asarray(np.interp(stations, self.stations, self.surface))
 
     def station_of(self, points: ComplexArray) -> FloatArray:
-        """Return the station of the point of the surface that is nearest to each of `points`."""
-        start, step = self.surface[:-1, None], np.diff(self.surface)[:, None]
+        """Return the station of each of `points` of the surface."""
+        # On a vertical face x alone does not tell the segment, so the nearest of its neighbours is taken.
+        after = np.searchsorted(self.surface.real, points.real)
+        near = np.clip(after + np.arange(-2, 1)[:, None], 0, len(self.surface) - 2)
+        start, step = self.surface[near], self.surface[near + 1] - self.surface[near]
         share = np.clip(dot(step, points - start) / np.abs(step) ** 2, 0, 1)
         nearest = np.argmin(np.abs(start + share * step - points), axis=0)
-        return np.asarray(self.stations[nearest] + share[nearest, np.arange(len(points))] * np.abs(step[nearest, 0]))
+        return np.asarray((self.stations[near] + share * np.abs(step))[nearest, np.arange(len(points))])
 
     def layer_at(self, points: ComplexArray) -> IntArray:
         """Return the layer at each of `points`, or -1 in the air."""

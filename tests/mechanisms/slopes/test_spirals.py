@@ -51,6 +51,16 @@ def test_points_between_chord_and_arc_are_on_its_left():
     assert np.array_equal(arc.has_on_left(probes[:, None])[under, 0], inside[under])
 
 
+def test_no_disc_that_an_arc_meets_is_ruled_out_and_most_others_are():
+    rng = np.random.default_rng(5)
+    centres, radii = rng.uniform(-3, 13, (300, 1)) + 1j * rng.uniform(-3, 11, (300, 1)), rng.uniform(0, 2, (300, 1))
+    meets = np.abs(POINTS[::20, None] - centres).min(axis=0) < radii
+    kept = ARCS.may_meet(centres, radii)
+    assert kept[meets].all()
+    assert meets.sum() > 200
+    assert kept[~meets].mean() < 0.1
+
+
 def test_antiderivatives_are_exact_across_steps():
     table = Antiderivatives(np.array([-2.0, 0, 1, 4]), lambda x: np.where(x < 1, x**2, 5 - x)[None, None])
     assert table.between(np.array([-1.0]), np.array([3.0]))[0, 0] == pytest.approx(2 / 3 + 6, rel=1e-13)

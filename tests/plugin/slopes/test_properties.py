@@ -80,6 +80,12 @@ def test_splitting_a_layer_in_two_changes_nothing(seed, key):
     assert found == pytest.approx({name: own_factors(seed)[name] for name in found}, rel=1e-4)
 
 
+def test_a_boundary_drawn_with_many_points_changes_nothing():
+    case, x = random_slope(23), np.linspace(-20, 30, 120)
+    top = np.column_stack([x, np.interp(x, *np.array(case.soil[1].top).T) + 1e-6 * np.cos(7 * x)])
+    assert factors(tb.changed(case, {"soil.1.top": top.tolist()})) == pytest.approx(own_factors(23), rel=1e-4)
+
+
 @pytest.mark.parametrize("seed", [9, 19, 25])
 def test_more_bond_never_lowers_safety(seed):
     case = random_slope(seed)
