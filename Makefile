@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: example test lint bench docs system
 
 example: system .venv/.installed
-	$(BIN)/terrabound run examples/reinforced-footing.toml -o results
+	$(BIN)/terrabound run examples/nailed-wall.toml -o results
 
 test: lint
 	@sh scripts/system-packages.sh test

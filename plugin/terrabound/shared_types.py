@@ -7,17 +7,22 @@ from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.bounds.options import BoundsOptions
+from terrabound_meshes.bounds.outcome import Bounds, Round
+from terrabound_meshes.cards.deck import Deck
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.model import Model
 
 __all__ = [
     "AnalysisError",
+    "Bounds",
     "BoundsOptions",
+    "Deck",
     "Footing",
     "InputError",
     "Mechanism",
     "MeshOptions",
     "Model",
+    "Round",
     "Seismic",
     "Soil",
     "Strips",

@@ -1,7 +1,6 @@
 """The `terrabound` command. A new command is a module here that defines `command`, and a name in `COMMANDS`."""
 
 import importlib
-import importlib.util
 import io
 import logging
 import sys
@@ -54,8 +53,7 @@ def application(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        if importlib.util.find_spec(f"{__package__}.{name}"):
-            app.command(name)(importlib.import_module(f"{__package__}.{name}").command)
+        app.command(name)(importlib.import_module(f"{__package__}.{name}").command)
     return app
 
 
