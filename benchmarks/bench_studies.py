@@ -13,7 +13,7 @@ CHEAP = ROOT / "examples/consolidometer.toml"
 KEY = "drains.smear.permeability_ratio"
 
 
-def second_worker(rows=24):
+def second_worker(rows=100):
     case = tb.load(ROOT / "examples/slope.toml", {"bounds.gap": 0.02})
     vary = {"soil.0.cohesion": f"8:16:{rows}"}
 
@@ -51,7 +51,7 @@ def overhead(rows=300):
         with tempfile.TemporaryDirectory() as folder:
             assert not tb.sweep(case, {KEY: values}, output=Path(folder) / "r.csv", workers=1).failed
 
-    looped, swept = np.min([(seconds(loop, 1), seconds(sweep, 1)) for _ in range(5)], axis=0)
+    looped, swept = np.min([(seconds(loop, 1), seconds(sweep, 1)) for _ in range(5)], axis=0).tolist()
     detail = f"{rows} rows: {swept:.2f} s and {looped:.2f} s"
     return Measure("Sweep of cheap cases on one core / a loop over `solve`", swept / looped, at_most=1.2, detail=detail)
 
