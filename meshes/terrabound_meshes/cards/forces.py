@@ -98,4 +98,4 @@ def _free_facets(model: Model, section: Section) -> IntArray:
     listed = np.concatenate([edges, *held])
     keys = listed[:, :2].min(axis=1) * count + listed[:, :2].max(axis=1)
     _, places, times = np.unique(keys, return_index=True, return_counts=True)
-    return listed[places[times == 1]]
+    return np.asarray(listed[places[times == 1]])

@@ -15,8 +15,8 @@ from terrabound_meshes.model import Model, Region
 
 DEFAULT_MODULUS = 50_000.0  # kPa
 DRAINED_RATIO, UNDRAINED_RATIO = 0.35, 0.45  # default Poisson's ratios
-TRANSVERSE_STIFFNESS = 1e-6
-"""The overlay's other moduli over that along the fibres. They cannot be zero; at 1e-3 they carry 2 % of the load."""
+TRANSVERSE_STIFFNESS = 1e-9
+"""The overlay's other moduli over that along the fibres. They cannot be zero, and at 1e-6 they hold up a failed slope."""
 
 
 @dataclass(frozen=True)
@@ -122,8 +122,11 @@ class Overlay:
 
 
 def default_modulus(family: Family, strength: float, yield_strain: float) -> float:
-    """Return the modulus at which a strain of `yield_strain` takes `family` from one limit to the other."""
-    return float(f"{(1 + family.compression_ratio) * strength / yield_strain:.2g}")
+    """Return the modulus at which `family` yields at `yield_strain`, or sooner if it takes compression.
+
+    Ground that is squeezed strains little, so soft strips there would reach their strength late.
+    """
+    return float(f"{(1 + 4 * family.compression_ratio) * strength / yield_strain:.2g}")
 
 
 def overlays(model: Model, yield_strain: float) -> list[Overlay]:

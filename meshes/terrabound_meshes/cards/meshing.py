@@ -30,10 +30,11 @@ def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOp
 
 def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> Model:
     """Mesh the ground under a footing, very finely at its edges. If it is symmetric, mesh only the half with x > 0."""
-    size = options.size or section.size / 8
+    extent = math.sqrt(shapely.area(section.outline))
+    size = options.size or max(section.size / 8, extent / 50)
     growth = options.growth if options.size else 1.4 * options.growth
     lines = [line.points for line in mechanism.slip_lines] if mechanism else []
-    largest = math.sqrt(shapely.area(section.outline)) / (4 if lines else 25)
+    largest = extent / (4 if lines else 12)
     sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section)), growth, largest)
     if (count := sizing.cell_count(section)) > limits.ELEMENTS:
         problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
@@ -58,7 +59,7 @@ def _edge_cell(section: Section) -> float:
 def _is_symmetric(section: Section) -> bool:
     def matches(shape: shapely.Geometry) -> bool:
         mirrored = shapely.transform(shape, lambda points: points * [-1, 1])
-        return bool(shapely.symmetric_difference(shape, mirrored).area <= 1e-9 * shape.area)
+        return bool(shapely.area(shapely.symmetric_difference(shape, mirrored)) <= 1e-9 * shapely.area(shape))
 
     table = section.water.table if section.water and section.water.table else [(0.0, 0.0)]
     return (
@@ -72,7 +73,8 @@ def _is_symmetric(section: Section) -> bool:
 def _right_half(section: Section) -> Section:
     _, bottom, right, top = shapely.bounds(section.outline)
     half = shapely.box(0, bottom - section.size, right + section.size, top + section.size)
-    layers = (replace(layer, polygon=shapely.MultiPolygon(polygons(layer.polygon & half))) for layer in section.layers)
-    boundaries = (replace(boundary, line=boundary.line & half) for boundary in section.boundaries)
+    parts = (shapely.MultiPolygon(polygons(half & layer.polygon)) for layer in section.layers)
+    layers = (replace(layer, polygon=part) for layer, part in zip(section.layers, parts, strict=True))
+    boundaries = (replace(boundary, line=half & boundary.line) for boundary in section.boundaries)
     axis = Boundary(AXIS, shapely.LineString([(0, bottom), (0, top)]), "roller")
     return replace(section, layers=tuple(layers), boundaries=(*boundaries, axis))

@@ -20,8 +20,8 @@ from terrabound_meshes.model import Model
 FOOTINGS = ("rough_footing", "smooth_footing")
 _LEAST_COHESION = 1e-3  # of the stress level: at the apex of the criterion no solver converges
 _LEAST_COHESION_UNDER_FOOTING = 5e-3
-_YIELD = 1.5  # elastic range of reinforcement that has no modulus, as a strain in units of q / E
-_PUSH = 5.0  # settlement in units of q B / E. The load is level from 2 on in clay, and from 3.5 on with friction
+_YIELD = 1.5  # yield strain of reinforcement that has no modulus, in units of q / E
+_PUSH, _PUSH_WITH_FRICTION = 4.5, 6.0  # settlement in units of q B / E. The load is level over the last third
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def _push(
     sinking = float(((weights.max() * depths + surcharge) / moduli[model.region]) @ model.areas() / (right - left))
     strains = [stress / soil.youngs_modulus for soil in soils]
     strains += [float(overlay.strength.max()) / overlay.modulus for overlay in fibres]
-    push = _PUSH * section.size * max(strains)
+    push = (_PUSH_WITH_FRICTION if any(soil.friction for soil in soils) else _PUSH) * section.size * max(strains)
     return Push(width, facets, float(f"{sinking + push / 100:.3g}"), float(f"{sinking + push:.3g}"))
 
 

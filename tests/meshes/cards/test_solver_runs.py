@@ -37,12 +37,13 @@ def test_a_nailed_wall_fails_by_pull_out_near_its_mechanism(tmp_path):
     assert any("is given a cohesion of 0.21 kPa" in warning for warning in found["warnings"])
 
 
-@pytest.mark.parametrize("to", ["ogs", "calculix"])
-def test_inclined_strips_that_buckle_weaken_with_the_soil(to, tmp_path):
-    strips = [{"name": AWKWARD, "strength": 40, "inclination": 20, "compression_ratio": 0.3}]
-    case = slope(5, 90, CLAY | {"name": AWKWARD}, 0, strips=strips, safety={"reduce": "all"}, mesh=coarse(0.6))
-    assert spiral(tb.changed(case, {"safety.reduce": "soil"})) > 1.2 * spiral(case)
-    assert solved(case, to, tmp_path)["factor_of_safety"] == pytest.approx(spiral(case), rel=0.05)
+@pytest.mark.parametrize(("to", "reduce", "strength"), [("ogs", "all", 50), ("calculix", "soil", 18)])
+def test_a_cut_with_inclined_strips_that_are_weak_in_compression(to, reduce, strength, tmp_path):
+    strips = [{"name": AWKWARD, "strength": strength, "inclination": 15, "compression_ratio": 0.3}]
+    soil = CLAY | {"name": AWKWARD, "cohesion": 50}
+    case = slope(5, 90, soil, 0, strips=strips, safety={"reduce": reduce}, mesh=coarse(0.6))
+    assert abs(spiral(tb.changed(case, {"safety.reduce": "soil" if reduce == "all" else "all"})) - spiral(case)) > 0.4
+    assert solved(case, to, tmp_path)["factor_of_safety"] == pytest.approx(spiral(case), rel=0.03)
 
 
 def test_calculix_carries_strips_that_buckle_under_water(tmp_path):

@@ -54,6 +54,7 @@ def test_the_command_writes_one_project_and_says_how_to_run_it(tmp_path):
         (footing, "flac", None, "ogs, abaqus, calculix, plaxis, vtu, msh, xdmf, med"),
         (footing, "ogs", "cell", "It has: section"),
         (lambda: nailed(mesh=COARSE | {"reinforcement": "lines"}), "ogs", None, "mesh.reinforcement"),
+        (lambda: slope(5, 90, CLAY, 0, strips=[STRIPS], safety={"reduce": "all"}), "calculix", None, "safety.reduce"),
         (lambda: tb.load(EXAMPLES / "consolidometer.toml"), "calculix", None, "no pore pressure"),
         (lambda: footing(mesh={"size": 1e-4, "growth": 0}), "abaqus", None, "mesh.size"),
         (lambda: footing(soil={"unit_weight": 0, "cohesion": 0, "friction_angle": 30}), "ogs", None, "no weight"),

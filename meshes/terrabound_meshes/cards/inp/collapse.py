@@ -65,6 +65,9 @@ def _beyond_calculix(model: Model) -> Iterator[Fault]:
         if soil and soil.friction_angle:
             problem = f"of {soil.name!r} must be 0: CalculiX 2.20 has no Mohr-Coulomb soil, so no friction. {cure}"
             yield Fault("soil.friction_angle", problem, soil.friction_angle)
+    if model.section and model.section.reduces_reinforcement and any(region.families for region in model.regions):
+        # Its plasticity with orthotropic elasticity does not follow the temperature: the factor comes out 10 % low.
+        yield Fault("safety.reduce", f"weakens the reinforcement during the run, which CalculiX cannot. {cure}", "all")
     if model.lines:
         problem = 'asks for bars, which CalculiX cannot tie to plane-strain cells. Use "smeared", or export to abaqus'
         yield Fault("mesh.reinforcement", problem, "lines")

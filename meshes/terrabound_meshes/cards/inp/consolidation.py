@@ -95,7 +95,7 @@ def _write_step(deck: Keywords, model: ConsolidationModel) -> None:
     for name, history in (("LOAD", site.load), ("VACUUM", site.vacuum)):
         deck.card("AMPLITUDE", *_four_pairs(_amplitude(history, steps)), name=name)
     # Abaqus ends an increment at each time point, so these set the steps.
-    deck.card("TIME POINTS", *(steps[start : start + 8] for start in range(0, len(steps), 8)), name="STEPS")
+    deck.card("TIME POINTS", *(steps[start : start + 8].tolist() for start in range(0, len(steps), 8)), name="STEPS")
     deck.card("STEP", inc=10 * len(steps) + 100)
     largest = float(max(np.abs(site.load.settled).max(), site.vacuum.settled.max()))
     shortest = float(np.diff(steps, prepend=0.0).min())

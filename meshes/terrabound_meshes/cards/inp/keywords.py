@@ -36,7 +36,7 @@ class Keywords:
 
     def table(self, template: str, *columns: ArrayLike) -> None:
         """Write one data row for each row of `columns`, as in `table("%d, 2, " + REAL, nodes + 1, forces)`."""
-        rows = np.column_stack(columns)  # type: ignore[arg-type]
+        rows = np.column_stack(columns)
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             block = rows[start : start + _ROWS_AT_ONCE]
             self._file.write(f"{template}\n" * len(block) % tuple(block.ravel().tolist()))
