@@ -15,9 +15,11 @@ from terrabound_meshes.model import Model
 
 def overlay_scene(result: Result, model: Model, title: str, field: str | None = None) -> Scene:
     """Return the governing mechanism, with the others faint behind it, over the soils or over a cell field."""
-    (left, bottom), (right, top) = model.points.min(axis=0), model.points.max(axis=0)
+    tails = [bar.tail for bar in model.section.bars] if model.section else []  # some grip in firm ground
+    seen = np.vstack([model.points.min(axis=0), model.points.max(axis=0), *tails])
+    (left, bottom), (right, top) = seen.min(axis=0), seen.max(axis=0)
     unit = max(right - left, 1.5 * (top - bottom)) / 42
-    scales = [band_scale(model.areas(), field.replace("_", " ").capitalize(), model.cell_fields[field])] if field else []
+    scales = [band_scale(model.areas(), f"{field.capitalize()} (relative)", model.cell_fields[field])] if field else []
     marks: list[Cells | Fill | Stroke] = [
         *([field_cells(model, scales[0], model.cell_fields[field])] if field else soil_marks(model))
     ]

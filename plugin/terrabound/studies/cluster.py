@@ -23,7 +23,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError as error:
-            raise AnalysisError('--scheduler needs Dask. Run: pip install "terrabound[cluster]"') from error
+            raise AnalysisError("--scheduler needs Dask, the extra `cluster`. Run: pip install distributed") from error
         try:
             self._client = Client(address, set_as_default=False)
         except ValueError as error:

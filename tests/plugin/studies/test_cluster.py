@@ -71,5 +71,5 @@ def test_a_scheduler_that_does_not_answer(clay):
 
 def test_without_dask_the_extra_is_named(clay, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(tb.AnalysisError, match=r"terrabound\[cluster\]"):
+    with pytest.raises(tb.AnalysisError, match="pip install distributed"):
         tb.sweep(clay, VARY, scheduler="unused")

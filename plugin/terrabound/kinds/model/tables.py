@@ -28,8 +28,12 @@ def _as_list(names: Any) -> Any:
     return [names] if isinstance(names, str | int) else names
 
 
-Group = Annotated[Name, BeforeValidator(_as_text)]
-Groups = Annotated[tuple[Group, ...], Field(max_length=limits.ROWS), BeforeValidator(_as_list)]
+Group = Annotated[Name, BeforeValidator(_as_text, json_schema_input_type=str | int)]
+Groups = Annotated[
+    tuple[Group, ...],
+    Field(max_length=limits.ROWS),
+    BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int]),
+]
 
 
 class Surface(Input):
