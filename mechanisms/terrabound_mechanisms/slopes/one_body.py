@@ -75,6 +75,7 @@ class OneBody:
         forces = self.loading.along(slip, strengths.reduction) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
         admissible = admissible & (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
+        admissible &= ~self._is_bearing_failure(body)
         admissible &= ~self._under_facing(lower)[0] & ~self._under_facing(upper)[0]
         friction = self._mean_friction(slip.paths) / strengths.reduction
         balance = self.loading.balance([body], friction, admissible)
@@ -111,6 +112,14 @@ class OneBody:
     def _has_body(self, body: Body) -> BoolArray:
         lightest = self._profile.unit_weight.min()
         return np.asarray(-body.forces["weight"].force.imag >= _THINNEST * lightest * np.abs(body.chord) ** 2)
+
+    def _is_bearing_failure(self, body: Body) -> BoolArray:
+        """Return which slips are small, and on a bench or on gentle ground behind the crest.
+
+        The edge of any load on sand fails in that way, at a size that tends to nothing. It says nothing of the slope.
+        """
+        length, behind = np.abs(body.chord), body.stations[0] >= self._profile.face_length
+        return np.asarray((length < self._profile.height) & (body.chord.imag < np.where(behind, 0.5, 0.02) * length))
 
     def _mean_friction(self, paths: Paths) -> FloatArray:
         profile = self._profile

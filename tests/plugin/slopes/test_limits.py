@@ -124,6 +124,18 @@ def test_a_weak_layer_on_firm_ground_is_found():
     assert result.governing.slip_lines[0].points[:, 1].min() == pytest.approx(-3, abs=0.01)
 
 
+def test_a_backslope_of_sand_slides_behind_a_wall_that_holds():
+    result = tb.solve(slope((10, 80), (20, 0, 30), backslope=22, firm_depth=0, nails=nails(length=25, bond=90)))
+    assert result.results["factor_of_safety"] == pytest.approx(tan(30) / tan(22), rel=1e-3)
+
+
+def test_the_edge_of_a_load_behind_the_crest_is_not_taken_for_a_failure_of_the_slope():
+    load = [{"pressure": 60, "offset": 4, "width": 3}]
+    result = tb.solve(slope((10, 80), (20, 0, 30), backslope=8, nails=nails(bond=30), surcharge=load))
+    assert result.governing.values["lower_end"][1] == pytest.approx(0, abs=1e-9)
+    assert result.results["nails_too_short"] is False
+
+
 def test_the_lower_but_steeper_side_of_an_embankment_is_not_missed():
     bank = {"surface": [[-10, 0], [0, 0], [30, 10], [50, 10], [53, 2], [70, 2]]}
     result = tb.solve(slope(bank, (20, 15, 25), seismic={"horizontal": 0.1}))
