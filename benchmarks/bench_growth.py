@@ -64,7 +64,7 @@ JOBS = [
                 )
             },
         ),
-        100,  # every mode has a value in every layer
+        10,
     ),
 ]
 

@@ -21,6 +21,7 @@ from terrabound.pictures.painters import paint_with_matplotlib, paint_with_pyvis
 from terrabound.pictures.scene import Fill, Scene, Stroke
 
 _WIDTH, _DOTS_PER_INCH, _OVERSAMPLING = 10.0, 160, 2
+_INSET_HEIGHT = 1.7
 _LEGEND_COLUMNS, _LEGEND_ENTRIES = 3, 24
 
 
@@ -54,12 +55,17 @@ def _page(scene: Scene) -> tuple[Figure, Axes]:
     left, bottom, right, top = scene.window
     aspect = scene.aspect or (top - bottom) / (right - left)
     entries = _legend_entries(scene)
-    across = (_WIDTH - 0.9 - len(scene.scales)) * (0.72 if scene.inset else 1)
-    height = min(max(aspect * across, 1.8), 6.5) + 1.3 + 0.22 * -(-len(entries) // _LEGEND_COLUMNS)
+    under = scene.inset is not None and scene.aspect is None and aspect < 0.6  # beside a wide scene it would shrink it
+    across = (_WIDTH - 0.9 - len(scene.scales)) * (0.72 if scene.inset and not under else 1)
+    drawn = min(max(aspect * across, 1.8), 6.5)
+    height = drawn + 1.3 + 0.22 * -(-len(entries) // _LEGEND_COLUMNS) + (_INSET_HEIGHT + 1) * under
     figure = blank_figure(_WIDTH, height)
     figure.set_dpi(_DOTS_PER_INCH)
-    figure.set_layout_engine("compressed")
-    grid = figure.add_gridspec(1, 2, width_ratios=[3, 1]) if scene.inset else figure.add_gridspec(1, 1)
+    figure.set_layout_engine("constrained" if under else "compressed")
+    if under:
+        grid = figure.add_gridspec(2, 1, height_ratios=[drawn, _INSET_HEIGHT])
+    else:
+        grid = figure.add_gridspec(1, 2, width_ratios=[3, 1]) if scene.inset else figure.add_gridspec(1, 1)
     axes = figure.add_subplot(grid[0], xlim=(left, right), ylim=(bottom, top))
     axes.set(xlabel=scene.axis_labels[0], ylabel=scene.axis_labels[1], aspect=aspect * (right - left) / (top - bottom))
     axes.ticklabel_format(useOffset=False, style="plain")

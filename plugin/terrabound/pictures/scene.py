@@ -78,7 +78,7 @@ class Scene:
     marks: Sequence[Cells | Fill | Stroke]
     scales: Sequence[ColourScale] = ()
     notes: Sequence[tuple[float, float, str]] = ()  # text centred above a point
-    inset: Callable[[Axes], None] | None = None  # draws a small chart beside the scene
+    inset: Callable[[Axes], None] | None = None  # draws a small chart beside or under the scene
     axis_labels: tuple[str, str] = ("x (m)", "y (m)")
     aspect: float | None = None  # height over width on the page, where the scene is not to be drawn to scale
 

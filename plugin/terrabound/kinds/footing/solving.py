@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from terrabound.kinds.advice import BRACKET_IT, spacing_warnings, strip_spacings
 from terrabound.kinds.footing.case import FootingCase
 from terrabound.result import Finding, Result
 from terrabound_mechanisms.footing.prandtl import prandtl
@@ -10,9 +11,6 @@ from terrabound_mechanisms.footing.rotation import rotation
 from terrabound_mechanisms.footing.strata import is_level, level_strata
 from terrabound_mechanisms.footing.stress_field import lower_bound
 from terrabound_mechanisms.ground.layers import layering_warnings
-
-_LARGEST_SPACING = 0.25  # of the footing's width
-_BRACKET = "Run `terrabound bounds` to bracket it."
 
 
 def solve_footing(case: FootingCase) -> Result:
@@ -54,29 +52,23 @@ def _unsolved(case: FootingCase, reason: str) -> Result:
         headline=(Finding("bearing_pressure", "Bearing pressure", None, "kPa"),),
         skipped=dict.fromkeys(("prandtl", "spiral"), reason),
         warnings=(
-            f"There is no analytical bearing pressure: each mechanism {reason}. {_BRACKET}",
+            f"There is no analytical bearing pressure: each mechanism {reason}. {BRACKET_IT}",
             *_spacing_warnings(case),
         ),
     )
 
 
 def _spacing_warnings(case: FootingCase) -> Iterator[str]:
-    for index, strips in enumerate(case.strips):
-        spacing = max(strips.vertical_spacing or 0.0, strips.horizontal_spacing or 0.0)
-        if spacing > _LARGEST_SPACING * case.footing.width:
-            yield (
-                f"The spacing of strips.{index}, {spacing:g} m, is not small against the footing's width of "
-                f"{case.footing.width:g} m. The soil may fail between the strips, below the homogenised value."
-            )
+    return spacing_warnings(strip_spacings(case.strips), case.footing.width, "the footing's width")
 
 
 def _looseness(case: FootingCase) -> Iterator[str]:
     if any(soil.friction_angle and soil.unit_weight for soil in case.soil):
         yield (
             "With weight and friction the mechanism gives a loose upper bound: the part due to weight can be twice the "
-            f"true one, and more under a smooth base. {_BRACKET}"
+            f"true one, and more under a smooth base. {BRACKET_IT}"
         )
     if len({(soil.cohesion, soil.friction_angle) for soil in case.soil}) > 1:
-        yield f"In layered ground these mechanisms may lie far above the true bearing pressure. {_BRACKET}"
+        yield f"In layered ground these mechanisms may lie far above the true bearing pressure. {BRACKET_IT}"
     if any(strips.inclination % 90 for strips in case.strips):
-        yield f"With inclined strips another mechanism may give less. {_BRACKET}"
+        yield f"With inclined strips another mechanism may give less. {BRACKET_IT}"

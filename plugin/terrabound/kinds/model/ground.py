@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from terrabound.kinds.advice import spacing_warnings, strip_spacings
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.drains import Drainage, drainage_of
 from terrabound.kinds.model.groups import geometry_of
@@ -23,7 +24,6 @@ from terrabound_mechanisms.ground.shapes import edges, polygons
 from terrabound_meshes.geometry.shapes import Geometry
 
 _USUAL_EXTENT = (0.2, 2000.0)  # m
-_LARGEST_SPACING = 0.25  # of the section's size
 _NARROW = 100  # tolerances: a gap that is narrower than this was hardly meant
 
 
@@ -98,14 +98,7 @@ def _scale_warnings(case: ModelCase, geometry: Geometry, regions: Regions) -> It
 
 def _spacing_warnings(case: ModelCase, size: float) -> Iterator[str]:
     spacings = {f"nails.{index}": nails.vertical_spacing for index, nails in enumerate(case.nails)}
-    for index, strips in enumerate(case.strips):
-        spacings[f"strips.{index}"] = max(strips.vertical_spacing or 0.0, strips.horizontal_spacing or 0.0)
-    for key, spacing in spacings.items():
-        if spacing > _LARGEST_SPACING * size:
-            yield (
-                f"The spacing of {key}, {spacing:g} m, is not small against the {size:g} m of the slope or the load. "
-                "The soil may fail between the rows, below the homogenised value."
-            )
+    return spacing_warnings(spacings | strip_spacings(case.strips), size, "the slope's or the load's size")
 
 
 def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:

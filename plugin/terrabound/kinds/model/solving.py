@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from terrabound.kinds.advice import BRACKET_IT
 from terrabound.kinds.model.borrowing import LEAVES, Borrowed, borrow
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.ground import Ground, ground_of
 from terrabound.result import Finding, Result
 from terrabound_mechanisms.arrays import Document
-
-_BRACKET = "Run `terrabound bounds` to bracket it."
 
 
 def solve_model(case: ModelCase) -> Result:
@@ -81,14 +80,14 @@ def _headline(results: Document) -> Iterator[Finding]:
 def _warnings(borrowed: Borrowed, results: Document) -> Iterator[str]:
     slope, found = borrowed.slope, results["factor_of_safety"]
     if found is None:
-        yield f"No analytical mechanism gives a factor of safety for this ground. {_BRACKET}"
+        yield f"No analytical mechanism gives a factor of safety for this ground. {BRACKET_IT}"
     elif slope and (free := slope.results["factor_of_safety"]) is not None and free < 0.99 * found:
         name = slope.results["governing"]
         if borrowed.skipped.get(name, LEAVES) == LEAVES:
             reason = f"leaves the drawing, and gives {free:.3g}. If the real ground goes on, draw it wider or deeper"
         else:
             reason = "does not apply here, so this factor of safety may be far too high"
-        yield f"The most critical mechanism of the slope, {name}, {reason}. {_BRACKET}"
+        yield f"The most critical mechanism of the slope, {name}, {reason}. {BRACKET_IT}"
     if slope and found is not None:
         # Here the drawing limits the search, and there is no such key.
         yield from (warning for warning in slope.warnings if "slope.firm_depth" not in warning)

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from terrabound.kinds.advice import BRACKET_IT, spacing_warnings, strip_spacings
 from terrabound.kinds.slope.case import SlopeCase
 from terrabound.kinds.slope.solution import Solution
 from terrabound_mechanisms.ground.layers import layering_warnings
 from terrabound_mechanisms.slopes.hunt import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.slopes.states import State
 
-_BRACKET = "Run `terrabound bounds` to bracket it."
 _LIMITS = {
     "reach": "the slip line ends as far from the face as the search goes, and a larger one may be worse. Give "
     "slope.firm_depth, or a surface that shows where the slope ends",
@@ -22,13 +22,12 @@ _LIMITS = {
 _AWAY_FROM_THE_TOE = ("deep_spiral", "face_spiral", "back_spiral")
 _SHALLOW = 0.01  # the mean thickness of a skin, over its length
 _LOCAL = 0.1  # the length of a local slip, over the height
-_LARGEST_SPACING = 0.25  # of the height
 
 
 def cautions(case: SlopeCase, solution: Solution, solutions: Sequence[Solution]) -> Iterator[str]:
     """Yield the warnings on `solution`, the governing one of the `solutions` for each combination of factors."""
     if solution.governing is None:
-        yield f"There is no factor of safety: none of the mechanisms applies. {_BRACKET}"
+        yield f"There is no factor of safety: none of the mechanisms applies. {BRACKET_IT}"
         return
     if case.nails is not None:
         yield from _nails(max(solutions, key=lambda each: (each.density_multiple, each.bond_multiple)))
@@ -100,15 +99,9 @@ def _scope(case: SlopeCase, solution: Solution) -> Iterator[str]:
     if (ground.bars or any(strips.length for strips in ground.strips)) and ground.firm_level < ground.toe[1]:
         yield (
             "The reinforced block stands on soil, and may fail in bearing under its toe, which no rigid-body "
-            f"mechanism describes. The true factor of safety may be well below this one. {_BRACKET}"
+            f"mechanism describes. The true factor of safety may be well below this one. {BRACKET_IT}"
         )
     strengths = np.array([(soil.cohesion, soil.friction_angle) for soil in ground.soils])
     if np.ptp(strengths, axis=0).any():
-        yield f"One turning block cannot follow a thin weak layer. If there is one, the slope is less safe. {_BRACKET}"
-    for index, strips in enumerate(case.strips):
-        spacing = max(strips.vertical_spacing or 0.0, strips.horizontal_spacing or 0.0)
-        if spacing > _LARGEST_SPACING * ground.height:
-            yield (
-                f"The spacing of strips.{index}, {spacing:g} m, is not small against the height of "
-                f"{ground.height:g} m. The soil may fail between the strips, below the homogenised value."
-            )
+        yield f"One turning block cannot follow a thin weak layer. With one, the slope is less safe. {BRACKET_IT}"
+    yield from spacing_warnings(strip_spacings(case.strips), ground.height, "the height")
