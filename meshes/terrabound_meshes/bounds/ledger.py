@@ -133,11 +133,14 @@ class Trials:
         proved = max(ledger.needed_on_mesh, borrowed)
         if relative_gap(enough, proved) < 0.9 * gap:
             return cls(_allowed((enough + proved * (2 + gap) / (2 - gap)) / 2), None)
-        room = max((gap - relative_gap(enough, max(needed, proved))) / 3, _CLOSEST)
+        reached = relative_gap(enough, max(needed, proved))
+        # A gap that is out of reach is not worth solve after solve for its last few hundredths.
+        room = max((gap - reached) / 3, _CLOSEST) if reached < gap else max(min(reached, 0.3) / 25, _CLOSEST)
+        slack = room / 4 if reached < gap else 2 * room
         static, kinematic = enough * (1 + room), needed * (1 - room)
         return cls(
-            _allowed(static) if ledger.enough > static * (1 + room / 4) else None,
-            _allowed(kinematic) if proved < kinematic * (1 - room / 4) else None,
+            _allowed(static) if ledger.enough > static * (1 + slack) else None,
+            _allowed(kinematic) if proved < kinematic * (1 - slack) else None,
         )
 
 

@@ -25,7 +25,7 @@ class BoundsOptions(Input):
         default=None,
         ge=100,
         le=100_000,
-        description="The mesh is not refined past about this many triangles: 12,000 if a gap is given, else 3,000.",
+        description="The mesh is not refined past about this many triangles: 12,000 if a gap is given, else 2,000.",
     )
     max_time: Annotated[float, Unit("s")] = Field(
         default=200.0, gt=0, le=1e6, description="The best bracket so far is returned after about this time."
@@ -39,5 +39,5 @@ class BoundsOptions(Input):
     @property
     def element_range(self) -> tuple[int, int]:
         """The fewest and the most triangles of the last mesh."""
-        most = self.max_elements or (12_000 if self.gap else 3_000)
+        most = self.max_elements or (12_000 if self.gap else 2_000)
         return (0 if self.gap else min(900, most)), most

@@ -36,7 +36,7 @@ _QUICK = {
     "tol_gap_rel": 1e-4,
     "tol_gap_abs": 1e-7,
     "iterative_refinement_enable": False,
-    "static_regularization_constant": 1e-9,
+    "static_regularization_constant": 5e-9,
 }
 _CAREFUL = {"tol_feas": 1e-8, "tol_gap_rel": 1e-5, "tol_gap_abs": 1e-7, "iterative_refinement_max_iter": 3}
 _COST = 0.003  # for each cone: the multipliers are then about one

@@ -159,7 +159,10 @@ class _Search:
             if trials in (Trials(None, None), *tried):
                 return
             tried.append(trials)
+            before = self.ledger.gap
             self._solve(ground, trials)
+            if len(tried) > 2 and 0.99 * before < self.ledger.gap < 1:
+                return
 
     def _next_size(self, ground: Ground, seconds: float) -> float | None:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
