@@ -126,7 +126,7 @@ def default_modulus(family: Family, strength: float, yield_strain: float) -> flo
 
     Ground that is squeezed strains little, so soft strips there would reach their strength late.
     """
-    return float(f"{(1 + 4 * family.compression_ratio) * strength / yield_strain:.2g}")
+    return float(f"{(1 + 4 * family.compression_ratio**2) * strength / yield_strain:.2g}")
 
 
 def overlays(model: Model, yield_strain: float) -> list[Overlay]:

@@ -11,6 +11,7 @@ from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.section import Boundary, Section
 from terrabound_mechanisms.ground.shapes import polygons
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound_meshes.cards.plan import is_bare_sand
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
@@ -51,9 +52,7 @@ def _edge_cell(section: Section) -> float:
 
     On bare sand, though, the stress vanishes at the edge, and small cells there only hinder the solver.
     """
-    top = section.layers[0].soil
-    held = top.cohesion + max(boundary.pressure for boundary in section.boundaries)
-    return section.size / (250 if held > 0.05 * top.unit_weight * section.size else 40)
+    return section.size / (40 if is_bare_sand(section) else 250)
 
 
 def _is_symmetric(section: Section) -> bool:

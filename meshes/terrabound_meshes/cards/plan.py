@@ -114,6 +114,13 @@ def plan_collapse(model: Model) -> Plan:
     )
 
 
+def is_bare_sand(section: Section) -> bool:
+    """Whether the ground beside a footing has next to no strength at its surface."""
+    top = section.layers[0].soil
+    held = top.cohesion + max(boundary.pressure for boundary in section.boundaries)
+    return top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size
+
+
 def _load_level(section: Section) -> float:
     heaviest = max(layer.soil.unit_weight for layer in section.layers)
     return heaviest * section.size + max((part.pressure for part in section.boundaries), default=0.0)
@@ -184,6 +191,11 @@ def _supports(model: Model, section: Section) -> dict[str, list[tuple[int, IntAr
 
 
 def _cautions(model: Model, given: list[Soil], soils: list[DeckSoil]) -> Iterator[str]:
+    if model.section and any(b.support in FOOTINGS for b in model.section.boundaries) and is_bare_sand(model.section):
+        yield (
+            "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "
+            "comes out 10 % or more too high. `terrabound bounds` is the better tool here."
+        )
     if model.cell_type == "triangle":
         yield "Linear triangles lock: the collapse value will be far too high, on the unsafe side. Use mesh.order = 2."
     for own, soil in zip(given, soils, strict=True):

@@ -95,6 +95,13 @@ def test_names_change_nothing_but_names(to, tmp_path):
     assert skeleton(AWKWARD) == skeleton(list("abcdef"))
 
 
+def test_a_footing_on_bare_sand_is_warned_of(tmp_path):
+    sand = {"unit_weight": 18, "cohesion": 0, "friction_angle": 30}
+    for surcharge, warned in ((0, True), (10, False)):
+        deck = tb.export(footing(soil=sand, footing={"width": 2, "surcharge": surcharge}, mesh=COARSE), "ogs", tmp_path)
+        assert any("may stop short" in warning for warning in deck.warnings) == warned
+
+
 def test_safe_names_stay_apart_and_headers_stay_in_their_comments():
     assert safe_names(["Clay", "clay", "clay 2", "é!", "", "1st"]) == [
         "Clay",
