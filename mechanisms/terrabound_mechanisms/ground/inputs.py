@@ -11,6 +11,7 @@ import math
 import numbers
 import re
 import typing
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -65,9 +66,11 @@ class Usual:
 
 
 def _one_line(name: str) -> str:
-    if not name.strip() or not name.replace("\u00a0", " ").isprintable():
+    name = name.replace("\u00a0", " ").strip()
+    # The two joiners do not print, but belong to the spelling of Persian and of emoji.
+    if not name or not re.sub("[\u200c\u200d]", "", name).isprintable():
         raise ValueError("must be one line of text, and not empty")
-    return name.replace("\u00a0", " ").strip()
+    return name
 
 
 Ratio = Annotated[float, Unit("")]
@@ -86,7 +89,7 @@ Polyline = Annotated[tuple[tuple[Length, Length], ...], Field(min_length=2, max_
 
 def fold(word: str) -> str:
     """Return a key or a choice without the differences of letter case and word breaks that carry no meaning."""
-    return re.sub(r"[\s-]+", "_", word.strip().casefold())
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", word).strip().casefold())
 
 
 def parts(annotation: Any) -> Iterator[Any]:

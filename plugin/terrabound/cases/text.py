@@ -46,8 +46,13 @@ def decode(raw: bytes) -> str:
         logging.getLogger("terrabound").warning(
             "Not UTF-8, so read as Windows-1252. If names look wrong, save as UTF-8."
         )
-        text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = re.sub("[\udc80-\udcff]", _windows_letter, raw.decode("utf-8-sig", errors="surrogateescape"))
     return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _windows_letter(stray: re.Match[str]) -> str:
+    """Read one byte that is not UTF-8. A file that two editors have saved may hold both encodings."""
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def repaired(text: str) -> str:

@@ -37,6 +37,7 @@ def refusal(tmp_path, content, changes=None):
             for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252")
         ],
         CLEAN.replace("\n", "\r"),
+        CLEAN.encode().replace("°".encode(), b"\xb0"),
         CLEAN.replace(' "', " “").replace('"', "”"),
         CLEAN.replace(' "', " ‘").replace('"', "’"),
         CLEAN.replace(" ", "\u00a0"),
