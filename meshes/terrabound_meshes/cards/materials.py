@@ -16,7 +16,7 @@ from terrabound_meshes.model import Model, Region
 DEFAULT_MODULUS = 50_000.0  # kPa
 DRAINED_RATIO, UNDRAINED_RATIO = 0.35, 0.45  # default Poisson's ratios
 TRANSVERSE_STIFFNESS = 1e-9
-"""The overlay's other moduli over that along the fibres. They cannot be zero, and at 1e-6 they hold up a failed slope."""
+"""The overlay's other moduli over that along the fibres. They cannot be 0; at 1e-6 they hold up a failed slope."""
 
 
 @dataclass(frozen=True)
