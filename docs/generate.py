@@ -61,6 +61,11 @@ def keys_page():
     return "\n\n".join(parts) + "\n"
 
 
+def difference(row):
+    percent = f"{round(100 * row.difference, 2) + 0.0:.2f}" if row.reference else ""
+    return percent + (" *see note*" if row.tolerance is None else "")
+
+
 def verification_page():
     sys.path.insert(0, str(DOCS.parent / "tests"))
     import verification
@@ -79,7 +84,7 @@ def verification_page():
                 row.what,
                 "{:.5g} to {:.5g}".format(*row.ours) if isinstance(row.ours, tuple) else f"{row.ours:.6g}",
                 f"{row.reference:.6g}",
-                f"{round(100 * row.difference, 2) + 0.0:.2f}" + (" *see note*" if row.tolerance is None else ""),
+                difference(row),
                 row.source,
                 row.standing,
             )

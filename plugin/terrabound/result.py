@@ -33,7 +33,10 @@ class Finding:
     @property
     def text(self) -> str:
         """The value and its unit, as a person reads them."""
-        return f"{readable(self.value)} {'' if self.value is None else self.unit}".strip()
+        # A factor of 1.0002 is to read 1.000, not 1.
+        padded = isinstance(self.value, float) and not self.unit and 0.1 <= abs(self.value) < 100
+        number = f"{self.value:#.4g}" if padded else readable(self.value)
+        return f"{number} {'' if self.value is None else self.unit}".strip()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -43,6 +43,13 @@ def rows():
             "closed form",
             0.01,
         ),
-        Row("OpenGeoSys: factor of safety of Dawson's slope", factor, 1.0, "Dawson et al. (1999)", "paper", 0.03),
+        Row(
+            "OpenGeoSys: F of Dawson's slope",
+            factor,
+            1.0,
+            "Dawson et al. (1999)",
+            "paper, recalled",
+            0.03,
+        ),
         Row("OpenGeoSys: mean offset of that slope's band", offset, 0, "the log-spiral", "own check", 0.3),
     ]

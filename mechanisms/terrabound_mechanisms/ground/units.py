@@ -80,7 +80,7 @@ _DEGREES = {"°": 1.0, "º": 1.0, "˚": 1.0, "deg": 1.0, "degree": 1.0, "degrees
 
 def involves_time(unit: str) -> bool:
     """Say whether a bare number would be unsafe, because seconds, days and years are all in common use."""
-    return "day" in unit
+    return "day" in unit or unit == "s"
 
 
 def convert(text: str, unit: str) -> float:
@@ -98,8 +98,8 @@ def convert(text: str, unit: str) -> float:
 def bare(number: float, unit: str) -> float:
     """Accept a number without a unit, unless it involves time."""
     if involves_time(unit):
-        seconds = unit.replace("day", "s")
-        raise ValueError(f'involves time, so it needs its unit. Write "{number:g} {unit}" or "{number:g} {seconds}"')
+        other = "min" if unit == "s" else unit.replace("day", "s")
+        raise ValueError(f'involves time, so it needs its unit. Write "{number:g} {unit}" or "{number:g} {other}"')
     return number
 
 

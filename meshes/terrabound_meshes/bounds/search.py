@@ -14,6 +14,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_meshes.bounds.cautions import bare_load_edge, reaches_edge, reaches_fixed_side
 from terrabound_meshes.bounds.collapse import Collapse
 from terrabound_meshes.bounds.fields import StressField
@@ -27,7 +28,6 @@ from terrabound_meshes.bounds.problem import Problem, relative_gap
 from terrabound_meshes.bounds.proof import TOLERANCE
 from terrabound_meshes.bounds.rates import Rates
 from terrabound_meshes.bounds.sides import Side, both_sides
-from terrabound_meshes.bounds.symmetry import right_half
 
 _GROWTH, _MOST_GROWTH = 1.6, 4.0  # of the domain, in one step and in all
 _VAIN_CELLS = 1500  # a mesh this fine that still has no stress field will never have one

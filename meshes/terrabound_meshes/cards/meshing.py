@@ -3,21 +3,16 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import shapely
 
-from terrabound_mechanisms.errors import InputError
-from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.section import Boundary, Section
-from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.cards.plan import is_bare_sand
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
 from terrabound_meshes.model import Model
-
-AXIS = "axis"
 
 
 def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> MeshOptions:
@@ -37,14 +32,12 @@ def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOpt
     lines = [line.points for line in mechanism.slip_lines] if mechanism else []
     largest = extent / (4 if lines else 12)
     sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section)), growth, largest)
-    if (count := sizing.cell_count(section)) > limits.ELEMENTS:
-        problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
-        raise InputError.at("mesh.size", problem, size)
-    if not _is_symmetric(section):
+    sizing.require_within_limit(section)
+    if (half := right_half(section)) is None:
         return mesh_section(section, sizing, options)
     # A mechanism may lie on one side only.
     both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])
-    return mesh_section(_right_half(section), both, options)
+    return mesh_section(half, both, options)
 
 
 def _edge_cell(section: Section) -> float:
@@ -53,27 +46,3 @@ def _edge_cell(section: Section) -> float:
     On bare sand, though, the stress vanishes at the edge, and small cells there only hinder the solver.
     """
     return section.size / (40 if is_bare_sand(section) else 250)
-
-
-def _is_symmetric(section: Section) -> bool:
-    def matches(shape: shapely.Geometry) -> bool:
-        mirrored = shapely.transform(shape, lambda points: points * [-1, 1])
-        return bool(shapely.area(shapely.symmetric_difference(shape, mirrored)) <= 1e-9 * shapely.area(shape))
-
-    table = section.water.table if section.water and section.water.table else [(0.0, 0.0)]
-    return (
-        all(matches(layer.polygon) for layer in section.layers)
-        and all(family.inclination % 90 == 0 and matches(family.zone) for family in section.families)
-        and np.ptp([y for _, y in table]) == 0
-        and not section.seismic
-    )
-
-
-def _right_half(section: Section) -> Section:
-    _, bottom, right, top = shapely.bounds(section.outline)
-    half = shapely.box(0, bottom - section.size, right + section.size, top + section.size)
-    parts = (shapely.MultiPolygon(polygons(half & layer.polygon)) for layer in section.layers)
-    layers = (replace(layer, polygon=part) for layer, part in zip(section.layers, parts, strict=True))
-    boundaries = (replace(boundary, line=half & boundary.line) for boundary in section.boundaries)
-    axis = Boundary(AXIS, shapely.LineString([(0, bottom), (0, top)]), "roller")
-    return replace(section, layers=tuple(layers), boundaries=(*boundaries, axis))

@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.errors import AnalysisError, InputError
-from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
@@ -44,9 +43,7 @@ def mesh_along(section: Section, mechanism: Mechanism | None, options: MeshOptio
     size = options.size or max(section.size / 14, extent / 50)
     # With no mechanism to follow, the size holds everywhere.
     sizing = GradedSizing(lines, size, section.corners, size / 6, options.growth, extent / 8 if lines else size)
-    if (count := sizing.cell_count(section)) > limits.ELEMENTS:
-        problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
-        raise InputError.at("mesh.size", problem, size)
+    sizing.require_within_limit(section)
     return mesh_section(section, sizing, options)
 
 

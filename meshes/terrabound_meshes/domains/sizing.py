@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.domains.drawing import Frame
 
@@ -63,6 +65,12 @@ class GradedSizing:
         length = sum(shapely.LineString(line).length for line in self.lines)
         band = length / self.size * (1 + 2 / self.growth) if self.growth else np.inf
         return 2.3 * min(area / self.size**2, band + area / self._cap() ** 2)
+
+    def require_within_limit(self, section: Section) -> None:
+        """Refuse a size that would give more cells than the limit."""
+        if (count := self.cell_count(section)) > limits.ELEMENTS:
+            problem = f"would give about {count:.2g} cells, and the limit is {limits.ELEMENTS:,}. Use a larger size"
+            raise InputError.at("mesh.size", problem, self.size)
 
     def _cap(self) -> float:
         return max(self.largest, self.size) if self.growth else self.size

@@ -9,8 +9,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from terrabound_meshes.cards.collapse import Collapse, read_collapse
-
 from terrabound.cases.case import Case
 from terrabound.cases.loading import named_source
 from terrabound.jobs.solving import solve, title_of
@@ -20,6 +18,7 @@ from terrabound.kinds.base import SectionKind
 from terrabound.result import Finding, Result, as_json, strict
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.cards.collapse import Collapse, read_collapse
 from terrabound_meshes.results.band import Band, Offsets, inside_points, is_localised, offsets, slip_points
 from terrabound_meshes.results.reading import Series, open_result
 from terrabound_meshes.results.strain import Shearing, shearing

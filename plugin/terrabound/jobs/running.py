@@ -21,8 +21,7 @@ from terrabound_meshes.files.msh import write_msh
 from terrabound_meshes.files.vtk import write_vtu
 from terrabound_meshes.model import Model
 
-# Not every run writes these, and one left from another case would pass for this one's.
-_OPTIONAL_FILES = ("mechanism.vtp", "bounds.vtu")
+_OPTIONAL_FILES = ("mechanism.vtp", "bounds.vtu", "series.csv", "profiles.csv")
 
 
 def run(
@@ -39,7 +38,7 @@ def run(
     """
     kind = kind_named(case.kind)
     result = solve(case)
-    with staged(Path(folder), _OPTIONAL_FILES) as scratch:
+    with staged(Path(folder), _earlier_files(Path(folder))) as scratch:
         (_, build), *others = kind.meshes(result).items()
         model = build()
         if bounds and isinstance(kind, SectionKind):
@@ -59,6 +58,22 @@ def run(
         (scratch / "report.html").write_text(report, encoding="utf-8")
         (scratch / "result.json").write_text(as_json(result.document()), encoding="utf-8")
     return result
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """Name what an earlier run wrote that this one may not: left there, it would pass for this one's."""
+    if not _is_ours(folder / "result.json"):
+        return []
+    meshes = [card.stem.removeprefix("materials") for card in folder.glob("materials-*.json") if _is_ours(card)]
+    patterns = ("materials{}.json", "mesh{}.msh", "mesh{}.vtu")
+    return [*_OPTIONAL_FILES, *(pattern.format(suffix) for suffix in meshes for pattern in patterns)]
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b'"terrabound":' in file.read(60)
 
 
 def _bracketed(result: Result, progress: Callable[[Round], None] | None) -> Result:

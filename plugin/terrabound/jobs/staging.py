@@ -13,7 +13,7 @@ from terrabound_mechanisms.errors import AnalysisError
 def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
     """Yield a scratch folder, whose files replace those in `folder` only if the block succeeds.
 
-    Files that match the patterns in `outdated` belong to an earlier run and are removed then. Others are left alone.
+    The files named in `outdated` belong to an earlier run and are removed then. Others are left alone.
     """
     created = not folder.exists()
     try:
@@ -26,11 +26,11 @@ def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
         files = sorted(scratch.iterdir())
         if blocked := [file.name for file in files if (folder / file.name).is_dir()]:
             raise AnalysisError(f"Cannot write {folder / blocked[0]}: a folder has that name.")
-        stale = {path for pattern in outdated for path in folder.glob(pattern)} - {folder / file.name for file in files}
+        stale = {folder / name for name in outdated} - {folder / file.name for file in files}
         for file in files:
             file.replace(folder / file.name)
         for path in stale:
-            path.unlink()
+            path.unlink(missing_ok=True)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         if created and not any(folder.iterdir()):

@@ -130,5 +130,5 @@ def test_a_field_that_fails_its_check_is_never_reported(monkeypatch):
 
 
 def test_time_that_runs_out_leaves_an_open_bracket():
-    found = bounds(sample(), "load_factor", max_time=1e-6)
+    found = bounds(sample(), "load_factor", max_time="1e-6 s")
     assert (found.outcome, found.lower, found.upper) == ("budget_spent", 0, None)

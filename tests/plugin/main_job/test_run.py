@@ -115,3 +115,13 @@ def test_solve_needs_neither_gmsh_nor_vtk():
         line = [sys.executable, "-c", script, "solve", EXAMPLES / f"{example}.toml"]
         done = subprocess.run(line, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
+
+
+def test_files_of_an_earlier_run_go_and_the_users_own_stay(tmp_path):
+    own = {"mesh-mine.msh", "materials-mine.json", "notes.txt"}
+    for name in own:
+        (tmp_path / name).write_text("{}")
+    tb.run(tb.load(EXAMPLES / "consolidometer.toml"), tmp_path)
+    assert (tmp_path / "mesh-walls.msh").exists()
+    tb.run(tb.load(FOOTING, {"mesh.size": 1}), tmp_path, bounds=False)
+    assert {path.name for path in tmp_path.iterdir()} == FILES | own

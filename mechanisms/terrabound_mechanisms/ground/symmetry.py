@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import shapely
 
+from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.section import Boundary, Section
 from terrabound_mechanisms.ground.shapes import polygons
 
@@ -11,7 +12,7 @@ from terrabound_mechanisms.ground.shapes import polygons
 def right_half(section: Section) -> Section | None:
     """Return the half at x >= 0, with rollers on the axis; None unless soil, loads and supports are symmetric.
 
-    Both bounds are convex problems, so the mean of a best field and its mirror image is a best field too.
+    Collapse is a convex problem, so the mean of a best field and its mirror image is a best field too.
     """
     table = section.water.table if section.water else None
     if (
@@ -35,7 +36,7 @@ def right_half(section: Section) -> Section | None:
         for layer in section.layers
     ]
     parts = [replace(part, line=shapely.intersection(part.line, half)) for part in section.boundaries]
-    name = "axis" + "'" * max(len(part.name) for part in parts)  # longer than any other
+    name = distinct([*(part.name for part in parts), "axis"])[-1]
     return replace(
         section,
         layers=tuple(layers),

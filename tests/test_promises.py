@@ -1,0 +1,75 @@
+"""Programs and files from earlier releases keep working. `saved/` is only ever added to."""
+
+import csv
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import terrabound as tb
+from terrabound.commands.main import application
+from terrabound.result import as_json
+from terrabound_meshes.cards.neutral import neutral_card
+
+SAVED = Path(__file__).parent / "saved"
+
+
+def public_names(module):
+    """Yield each public name, with the arguments of functions and the fields of input models."""
+    for name in module.__all__:
+        value, path = getattr(module, name), f"{module.__name__}.{name}"
+        yield path
+        if inspect.ismodule(value):
+            yield from public_names(value)
+        elif inspect.isfunction(value):
+            for place, parameter in enumerate(inspect.signature(value).parameters.values()):
+                yield f"{path}({parameter.name})" + ("" if parameter.kind is parameter.KEYWORD_ONLY else f" {place}")
+        else:
+            yield from (f"{path}.{field}" for field in getattr(value, "model_fields", ()))
+
+
+def offered():
+    commands = typer.main.get_command(application([])).commands
+    flags = [
+        f"{name} {flag}" for name, command in commands.items() for option in command.params for flag in option.opts
+    ]
+    return {*public_names(tb), *commands, *(flag for flag in flags if " -" in flag)}
+
+
+def test_no_public_name_or_flag_is_lost_or_unrecorded():
+    assert offered() == set((SAVED / "public.txt").read_text().splitlines())
+
+
+def keys(document, prefix=""):
+    if isinstance(document, dict):
+        return {path for key, value in document.items() for path in {prefix + key, *keys(value, f"{prefix}{key}.")}}
+    return keys(document[0], prefix) if isinstance(document, list) and document else set()
+
+
+@pytest.mark.parametrize(
+    "folder", sorted(path.parent for path in SAVED.glob("*/*/case.toml")), ids=lambda path: path.name
+)
+def test_saved_cases_results_and_cards_keep_their_meaning(folder):
+    saved = json.loads((folder / "result.json").read_text())
+    case = tb.load(folder / "case.toml")
+    assert tb.load(folder / "result.json") == case
+    result = tb.solve(case)
+    assert keys(saved) <= keys(result.document())
+    numbers = {key: value for key, value in saved["results"].items() if isinstance(value, float) and "error" not in key}
+    assert {key: result.results[key] for key in numbers} == pytest.approx(numbers, rel=1e-3)
+    card = json.loads(as_json(neutral_card(tb.mesh(result))))
+    assert keys(json.loads((folder / "materials.json").read_text())) <= keys(card)
+
+
+def test_a_saved_sweep_resumes(tmp_path):
+    whole = (SAVED / "format-1/sweep.csv").read_bytes()
+    table = Path(shutil.copy(SAVED / "format-1/sweep.csv", tmp_path))
+    table.write_bytes(kept := b"".join(whole.splitlines(keepends=True)[:3]))
+    case = tb.load(SAVED / "format-1/reinforced-footing/case.toml")
+    tb.sweep(case, {"soil.0.cohesion": "10:30:3"}, output=table, workers=1)
+    assert table.read_bytes().startswith(kept)
+    rows = list(csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines()))
+    assert [float(row["bearing_pressure"]) for row in rows] == pytest.approx([121.4159, 172.8319, 224.2478])
