@@ -1,9 +1,8 @@
 """A wall with geosynthetic sheets: the ultimate state and the displacement method together."""
 
-from peers import pyslope_seconds
-
 import terrabound as tb
 from harness import ROOT, Measure, seconds
+from peers import pyslope_seconds
 
 
 def measure():

@@ -26,7 +26,6 @@ _STATUS: dict[str, Status] = {
 }
 _SETTINGS = {
     "verbose": False,
-    "direct_solve_method": "qdldl",
     "max_threads": 1,
     "max_iter": 70,  # sound problems take 15 to 40
     "equilibrate_enable": False,  # it spoils the balance between the cones; the rows are scaled here instead
@@ -39,6 +38,7 @@ _QUICK = {
     "static_regularization_constant": 5e-9,
 }
 _CAREFUL = {"tol_feas": 1e-8, "tol_gap_rel": 1e-5, "tol_gap_abs": 1e-7, "iterative_refinement_max_iter": 3}
+_SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise faster than QDLDL
 _COST = 0.003  # for each cone: the multipliers are then about one
 
 
@@ -105,6 +105,7 @@ class Program:
         settings = clarabel.DefaultSettings()
         for name, value in (_SETTINGS | (_CAREFUL if careful else _QUICK)).items():
             setattr(settings, name, value)
+        settings.direct_solve_method = "faer" if self.size > _SUPERNODAL else "qdldl"
         weight = _COST * np.sum(cones == "circle")
         scaled = sparse.csc_matrix(sparse.diags_array(scale) @ matrix)
         del matrix
