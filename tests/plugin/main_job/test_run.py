@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import pyvista
 from PIL import Image
+from scipy.spatial.distance import directed_hausdorff
 
 import terrabound as tb
 from support import EXAMPLES, command
@@ -86,8 +87,10 @@ def test_pyvista_and_matplotlib_draw_the_same_mechanism(tmp_path, monkeypatch):
         "Terrabound with PyVista",
         "Terrabound with matplotlib",
     ]
-    first, second = (np.percentile(slip_line_pixels(path), [2, 98], axis=0) for path in paths)
-    assert first == pytest.approx(second, abs=8)
+    first, second = map(slip_line_pixels, paths)
+    assert min(len(first), len(second)) > 1000
+    # Every red pixel of each lies beside one of the other; the lines are four pixels wide.
+    assert max(directed_hausdorff(first, second)[0], directed_hausdorff(second, first)[0]) <= 4
 
 
 def test_bad_input_exits_with_2_and_names_file_key_value_and_cure(tmp_path):
