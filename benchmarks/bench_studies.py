@@ -13,7 +13,7 @@ CHEAP = ROOT / "examples/consolidometer.toml"
 KEY = "drains.smear.permeability_ratio"
 
 
-def second_worker(rows=100):
+def second_worker(rows):
     case = tb.load(ROOT / "examples/slope.toml", {"bounds.gap": 0.02})
     vary = {"soil.0.cohesion": f"8:16:{rows}"}
 
@@ -21,8 +21,8 @@ def second_worker(rows=100):
         assert None not in tb.sweep(case, vary, bounds=True, workers=workers).column("bounds.lower")
 
     one, two = (seconds(lambda workers=workers: run(workers), repeats=1) for workers in (1, 2))
-    detail = f"{rows} slopes: {one:.1f} s and {two:.1f} s, with the start of the workers"
-    return Measure("Sweep of bounds, one worker / two", one / two, at_least=1.7, detail=detail)
+    detail = f"{one:.1f} s and {two:.1f} s, with the start of the workers"
+    return Measure(f"Sweep of {rows} bounds, one worker / two", one / two, at_least=1.7, detail=detail)
 
 
 def peak_memory(rows):
@@ -57,6 +57,7 @@ def overhead(rows=300):
 
 
 def measure():
-    yield second_worker()
+    yield second_worker(100)
+    yield second_worker(300)
     yield memory()
     yield overhead()
