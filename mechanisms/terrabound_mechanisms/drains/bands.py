@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.kinematics.plane import gauss_points
 
 _GAUSS_POINTS = 14  # no pole comes nearer to a panel than a third of its length, which leaves an error of 3^-28
 _CHUNK = 512
@@ -74,7 +75,6 @@ def _graded_rule(inner_levels: int, outer_levels: int) -> tuple[FloatArray, Floa
 
 
 def _half_rule(levels: int) -> tuple[FloatArray, FloatArray]:
-    points, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
     edges = np.r_[0.0, 0.5 * 4.0 ** np.arange(-levels, 1)]
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (1 + points)).ravel(), (half * weights).ravel()
+    points, weights = gauss_points(edges[None], _GAUSS_POINTS)
+    return points[0], weights[0]

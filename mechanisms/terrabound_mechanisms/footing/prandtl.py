@@ -90,7 +90,7 @@ def prandtl(strata: Strata, width: float) -> Mechanism | None:
     if not np.isfinite(value):
         return None
     best = np.tile(half, 2)
-    if np.abs((strata.directions**2).imag).max(initial=0.0) > 1e-12:  # inclined strips make the two sides differ
+    if not strata.symmetric:
         best, value = descend(pressure, best, 0.1, tolerance=1e-5)
     return _mechanism(*_fans(width, friction, best[None]), value)
 

@@ -89,7 +89,7 @@ def _pressure(strata: Strata, width: float, shares: FloatArray) -> FloatArray:
 def rotation(strata: Strata, width: float) -> Mechanism | None:
     """Return the turning block with the least bearing pressure: a rigorous upper bound for a footing free to tilt."""
     views = [(1, strata)]
-    if np.abs((strata.directions**2).imag).max(initial=0.0) > 1e-12:
+    if not strata.symmetric:
         views.append((-1, strata.mirrored()))
     found = [(*_search(view, width), side, view) for side, view in views]
     shares, value, side, view = min(found, key=lambda entry: entry[1])

@@ -36,6 +36,11 @@ class Strata:
     strips: tuple[Strips, ...]
     directions: ComplexArray  # of each family
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether the two sides are alike, which inclined strips prevent."""
+        return bool(np.abs((self.directions**2).imag).max(initial=0.0) <= 1e-12)
+
     def mirrored(self) -> Strata:
         """Return this ground as seen from behind."""
         return replace(self, directions=-self.directions.conj())

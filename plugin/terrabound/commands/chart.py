@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from terrabound.commands.many import Scheduler, TableFile, Varied, Workers, progress_bar
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.charting import chart, chart_files
-from terrabound.result import as_json as json_text
 from terrabound.studies.plans import parse_vary
 from terrabound_mechanisms.errors import InputError
 
@@ -55,6 +54,6 @@ def command(
         )
         files = [str(file) for file in drawn.save(output)]
     if as_json:
-        typer.echo(json_text({"files": files, "rows": drawn.rows, "warnings": drawn.warnings}), nl=False)
+        print_document({"files": files, "rows": drawn.rows, "warnings": drawn.warnings})
     else:
         typer.echo("\n".join([*(f"Warning: {warning}" for warning in drawn.warnings), f"Wrote {', '.join(files)}."]))

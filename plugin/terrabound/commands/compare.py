@@ -5,22 +5,18 @@ from typing import Annotated
 
 import typer
 
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.commands.shared import AsJson, CaseFile, ResultsFolder, Settings, opened, print_document, results_folder
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
-from terrabound.result import as_json
 from terrabound_mechanisms.errors import InputError
 
 Source = Annotated[Path, typer.Argument(metavar="RESULT_FILE", help="A .vtu, .vtk, .pvd, .xdmf, .msh or .frd file.")]
-Folder = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; CASE-results by default.")
-]
 
 
 def command(
     path: CaseFile,
     source: Source,
-    folder: Folder = None,
+    folder: ResultsFolder = None,
     field: Annotated[str | None, typer.Option(help="The field to use; UX,UY joins two scalars.")] = None,
     step: Annotated[int, typer.Option(help="The step to use, from 0; by default the last.")] = -1,
     origin: Annotated[str, typer.Option(metavar="X,Y", help="Where the case's origin lies in the model.")] = "0,0",
@@ -30,14 +26,14 @@ def command(
     as_document: AsJson = False,
 ) -> None:
     """Draw the mechanism over an FE result, and measure its offset from the shear band."""
-    folder = folder or Path(f"{path.stem}-results")
+    folder = results_folder(path, folder)
     with opened(path, settings) as case:
         from terrabound.jobs.comparing import compare
 
         comparison = compare(case, source, field=field, step=step, origin=_point(origin), mirror=mirror, scale=scale)
         comparison.save(folder)
     if as_document:
-        typer.echo(as_json(comparison.document()), nl=False)
+        print_document(comparison.document())
         return
     findings = (*comparison.result.headline[:1], *comparison.headline)
     typer.echo(summary(title_of(case), findings, (*comparison.warnings, *comparison.result.warnings)))

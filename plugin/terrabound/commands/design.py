@@ -4,11 +4,10 @@ from typing import Annotated
 
 import typer
 
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.designing import design
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
-from terrabound.result import as_json as json_text
 
 Find = Annotated[str, typer.Option("--find", metavar="KEY", help="The input, such as nails.horizontal_spacing.")]
 Goal = Annotated[
@@ -33,6 +32,6 @@ def command(
     with opened(path, settings) as case:
         found = design(case, find, target, between=None if between is None else between.split(":"), step=step)
     if as_json:
-        typer.echo(json_text(found.document()), nl=False)
+        print_document(found.document())
     else:
         typer.echo(summary(f"{title_of(case)}, for {found.target}", found.headline, found.warnings))

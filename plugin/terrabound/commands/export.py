@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
-from terrabound.result import as_json as json_text
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound_meshes.cards.formats import FORMATS
 
 Format = Annotated[str, typer.Option("--to", metavar="FORMAT", help=f"One of: {', '.join(FORMATS)}.")]
@@ -34,7 +33,7 @@ def command(
         deck = export(case, to, folder, mesh)
     if as_json:
         paths = {"main": str(deck.main), "files": [str(file) for file in deck.files]}
-        typer.echo(json_text(vars(deck) | paths), nl=False)
+        print_document(vars(deck) | paths)
         return
     lines = [f"Wrote {deck.main}", *(f"  {line}" for line in deck.standing)]
     lines += [f"Warning: {warning}" for warning in deck.warnings]

@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 from terrabound.commands.many import Scheduler, Workers, progress_bar
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.solving import title_of
 from terrabound.jobs.uncertainty import SAMPLES, Reliability, reliability
 from terrabound.report.terminal import summary
-from terrabound.result import as_json as json_text
 from terrabound.result import readable
 
 Samples = Annotated[int, typer.Option("--samples", metavar="N", help="Size of the check by sampling; 0 skips it.")]
@@ -29,7 +28,7 @@ def command(
     with opened(path, settings) as case, progress_bar("Samples") as progress:
         found = reliability(case, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=progress)
     if as_json:
-        typer.echo(json_text(found.document()), nl=False)
+        print_document(found.document())
         return
     headline = summary(f"{title_of(case)}, safe while {found.limit}", found.headline)
     typer.echo("\n".join([headline, "", *_table(found), *(f"Warning: {warning}" for warning in found.warnings)]))

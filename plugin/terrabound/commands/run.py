@@ -1,28 +1,24 @@
 """`terrabound run`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from terrabound.commands.bounds import show_round
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_result
+from terrabound.commands.shared import AsJson, CaseFile, ResultsFolder, Settings, opened, print_result, results_folder
 
-Folder = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; CASE-results by default.")
-]
 NoBounds = Annotated[bool, typer.Option("--no-bounds", help="Skip the numerical bounds, which take most of the time.")]
 
 
 def command(
     path: CaseFile,
-    folder: Folder = None,
+    folder: ResultsFolder = None,
     no_bounds: NoBounds = False,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the main job: solve, mesh, bounds, cards, overlay and report."""
-    folder = folder or Path(f"{path.stem}-results")
+    folder = results_folder(path, folder)
     with opened(path, settings) as case:
         from terrabound.jobs.running import run
 

@@ -15,10 +15,14 @@ from terrabound.cases.loading import load, named_source
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
 from terrabound.result import Result, as_json
+from terrabound_mechanisms.arrays import Document
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, or a result.json to run again.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change an input, such as soil.0.cohesion=15.")
+]
+ResultsFolder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; CASE-results by default.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
@@ -44,10 +48,20 @@ def _quiet_output() -> Iterator[None]:
         os.close(saved)
 
 
+def results_folder(path: Path, given: Path | None) -> Path:
+    """Return the folder that was asked for, or else the one named after the case file."""
+    return given or Path(f"{path.stem}-results")
+
+
+def print_document(document: Document) -> None:
+    """Print what `--json` asks for."""
+    typer.echo(as_json(document), nl=False)
+
+
 def print_result(result: Result, as_document: bool, closing: str = "") -> None:
     """Print `result.json`, or else the headline, the warnings and a closing line."""
     if as_document:
-        typer.echo(as_json(result.document()), nl=False)
+        print_document(result.document())
         return
     left_out = [f"Left out: {name} {reason}" for name, reason in result.skipped.items()]
     typer.echo(

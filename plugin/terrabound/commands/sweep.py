@@ -7,9 +7,8 @@ from typing import Annotated
 import typer
 
 from terrabound.commands.many import Scheduler, TableFile, Varied, Workers, progress_bar
-from terrabound.commands.shared import AsJson, CaseFile, Settings, opened
+from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.sweeping import sweep
-from terrabound.result import as_json as json_text
 from terrabound.studies.plans import parse_vary
 
 Output = Annotated[
@@ -47,7 +46,7 @@ def command(
         sys.exit(f"Stopped. The finished rows are in {output}, and the same command goes on from there.")
     if as_json:
         counts = {"rows": done.size, "failed": done.failed, "resumed": done.resumed}
-        typer.echo(json_text({"output": str(output), **counts, "columns": done.columns}), nl=False)
+        print_document({"output": str(output), **counts, "columns": done.columns})
         return
     resumed = f", of which {done.resumed:,} were there already" if done.resumed else ""
     typer.echo(f"{done.size:,} {'row' if done.size == 1 else 'rows'} in {output}{resumed}.")
