@@ -32,10 +32,10 @@ import json, time
 from concurrent.futures import ThreadPoolExecutor
 import terrabound as tb
 from terrabound.kinds import kind_named
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.ledger import Trials
+from terrabound_meshes.bounds.discretisation import Discretisation
+from terrabound_meshes.bounds.best_bounds import Trials
 from terrabound_meshes.bounds.problem import Problem
-from terrabound_meshes.bounds.sides import both_sides
+from terrabound_meshes.bounds.solve_and_verify import both_sides
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
 import clarabel, gmsh
@@ -44,7 +44,7 @@ section = kind_named("slope").section(tb.solve(tb.SlopeCase(**{case})))
 size = (2.33 * section.outline.area / {cells}) ** 0.5
 start, processor = time.perf_counter(), time.process_time()
 model = mesh_section(section, GradedSizing([], size, [], size, 0, size), tb.MeshOptions(order=1))
-ground = Ground(Problem(section, "factor_of_safety"), model)
+ground = Discretisation(Problem(section, "factor_of_safety"), model)
 with ThreadPoolExecutor(2) as pool:
     sides = both_sides(pool, ground, Trials(1 / 0.95, 1 / 1.05), bool)
 assert all(side.proof for side in sides), sides

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from terrabound.cases.schema import tables_of
+from terrabound.jobs.schema import tables_of
 from terrabound.kinds import KINDS, kind_named
 from terrabound_mechanisms.ground.inputs import describe
 

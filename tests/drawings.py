@@ -1,8 +1,8 @@
 """Small models for the tests of the user's own geometry."""
 
 import terrabound as tb
-from terrabound.cases.loading import validate
-from terrabound.kinds.model.ground import ground_of
+from terrabound.jobs.loading import validate
+from terrabound.kinds.model.section import ground_of
 
 CUT = [(0, 0), (-5, 0), (-5, -3.5), (10, -3.5), (10, 5), (0, 5)]  # a vertical cut 5 m high, of 102.5 m2
 SLOPE = [(-10, -5), (30, -5), (30, 10), (10, 10), (0, 0), (-10, 0)]  # 10 m high at 45°

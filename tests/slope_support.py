@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 import terrabound as tb
-from terrabound.kinds.slope.kind import KIND
 
 
 def slope(geometry, soil, **tables):
@@ -84,7 +83,7 @@ def unbalanced_work(result, mechanism):
 
     It integrates over the drawn blocks and lines, on the Section that is meshed. It also asserts the flow rule.
     """
-    section, factor = KIND.section(result, growth=40), mechanism.values["factor_of_safety"]
+    section, factor = result.analyses[0].section, mechanism.values["factor_of_safety"]
     external = weight = 0.0
     for block in mechanism.blocks:
         outline = shapely.make_valid(shapely.Polygon(block.outline))
@@ -118,14 +117,12 @@ def _surface_work(section, block):
     ring = shapely.get_coordinates(shapely.orient_polygons(shapely.Polygon(block.outline)))
     middles, steps = _pieces(ring, 12000)
     velocity, work = block.motion.at(middles), 0.0
-    for boundary in section.boundaries:
-        if boundary.support == "free":
-            on = shapely.dwithin(boundary.line, shapely.points(middles), 1e-7)
-            work -= boundary.pressure * np.sum(np.abs(steps[on, 0]) * velocity[on, 1])
-            if boundary.name == "ground":
-                inwards = steps[on, 0] * velocity[on, 1] - steps[on, 1] * velocity[on, 0]
-                work += section.water_pressure(middles[on]) @ inwards
-    return work
+    for load in section.loads:
+        on = shapely.dwithin(load.line, shapely.points(middles), 1e-7)
+        work -= load.pressure * np.sum(np.abs(steps[on, 0]) * velocity[on, 1])
+    on = shapely.dwithin(shapely.LineString(section.surface), shapely.points(middles), 1e-7)
+    inwards = steps[on, 0] * velocity[on, 1] - steps[on, 1] * velocity[on, 0]
+    return work + section.water_pressure(middles[on]) @ inwards
 
 
 def _opening(steps, facing):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import terrabound as tb
 from support import EXAMPLES
-from terrabound.cases.loading import validate
+from terrabound.jobs.loading import validate
 from terrabound_mechanisms.ground.inputs import Input, describe
 
 NONSENSE = [

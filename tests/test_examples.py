@@ -8,7 +8,7 @@ import tomlkit
 
 import terrabound as tb
 from support import EXAMPLES
-from terrabound.cases.schema import case_schema
+from terrabound.jobs.schema import case_schema
 
 CASES = sorted(EXAMPLES.glob("*.toml"))
 

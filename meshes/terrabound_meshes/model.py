@@ -52,6 +52,7 @@ class Region:
     soil: Soil | None = None
     families: tuple[Family, ...] = ()
     properties: Document = field(default_factory=dict)
+    layer: int = -1  # its place among the layers of the model's section, if that has one
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,27 +5,19 @@ from . import sheets as sheets
 from . import slopes as slopes
 from . import strength as strength
 from .cases.case import Case as Case
-from .cases.loading import changed as changed
-from .cases.loading import load as load
 from .cases.randomness import Correlation as Correlation
 from .cases.randomness import RandomInput as RandomInput
 from .cases.randomness import Randomness as Randomness
-from .jobs.attaching import attach as attach
+from .hosts.attaching import attach as attach
 from .jobs.bracketing import bounds as bounds
-from .jobs.charting import Chart as Chart
-from .jobs.charting import chart as chart
 from .jobs.comparing import Comparison as Comparison
 from .jobs.comparing import compare as compare
-from .jobs.designing import Design as Design
-from .jobs.designing import design as design
 from .jobs.exporting import export as export
+from .jobs.loading import changed as changed
+from .jobs.loading import load as load
 from .jobs.meshing import mesh as mesh
 from .jobs.running import run as run
 from .jobs.solving import solve as solve
-from .jobs.sweeping import Sweep as Sweep
-from .jobs.sweeping import sweep as sweep
-from .jobs.uncertainty import Reliability as Reliability
-from .jobs.uncertainty import reliability as reliability
 from .kinds.consolidation.case import ConsolidationCase as ConsolidationCase
 from .kinds.footing.case import FootingCase as FootingCase
 from .kinds.model.case import ModelCase as ModelCase
@@ -48,5 +40,13 @@ from .shared_types import Strips as Strips
 from .shared_types import Surcharge as Surcharge
 from .shared_types import TerraboundError as TerraboundError
 from .shared_types import Water as Water
+from .studies.charting import Chart as Chart
+from .studies.charting import chart as chart
+from .studies.designing import Design as Design
+from .studies.designing import design as design
+from .studies.sweeping import Sweep as Sweep
+from .studies.sweeping import sweep as sweep
+from .studies.uncertainty import Reliability as Reliability
+from .studies.uncertainty import reliability as reliability
 
 __version__: str

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.bounds.outcome import Bounds
+
+if TYPE_CHECKING:
+    from terrabound_mechanisms.methods.analysis import Analysis
 
 FORMAT = 1
 
@@ -55,17 +58,22 @@ class Result:
     skipped: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     bounds: Bounds | None = None
-    _solution: Any = field(default=None, repr=False)  # what the kind's own solver keeps for meshes and charts
+    _html: Callable[[Result], str] | None = field(default=None, repr=False)  # draws it in a notebook
 
     @property
     def governing(self) -> Mechanism | None:
         """The mechanism that gives the headline, if there is one."""
         return self.mechanisms.get(self.results.get("governing") or "")
 
-    def _repr_html_(self) -> str:
-        from terrabound.report.notebook import notebook_html
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """Return `result` as the subclass that its kind of case gives."""
+        if not isinstance(result, cls):
+            raise AnalysisError("This result did not come from terrabound.solve. Pass its case instead.")
+        return result
 
-        return notebook_html(self)
+    def _repr_html_(self) -> str | None:
+        return self._html(self) if self._html else None
 
     def document(self) -> Document:
         """Return the contents of `result.json`."""
@@ -84,6 +92,22 @@ class Result:
             }
         )
         return document
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SectionResult(Result):
+    """The answer for a plane section, with its `analyses`: one for each combination of factors, the worst first."""
+
+    analyses: tuple[Analysis, ...] = field(repr=False)
+
+    @property
+    def situations(self) -> list[Analysis]:
+        """Each combination of factors with each direction of the earthquake, the worst first."""
+        return [situation for analysis in self.analyses for situation in analysis.by_direction()]
+
+    def document(self) -> Document:
+        """Return the contents of `result.json`, with the domain of the mesh and the decks."""
+        return super().document() | {"domain": asdict(self.situations[0].domain())}
 
 
 def strict(value: Any, key: str = "") -> Any:

@@ -1,10 +1,11 @@
 """The types of the two inner packages that are public. Lazy loading reaches only this package's own modules."""
 
 from terrabound_mechanisms.errors import AnalysisError, InputError, TerraboundError
-from terrabound_mechanisms.footing.footing import Footing
-from terrabound_mechanisms.ground.loads import Seismic, Surcharge, Water
+from terrabound_mechanisms.ground.footing import Footing
+from terrabound_mechanisms.ground.loads import Seismic, Surcharge
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.ground.water import Water
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds, Round

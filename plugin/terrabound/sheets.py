@@ -10,11 +10,17 @@ from typing import Literal
 
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.inputs import Unit
-from terrabound_mechanisms.sheets import anchorage as _anchorage
-from terrabound_mechanisms.sheets.anchorage import Anchorage
-from terrabound_mechanisms.sheets.inputs import BuriedSheet, Sheets
-from terrabound_mechanisms.sheets.local import LocalStability, Movement, compatible_state, grip_of, state_at_end_slip
-from terrabound_mechanisms.sheets.membrane import Membrane, least_angle, membrane_at
+from terrabound_mechanisms.ground.sheets import BuriedSheet, Sheets
+from terrabound_mechanisms.methods.displacement import anchorage as _anchorage
+from terrabound_mechanisms.methods.displacement.anchorage import Anchorage
+from terrabound_mechanisms.methods.displacement.local import (
+    LocalStability,
+    Movement,
+    compatible_state,
+    pullout_law,
+    state_at_end_slip,
+)
+from terrabound_mechanisms.methods.displacement.membrane import Membrane, least_angle, membrane_at
 
 __all__ = [
     "Anchorage",
@@ -90,7 +96,7 @@ def anchorage(
     """
     if end not in ("free", "fixed"):
         raise InputError.at("end", 'must be "free" or "fixed"', end)
-    grip, size = grip_of(sheet), _size("length", length, "m")
+    law, size = pullout_law(sheet), _size("length", length, "m")
     values = {"tension": tension, "displacement": displacement, "end_tension": end_tension}
     given = {
         key: value for key, value in (values | {"end_displacement": end_displacement}).items() if value is not None
@@ -106,9 +112,9 @@ def anchorage(
             "end_displacement": _anchorage.from_end_displacement,
             "end_tension": _anchorage.from_end_tension,
         }
-        return solvers[key](grip, size, amount)
-    if (found := _anchorage.from_tension(grip, size, amount, end)) is None:
-        most = 2 * grip.shear_strength * size
+        return solvers[key](law, size, amount)
+    if (found := _anchorage.from_tension(law, size, amount, end)) is None:
+        most = 2 * law.shear_strength * size
         raise InputError.at(key, f"pulls the sheet out. Give less than {most:.4g} kN/m, or a longer anchorage", value)
     return found
 

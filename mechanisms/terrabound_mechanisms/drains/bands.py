@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.kinematics.plane import gauss_points
+from terrabound_mechanisms.numerics.quadrature import gauss_points
 
 _GAUSS_POINTS = 14  # no pole comes nearer to a panel than a third of its length, which leaves an error of 3^-28
 _CHUNK = 512

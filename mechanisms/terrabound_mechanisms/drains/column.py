@@ -27,7 +27,7 @@ class Element:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SoilColumn:
     """Elements between the depths `edges`, each in one stratum."""
 
     edges: FloatArray
@@ -62,7 +62,7 @@ class Column:
         return np.asarray(np.einsum("dn,dnf->df", shapes, values[self.nodes[holder]]))
 
 
-def column_of(site: Site) -> Column:
+def column_of(site: Site) -> SoilColumn:
     """Cut a site into elements. With many strata each gets fewer, since each matters less."""
     count = len(site.strata)
     least = 4 if count <= 4 else 3 if count <= 16 else 2 if count <= 40 else 1
@@ -74,7 +74,7 @@ def column_of(site: Site) -> Column:
         shares = np.r_[0.5 * _SHRINK ** np.arange(-upper, 1), 1 - 0.5 / _SHRINK ** np.arange(1, lower + 1), 1.0]
         edges.append(stratum.top + stratum.thickness * shares)
         owners.append(np.full(len(shares), index))
-    return Column(
+    return SoilColumn(
         np.concatenate(edges),
         np.concatenate(owners),
         10 if count <= 2 else 7 if count <= 4 else 5 if count <= 16 else 4,

@@ -17,7 +17,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.drains.column import Column, column_of
+from terrabound_mechanisms.drains.column import SoilColumn, column_of
 from terrabound_mechanisms.drains.site import Site
 from terrabound_mechanisms.errors import InputError
 
@@ -31,7 +31,7 @@ class Modes:
     Each lag has the mode's time constant, in days. On a drained face the shapes are zero and the gain is immediate.
     """
 
-    column: Column
+    column: SoilColumn
     time_constants: FloatArray
     shapes: FloatArray  # (nodes, modes)
     load_shares: FloatArray
@@ -70,7 +70,7 @@ def modes_of(site: Site) -> Modes:
     return Modes(column, constants, shapes, root @ vectors, (root * steady[: len(free)]) @ vectors, means, drain)
 
 
-def _links(site: Site, column: Column) -> sparse.csc_array:
+def _links(site: Site, column: SoilColumn) -> sparse.csc_array:
     """Return B, whose rows are differences of pressure times the root of a conductance; the flow matrix is BᵀB.
 
     Its columns are the nodes of the soil, and then those of the drain.
@@ -88,7 +88,7 @@ def _links(site: Site, column: Column) -> sparse.csc_array:
     return sparse.csr_array((values, places, starts), shape=(len(starts) - 1, 2 * count)).tocsc()
 
 
-def _conduction(column: Column, permeability: FloatArray, offset: int) -> tuple[FloatArray, IntArray]:
+def _conduction(column: SoilColumn, permeability: FloatArray, offset: int) -> tuple[FloatArray, IntArray]:
     conductance = permeability[column.stratum] / np.diff(column.edges)
     open_ = conductance > 0
     values = np.sqrt(conductance[open_])[:, None, None] * column.element.slopes
@@ -124,7 +124,7 @@ def _drain_response(links: sparse.csc_array, drain: IntArray, soil: IntArray, pr
     return np.asarray(-splu((own.T @ own).tocsc()).solve((own.T @ links[:, soil]) @ pressures))
 
 
-def _stratum_weights(site: Site, column: Column) -> FloatArray:
+def _stratum_weights(site: Site, column: SoilColumn) -> FloatArray:
     """Return the weights of the nodes in the mean over each stratum."""
     weights = np.array([column.lumped(row) for row in np.diag(1 / np.diff(site.depths))])
     # The sliver at a drained face goes to the next node, so that a sudden load starts from a degree of exactly zero.

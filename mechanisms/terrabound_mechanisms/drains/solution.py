@@ -18,7 +18,7 @@ _STAGE = np.r_[0.0, np.logspace(-5, 0, 101)]
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class ConsolidationSolution:
     """The response of a site, its equivalent permeabilities if it has drains, and the times of its results in days."""
 
     response: Response

@@ -8,12 +8,13 @@ import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import Fault
-from terrabound_mechanisms.ground.loads import Water
+from terrabound_mechanisms.ground.domain import Domain
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.polylines import below, height_at, left_to_right, polyline_faults
 from terrabound_mechanisms.ground.section import Layer
 from terrabound_mechanisms.ground.shapes import polygons
 from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.ground.water import Water
 
 
 def layering_faults(soils: Sequence[Soil], surface: FloatArray) -> list[Fault]:
@@ -73,12 +74,11 @@ def layer_tops(soils: Sequence[Soil], surface: FloatArray, crest: float) -> list
     return tops
 
 
-def layered(
-    soils: Sequence[Soil], tops: Sequence[FloatArray], left: float, right: float, bottom: float
-) -> tuple[Layer, ...]:
-    """Cut the ground under `tops[0]` into its layers, leaving out those that do not appear between the limits."""
+def layered(soils: Sequence[Soil], tops: Sequence[FloatArray], domain: Domain) -> tuple[Layer, ...]:
+    """Cut the ground under `tops[0]` into its layers, leaving out those that do not appear in `domain`."""
+    left, right, bottom = domain.left, domain.right, domain.bottom
     remaining = below(tops[0], left, right, bottom)
-    sliver = 1e-12 * shapely.area(remaining)
+    sliver = 1e-15 * shapely.area(remaining)
     layers = []
     for soil, name, top in reversed(list(zip(soils, distinct(soil.name for soil in soils), tops, strict=True))):
         under = below(top, left, right, bottom)

@@ -1,12 +1,19 @@
-"""Surcharge, water and earthquake."""
+"""Surcharge and earthquake: as a case gives them, and as a section carries them."""
 
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, Self
 
+import numpy as np
+import shapely
 from pydantic import Field, model_validator
 
-from terrabound_mechanisms.errors import InputError, refuse
-from terrabound_mechanisms.ground.inputs import Input, Length, Polyline, Ratio, Stress, UnitWeight, Usual
-from terrabound_mechanisms.ground.polylines import polyline_faults
+from terrabound_mechanisms.arrays import BoolArray, FloatArray
+from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.inputs import Input, Length, Ratio, Stress, Usual
 
 Pressure = Annotated[Stress, Usual(0, 5000, "a bare pressure is in kPa, not Pa")]
 
@@ -29,28 +36,11 @@ class Surcharge(Input):
             raise InputError.at("x", "has no width. Give two different edges", list(self.x))
         return self
 
-
-class Water(Input):
-    """Pore pressure, from a water table or as a share of the weight of soil above."""
-
-    table: Polyline | None = Field(
-        default=None,
-        description="Water table as [x, y] points, level past its ends. Free water presses on the ground.",
-    )
-    pore_pressure_ratio: Ratio | None = Field(
-        default=None, ge=0, lt=1, description="Pore pressure over the weight of the soil above the point."
-    )
-    unit_weight: UnitWeight = Field(default=9.81, gt=0, le=1e5, description="Unit weight of water.")
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.table is None and self.pore_pressure_ratio is None:
-            raise InputError.at("table", "is missing. Give it, or give pore_pressure_ratio")
-        if self.table is not None and self.pore_pressure_ratio is not None:
-            problem = "sets the pore pressure, as table does. Keep one of the two"
-            raise InputError.at("pore_pressure_ratio", problem, self.pore_pressure_ratio)
-        refuse(polyline_faults("table", self.table))
-        return self
+    def edges(self, crest: float, facing: int) -> tuple[float, float]:
+        """Return its left and right edge, where the ground rises towards the sign `facing` of x to the `crest`."""
+        near = crest + facing * (self.offset or 0.0)
+        left, right = sorted(self.x or (near, near + facing * (self.width or math.inf)))
+        return left, right
 
 
 class Seismic(Input):
@@ -59,3 +49,41 @@ class Seismic(Input):
     horizontal: Annotated[Ratio, Usual(0, 0.6, "it is a share of g, not m/s2")] = Field(
         ge=0, le=2, description="Horizontal acceleration as a share of g, acting out of the slope."
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A load on the part `line` of a section's free outline. Its `name` is that of its edges in a mesh."""
+
+    name: str
+    line: shapely.Geometry
+    pressure: float  # kPa, downwards
+
+    def traction(self, x: FloatArray) -> FloatArray:
+        """Return the force for each horizontal metre at places `x` of its line, with (x, y) on a new last axis."""
+        return np.broadcast_to([0.0, -self.pressure], (*np.shape(x), 2))
+
+    def covers(self, x: FloatArray) -> BoolArray:
+        """Return whether it acts at each of `x`."""
+        left, right = self._spans
+        return np.asarray(np.searchsorted(left, x, side="right") > np.searchsorted(right, x, side="right"))
+
+    def resultant(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        """Return the (n, 2) forces, in kN/m, of its part from each `left` to each `right`."""
+        start, end = (np.clip(x[:, None], *self._spans) for x in (left, right))
+        return np.asarray(np.sum((end - start)[..., None] * self.traction((start + end) / 2), axis=1))
+
+    @cached_property
+    def break_points(self) -> FloatArray:
+        """The (n, 2) ends of its line. Between them the traction is linear."""
+        return shapely.get_coordinates(shapely.boundary(shapely.line_merge(self.line)))
+
+    def factored(self, factor: float) -> Load:
+        """Return this load times a partial factor."""
+        return replace(self, pressure=self.pressure * factor)
+
+    @cached_property
+    def _spans(self) -> FloatArray:
+        """The left and the right edge of each piece, as (2, pieces)."""
+        boxes = shapely.bounds(shapely.get_parts(shapely.line_merge(self.line))).reshape(-1, 4)
+        return np.asarray(np.sort(boxes[:, [0, 2]], axis=0).T)

@@ -1,5 +1,7 @@
 """Lines that have one height for each x: the ground, the top of a layer, the water table."""
 
+import math
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -34,18 +36,32 @@ def height_at(line: FloatArray, x: ArrayLike) -> FloatArray:
 
 def below(line: FloatArray, left: float, right: float, bottom: float) -> shapely.Geometry:
     """Return the part of the band from `left` to `right` that lies between a polyline and `bottom`."""
-    start, end = min(left, line[0, 0]) - 1, max(right, line[-1, 0]) + 1
+    line = between(line, left, right)
     floor, top = min(bottom, line[:, 1].min()) - 1, max(bottom, line[:, 1].max()) + 1
-    ring = [(start, floor), (start, line[0, 1]), *line, (end, line[-1, 1]), (end, floor)]
+    ring = [(left, floor), *line, (right, floor)]
     band = shapely.intersection(shapely.make_valid(shapely.Polygon(ring)), shapely.box(left, bottom, right, top))
     return shapely.MultiPolygon(polygons(band))
 
 
-def integral(knots: FloatArray, values: FloatArray, upto: FloatArray) -> FloatArray:
-    """Integrate, from the first knot to `upto`, what is linear between `knots` and constant past them.
+def between(line: FloatArray, left: float, right: float) -> FloatArray:
+    """Return a left-to-right polyline, cut off or carried on level so that it runs from `left` to `right`."""
+    first, last = np.column_stack([[left, right], height_at(line, [left, right])])
+    return np.vstack([first, line[(line[:, 0] > left) & (line[:, 0] < right)], last])
 
-    A knot given twice is a step.
-    """
-    totals = np.concatenate([[0.0], np.cumsum(np.diff(knots) * (values[:-1] + values[1:]) / 2)])
-    last = np.maximum(np.searchsorted(knots, upto, side="right") - 1, 0)
-    return np.asarray(totals[last] + (upto - knots[last]) * (values[last] + np.interp(upto, knots, values)) / 2)
+
+def straightened(line: FloatArray) -> FloatArray:
+    """Return a polyline without repeated points, and without points at which it runs straight on or straight back."""
+    kept = [line[0]]
+    for point in line[1:]:
+        if len(kept) > 1:
+            (ax, ay), (bx, by) = kept[-1] - kept[-2], point - kept[-1]
+            if abs(ax * by - ay * bx) <= 1e-9 * math.hypot(ax, ay) * math.hypot(bx, by):
+                kept.pop()
+        if point[0] != kept[-1][0] or point[1] != kept[-1][1]:
+            kept.append(point)
+    return np.array(kept)
+
+
+def mirrored(line: FloatArray, side: int) -> FloatArray:
+    """Return a left-to-right polyline with its x multiplied by `side`, again from left to right."""
+    return np.asarray(line[::side] * [side, 1])

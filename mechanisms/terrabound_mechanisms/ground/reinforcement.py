@@ -6,16 +6,30 @@ All forces are for one metre out of the plane. An unlimited strength is `math.in
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.polylines import integral
+from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.ground.shapes import distances_across
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.numerics.quadrature import integral
+
+LIMITS = ("pull-out", "strength", "head")
+"""What may limit the tension of a row, in the order of `tension_limits`."""
+
+
+def tension_limits(
+    bond_behind: FloatArray, strength: FloatArray | float, head_strength: FloatArray | float, bond_in_front: FloatArray
+) -> FloatArray:
+    """Return the three `LIMITS` on the tension at points of a row, along a new first axis. The least is its capacity.
+
+    They are the bond between the point and the tail, the bar's own strength, and the head plus the bond in front.
+    """
+    return np.array(np.broadcast_arrays(bond_behind, strength, head_strength + bond_in_front))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +85,38 @@ class Bar:
         """The unit vector from head to tail."""
         return (self.tail - self.head) / self.length
 
+    def factored(self, bond: float, strength: float) -> Bar:
+        """Return the row with its bond divided by one partial factor, and its strengths by another."""
+        limits = self.strength / strength, self.head_strength / strength
+        return replace(self, bond=self.bond.times(1 / bond), strength=limits[0], head_strength=limits[1])
+
+
+class RowCapacities:
+    """The capacity of many rows, at many points at once."""
+
+    def __init__(self, bars: Sequence[Bar]) -> None:
+        self.lengths = np.array([bar.length for bar in bars])
+        self._strengths = np.array([[bar.strength, bar.head_strength] for bar in bars]).T
+        # The rows lie end to end in one table, so that one look-up serves all.
+        self._starts = np.concatenate([[0.0], np.cumsum(self.lengths)])
+        knots, bonds = [], []
+        for bar, start, end in zip(bars, self._starts, self._starts[1:], strict=False):
+            head = float(bar.head @ bar.direction)
+            inner = (bar.bond.stations > head) & (bar.bond.stations < head + bar.length)
+            ends = bar.bond.at(head + bar.length * np.array([1e-12, 1 - 1e-12]))
+            knots.append([start, *np.minimum(start + (bar.bond.stations[inner] - head), end), end])
+            bonds.append([ends[0], *bar.bond.values[inner], ends[1]])
+        self._knots, self._bonds = np.concatenate(knots), np.concatenate(bonds)
+        self._totals = integral(self._knots, self._bonds, self._starts)
+        self.most = float(np.minimum(np.diff(self._totals), self._strengths[0]).sum())  # of all rows together
+
+    def limits(self, row: IntArray, distance: FloatArray, bond: FloatArray | float = 1.0) -> FloatArray:
+        """Return (3, n) `tension_limits` at a `distance` from the head of each `row`, with `bond` times its bond."""
+        so_far = integral(self._knots, self._bonds, self._starts[row] + distance)
+        behind, in_front = bond * (self._totals[row + 1] - so_far), bond * (so_far - self._totals[row])
+        strength, head_strength = self._strengths[:, row]
+        return np.asarray(np.maximum(tension_limits(behind, strength, head_strength, in_front), 0.0))
+
 
 @dataclass(frozen=True, eq=False)
 class Family:
@@ -105,14 +151,17 @@ class Family:
         return np.array([math.cos(angle), math.sin(angle)])
 
     def capacity(self, points: FloatArray) -> FloatArray:
-        """Return the most tension, in kPa, that the family can carry at (n, 2) `points` inside its zone.
-
-        It is the least of the bars' strength, pull-out behind the point, and head strength plus bond in front of it.
-        """
+        """Return the most tension, in kPa, that the family can carry at (n, 2) `points` inside its zone."""
         if self.bond is None:
             return np.full(len(points), self.strength)
         station = points @ self.direction
         to_head, to_tail = distances_across(self.zone, points, self.direction)
-        pull_out = self.bond.between(station, station + to_tail)
-        pull_through = self.head_strength + self.bond.between(station - to_head, station)
-        return np.minimum(self.strength, np.minimum(pull_out, pull_through))
+        behind, in_front = self.bond.between(station, station + to_tail), self.bond.between(station - to_head, station)
+        return np.asarray(tension_limits(behind, self.strength, self.head_strength, in_front).min(axis=0))
+
+    def factored(self, bond: float, strength: float) -> Family:
+        """Return the family with its bond divided by one partial factor, and its strengths by another."""
+        design = self.bond.times(1 / bond) if self.bond else None
+        return replace(
+            self, bond=design, strength=self.strength / strength, head_strength=self.head_strength / strength
+        )

@@ -1,5 +1,7 @@
 """Polygons as arrays."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -15,7 +17,7 @@ def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
 def edges(shape: shapely.Geometry) -> FloatArray:
     """Return the sides of the polygons in `shape` as (n, 2, 2), each with the inside on its left."""
     rings = [shapely.get_coordinates(ring) for polygon in polygons(shape) for ring in shapely.get_rings(polygon)]
-    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings)])
+    return segments(rings)
 
 
 def distances_across(
@@ -34,3 +36,14 @@ def distances_across(
             nearest[hit] = np.minimum(nearest[hit], np.where(gap >= 0, gap, np.inf))
     # A point on the edge may miss it by rounding.
     return np.where(np.isfinite(behind), behind, 0.0), np.where(np.isfinite(ahead), ahead, 0.0)
+
+
+def segments(lines: Sequence[FloatArray]) -> FloatArray:
+    """Return the straight pieces of polylines as (n, 2, 2)."""
+    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([line[:-1], line[1:]], axis=1) for line in lines)])
+
+
+def clipped_lines(lines: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
+    """Return the part of `lines` in `window`, without any stray points."""
+    parts = shapely.get_parts(shapely.intersection(lines, window))
+    return shapely.MultiLineString([part for part in parts if part.length])

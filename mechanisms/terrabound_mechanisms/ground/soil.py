@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.inputs import (
     FrictionAngle,
     Input,
@@ -15,6 +16,9 @@ from terrabound_mechanisms.ground.inputs import (
     UnitWeight,
     Usual,
 )
+
+PLACEMENT = frozenset({"thickness", "top"})
+"""The keys of a soil that say where it lies."""
 
 
 class Soil(Input):
@@ -37,3 +41,8 @@ class Soil(Input):
         default=None, gt=0, description="Young's modulus, for material cards."
     )
     poissons_ratio: Ratio | None = Field(default=None, ge=0, lt=0.5, description="Poisson's ratio, for material cards.")
+
+    @property
+    def material(self) -> Document:
+        """All that the soil is, without its name and its place. Two soils are alike if these are equal."""
+        return self.model_dump(mode="json", exclude={"name", *PLACEMENT})

@@ -6,7 +6,7 @@ import shapely
 
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.section import Boundary, Section
-from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_mechanisms.ground.shapes import clipped_lines, polygons
 
 
 def right_half(section: Section) -> Section | None:
@@ -24,7 +24,7 @@ def right_half(section: Section) -> Section | None:
     shapes = [
         *(layer.polygon for layer in section.layers),
         *(family.zone for family in section.families),
-        *(part.line for part in section.boundaries),
+        *(part.line for part in section.named_lines),
     ]
     if not all(shapely.equals(shape, shapely.transform(shape, lambda xy: xy * [-1, 1])) for shape in shapes):
         return None
@@ -41,5 +41,6 @@ def right_half(section: Section) -> Section | None:
         section,
         layers=tuple(layers),
         boundaries=(*parts, Boundary(name, axis, "roller")),
+        loads=tuple(replace(load, line=clipped_lines(load.line, half)) for load in section.loads),
         corners=tuple(corner for corner in section.corners if corner[0] >= 0),
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.kinematics.plane import gauss_points
+from terrabound_mechanisms.numerics.quadrature import gauss_points
 
 STRAIGHT = 1e-14
 """The opening angle that stands for none, and spares every formula a special case."""

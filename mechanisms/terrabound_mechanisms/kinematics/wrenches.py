@@ -1,8 +1,7 @@
-"""Forces with their moments, many at a time, and tables of the integrals that they are made from."""
+"""Forces with their moments, many at a time."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,34 +38,3 @@ class Wrench:
     def work(self, motion: Turning) -> FloatArray:
         """Return the rate of work on bodies that have `motion`."""
         return dot(self.force, motion.velocity) + self.moment * motion.spin
-
-
-_SAMPLES = np.array([0.125, 0.5, 0.875])
-_INTEGRATOR = np.linalg.inv(np.vander(_SAMPLES, increasing=True)) / np.array([[1.0], [2.0], [3.0]])
-
-
-class Antiderivatives:
-    """The exact integrals of functions that are at most quadratic between `knots`, and may jump at them.
-
-    `functions` maps n places to values of shape (tables, functions, n).
-    """
-
-    def __init__(self, knots: FloatArray, functions: Callable[[FloatArray], FloatArray]) -> None:
-        self._knots, self._widths = knots, np.diff(knots)
-        values = functions((knots[:-1, None] + self._widths[:, None] * _SAMPLES).ravel())
-        powers = values.reshape(*values.shape[:2], -1, 3) @ _INTEGRATOR.T * self._widths[:, None]
-        whole = powers.sum(axis=-1)
-        before = np.cumsum(whole, axis=-1) - whole
-        # Counted from the origin, so that the far ends of the table do not swamp a sliver there.
-        before -= before[..., [min(int(np.searchsorted(knots, 0.0)), len(knots) - 2)]]
-        terms = np.concatenate([before[..., None], powers], axis=-1)
-        self._terms = np.ascontiguousarray(terms.transpose(3, 1, 0, 2)).reshape(4, values.shape[1], -1)
-
-    def between(self, start: FloatArray, end: FloatArray, table: IntArray | int = 0) -> FloatArray:
-        """Return the integrals from `start` to `end`, as (functions, n)."""
-        ends = np.array([start, end])
-        piece = np.searchsorted(self._knots[1:-1], ends)
-        share = (ends - self._knots[piece]) / self._widths[piece]
-        constant, linear, square, cube = self._terms.take(piece + table * len(self._widths), axis=2)
-        values = constant + share * (linear + share * (square + share * cube))
-        return np.asarray(values[:, 1] - values[:, 0])

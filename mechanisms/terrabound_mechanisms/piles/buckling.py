@@ -8,7 +8,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.piles.column import Column
-from terrabound_mechanisms.piles.modes import Modes, lowest_modes
+from terrabound_mechanisms.piles.modes import BucklingModes, lowest_modes
 from terrabound_mechanisms.piles.spacing import halved, place_nodes, tally, wavenumber
 
 TOLERANCE = 1e-5
@@ -22,7 +22,7 @@ class Buckling:
     """The modes of a column on the last mesh, and the fraction by which each load changed from the mesh before."""
 
     column: Column
-    modes: Modes
+    modes: BucklingModes
     changes: FloatArray
 
     @property
@@ -70,7 +70,7 @@ def buckle(column: Column, count: int = 1) -> Buckling:
     return found
 
 
-def _refined(column: Column, coarse: Modes) -> Buckling:
+def _refined(column: Column, coarse: BucklingModes) -> Buckling:
     fine = lowest_modes(column, halved(coarse.nodes), len(coarse.loads))
     return Buckling(column, fine, np.abs(coarse.loads / fine.loads - 1))
 

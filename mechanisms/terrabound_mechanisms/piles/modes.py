@@ -16,7 +16,7 @@ _TOLERABLE_ROUNDING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Modes:
+class BucklingModes:
     """Buckling loads in rising order, and their shapes, each scaled to a largest deflection of 1 at the nodes."""
 
     nodes: FloatArray
@@ -36,7 +36,7 @@ def lowest_load(column: Column, nodes: FloatArray, gap: float) -> float:
     return stable_load(*Elements.on(column, nodes).matrices(), gap)
 
 
-def lowest_modes(column: Column, nodes: FloatArray, count: int) -> Modes:
+def lowest_modes(column: Column, nodes: FloatArray, count: int) -> BucklingModes:
     """Return the lowest `count` modes.
 
     The loads are taken again from the energies of the shapes (Rayleigh-Ritz). Rounding in the matrices grows as the
@@ -55,4 +55,4 @@ def lowest_modes(column: Column, nodes: FloatArray, count: int) -> Modes:
     # The first of equal peaks, so that rounding does not choose the sign.
     sizes = np.abs(vectors[::2])
     peaks = 2 * np.argmax(sizes >= (1 - 1e-6) * sizes.max(axis=0), axis=0)
-    return Modes(nodes, loads, vectors / vectors[peaks, np.arange(count)])
+    return BucklingModes(nodes, loads, vectors / vectors[peaks, np.arange(count)])

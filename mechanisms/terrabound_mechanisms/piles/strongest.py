@@ -34,7 +34,7 @@ _LARGEST_RESIDUAL = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class OptimalTaper:
     """The area of each step over the uniform pile's, and the load that the one-element steps promise."""
 
     ratios: FloatArray
@@ -119,7 +119,7 @@ def rough_steps(uniform: Elements, exponent: int, minimum: float) -> FloatArray:
     return _follow(sizing, np.ones(count), 1 / count, 0.02 / count).ratios
 
 
-def strongest_steps(uniform: Elements, exponent: int, minimum: float, start: FloatArray) -> Optimum:
+def strongest_steps(uniform: Elements, exponent: int, minimum: float, start: FloatArray) -> OptimalTaper:
     """Resize each element of the uniform pile, keeping the volume and an area ratio above `minimum` < 1.
 
     `start` has the area ratios to begin from, which need not have quite the right volume.
@@ -129,7 +129,7 @@ def strongest_steps(uniform: Elements, exponent: int, minimum: float, start: Flo
     return _follow(sizing, ratios, 0.1 / len(ratios), _LAST_WEIGHT)
 
 
-def _follow(sizing: _Sizing, ratios: FloatArray, first: float, last: float) -> Optimum:
+def _follow(sizing: _Sizing, ratios: FloatArray, first: float, last: float) -> OptimalTaper:
     """Meet the criterion for each μ from `first` down to `last`."""
     design = np.append(ratios, sizing.load(ratios) / (1 + 2 * first * len(ratios)))
     for weight in np.geomspace(first, last, math.ceil(math.log(first / last, 4)) + 1):
@@ -139,7 +139,7 @@ def _follow(sizing: _Sizing, ratios: FloatArray, first: float, last: float) -> O
     # The load rises by this fraction of any gain in volume. Where the soil alone decides it, any shape will do.
     elasticity = last * gradient.sum()
     load = sizing.load(design[:-1]) * sizing.uniform_load
-    return Optimum(design[:-1], load, residual, settled=bool(residual * elasticity < _LARGEST_RESIDUAL))
+    return OptimalTaper(design[:-1], load, residual, settled=bool(residual * elasticity < _LARGEST_RESIDUAL))
 
 
 def _meet_criterion(sizing: _Sizing, design: FloatArray, weight: float) -> FloatArray:

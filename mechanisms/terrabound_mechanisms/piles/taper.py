@@ -14,7 +14,7 @@ from terrabound_mechanisms.piles.modes import lowest_load
 from terrabound_mechanisms.piles.pile import Taper
 from terrabound_mechanisms.piles.shape import Shape, resized
 from terrabound_mechanisms.piles.spacing import Density, place_nodes, tally
-from terrabound_mechanisms.piles.strongest import Optimum, rough_steps, strongest_steps
+from terrabound_mechanisms.piles.strongest import OptimalTaper, rough_steps, strongest_steps
 
 MOST_HALF_WAVES = 100
 _EVEN_STEPS, _GRADED_STEPS, _MOST_STEPS_IN_SOIL = 60, 100, 480
@@ -30,7 +30,7 @@ class Tapers:
     uniform: Buckling
     straight: Buckling
     best: Buckling
-    optimum: Optimum
+    optimum: OptimalTaper
 
 
 def best_tapers(given: Column, section: FloatArray, taper: Taper, modes: int) -> Tapers:
@@ -44,7 +44,7 @@ def best_tapers(given: Column, section: FloatArray, taper: Taper, modes: int) ->
         raise InputError.at("taper", problem)
     uniform = buckle(column, modes)
     if taper.minimum_area_ratio > 1 - 1e-6:
-        return Tapers(uniform, uniform, uniform, Optimum(np.ones(1), uniform.load, 0.0, settled=True))
+        return Tapers(uniform, uniform, uniform, OptimalTaper(np.ones(1), uniform.load, 0.0, settled=True))
     joints, start = _steps(uniform, taper)
     optimum = strongest_steps(Elements.on(column, joints), taper.exponent, taper.minimum_area_ratio, start)
     sizes = resized(section, optimum.ratios, taper.exponent)

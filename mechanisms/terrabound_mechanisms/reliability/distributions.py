@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtri
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 
-Family = Literal["normal", "lognormal", "shifted_lognormal", "gumbel"]
+DistributionName = Literal["normal", "lognormal", "shifted_lognormal", "gumbel"]
 
 _NODES = 48
 
@@ -22,7 +22,7 @@ _NODES = 48
 class Distribution:
     """A distribution by its mean and standard deviation. A lognormal one lies above `shift`; Gumbel's is of maxima."""
 
-    family: Family
+    family: DistributionName
     mean: float
     deviation: float
     shift: float = 0.0

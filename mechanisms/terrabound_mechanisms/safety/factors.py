@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.safety.inputs import Safety, Variation
-from terrabound_mechanisms.slopes.ground import Ground, weakened
 
 LEAST_FRICTION_ANGLE = 20.0
 """Gässler (1988) takes the excess of the friction angle over this as lognormal."""
@@ -68,16 +68,22 @@ class Factors:
             update={"friction_angle": angle, "cohesion": cohesion, "unit_weight": soil.unit_weight * self.weight}
         )
 
-    def ground(self, ground: Ground) -> Ground:
-        """Return the design values of ground with characteristic values."""
-        water = ground.water
+    def applied_to(self, section: Section) -> Section:
+        """Return the design values of a section with characteristic values."""
+        if self == Factors(self.name):
+            return section
+        water = section.water
         return replace(
-            weakened(ground, self.bond, self.strength),
-            soils=tuple(self.soil(soil) for soil in ground.soils),
-            loads=tuple(replace(load, pressure=load.pressure * self.surcharge) for load in ground.loads),
+            section,
+            layers=tuple(replace(layer, soil=self.soil(layer.soil)) for layer in section.layers),
+            bars=tuple(bar.factored(self.bond, self.strength) for bar in section.bars),
+            families=tuple(family.factored(self.bond, self.strength) for family in section.families),
+            loads=tuple(load.factored(self.surcharge) for load in section.loads),
             water=water.model_copy(update={"unit_weight": water.unit_weight * self.weight}) if water else None,
         )
 
+
+NO_FACTORS = Factors("none")
 
 # EN 1997-1:2004, Annex A, recommended values. It does not cover nails, so bond takes the factors of anchorages.
 _M2 = Factors("", friction=1.25, cohesion=1.25, undrained_strength=1.4, surcharge=1.3)
@@ -85,7 +91,7 @@ _DA1 = (Factors("DA1-1", weight=1.35, surcharge=1.5, bond=1.1), replace(_M2, nam
 # For slopes DA2 factors the effect of the actions, so the 1.35 on the weight must not also raise the friction.
 _DA2 = Factors("DA2", friction=1.35 * 1.1, cohesion=1.1, undrained_strength=1.1, weight=1.35, surcharge=1.5, bond=1.1)
 _SETS = {
-    "none": (Factors("none"),),
+    "none": (NO_FACTORS,),
     "gaessler": (
         Factors("gaessler", friction_angle=1.1, cohesion=1.4, undrained_strength=1.4, surcharge=1.3, bond=1.3),
     ),

@@ -10,10 +10,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from terrabound_mechanisms.arrays import FloatArray, finite
+from terrabound_mechanisms.arrays import FloatArray, IntArray, finite
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.numerics.roots import find_roots
 
 _ROUNDING = 1e-10
 
@@ -131,10 +132,13 @@ def _split(tensor: ArrayLike, name: str) -> tuple[FloatArray, NDArray[np.complex
 
 
 def _last_carried(excess: Callable[[FloatArray], FloatArray], reach: FloatArray) -> FloatArray:
-    """Bisect for the largest size that is carried. Along a path the yield function may stay at zero: no sign change."""
-    low, high = np.zeros_like(reach), np.asarray(reach)
-    for _ in range(54):
-        middle = np.asarray((low + high) / 2)
-        carried = excess(middle) <= 1e-14 * reach
-        low, high = np.where(carried, middle, low), np.where(carried, high, middle)
-    return low
+    """Return the largest size that is carried. The yield function may stay at zero, so only its sign counts."""
+    most = np.ravel(reach)
+
+    def fails(shares: FloatArray, index: IntArray) -> FloatArray:
+        sizes = np.zeros(len(most))
+        sizes[index] = shares * most[index]
+        return np.where(np.ravel(excess(sizes.reshape(np.shape(reach)))) > 1e-14 * most, 1.0, -1.0)[index]
+
+    ones = np.ones(len(most))
+    return (most * find_roots(fails, (0 * ones, -ones), (ones, ones), absolute=2e-16)).reshape(np.shape(reach))

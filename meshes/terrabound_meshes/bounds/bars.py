@@ -12,7 +12,7 @@ from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bond, Family
 from terrabound_mechanisms.ground.shapes import distances_across
 from terrabound_meshes.bounds.edges import FIXED, Edges
-from terrabound_meshes.bounds.problem import Factors, Problem
+from terrabound_meshes.bounds.problem import Problem, ResistanceFactors
 from terrabound_meshes.model import Model
 
 _PARALLEL = 5e-8  # an edge that crosses less than this width of bars runs along them, but for rounding
@@ -43,12 +43,14 @@ class Ends:
     side: IntArray
     crossing: FloatArray  # n·e, with n out of the cell: negative at a head
     head: FloatArray  # what the facing holds
-    grip: Envelope  # what the bond holds in firm ground beyond the edge, at its two ends
+    pullout_resistance: Envelope  # what the bond holds in firm ground beyond the edge, at its two ends
 
-    def hold(self, grip: FloatArray, shares: FloatArray, family: Family, factors: Factors) -> FloatArray:
+    def hold(
+        self, pullout_resistance: FloatArray, shares: FloatArray, family: Family, factors: ResistanceFactors
+    ) -> FloatArray:
         """Return the most stress in the bars at `shares` of the way along each edge, for one side of `self.grip`."""
-        gripped = factors.on(family) * (grip @ np.array([1 - shares, shares]))
-        return np.asarray(_limit(self.head, factors.on(family))[:, None] + gripped)
+        bonded = factors.on(family) * (pullout_resistance @ np.array([1 - shares, shares]))
+        return np.asarray(_limit(self.head, factors.on(family))[:, None] + bonded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,15 +80,17 @@ class Bars:
         own = holds[edges.cell[edge]]
         crossing = edges.normal[edge] @ family.direction * np.where(own, 1, -1)
         firm = edges.support[edge] == FIXED
-        grip = np.zeros((len(edge), len(_SHARES)))
-        grip[firm] = _grip(family, family.bond, model.points[edges.nodes[edge[firm]]], crossing[firm] > 0)
+        pullout_resistance = np.zeros((len(edge), len(_SHARES)))
+        pullout_resistance[firm] = _pullout_resistance(
+            family, family.bond, model.points[edges.nodes[edge[firm]]], crossing[firm] > 0
+        )
         ends = Ends(
             edge,
             np.where(own, edges.cell[edge], edges.other[edge]),
             np.where(own, edges.side[edge], edges.other_side[edge]),
             crossing,
             np.where(crossing < 0, family.head_strength / problem.stress, 0.0),
-            _grip_envelope(grip / problem.stress),
+            _pullout_envelope(pullout_resistance / problem.stress),
         )
         return cls(family, cells, holds, strength, crossed, bond, ends)
 
@@ -96,7 +100,7 @@ class Bars:
         x, y = self.family.direction
         return np.array([x * x, y * y, x * y])
 
-    def limits(self, factors: Factors) -> tuple[float, float]:
+    def limits(self, factors: ResistanceFactors) -> tuple[float, float]:
         """Return the most compression and the most tension, both positive."""
         tension = self.strength if math.isinf(self.strength) else self.strength * factors.on(self.family)
         return (tension * self.family.compression_ratio if self.family.compression_ratio else 0.0), tension
@@ -123,7 +127,7 @@ def _bond_envelope(bond: Bond, stations: FloatArray) -> Envelope:
     return Envelope.around(start + slope * (stations - first), excess, values.min(axis=1))
 
 
-def _grip(family: Family, bond: Bond, ends: FloatArray, leaving: BoolArray) -> FloatArray:
+def _pullout_resistance(family: Family, bond: Bond, ends: FloatArray, leaving: BoolArray) -> FloatArray:
     """Return the force that the bond builds up beyond points along fixed edges, in kPa."""
     points = (np.column_stack([1 - _SHARES, _SHARES]) @ ends).reshape(-1, 2)
     onward = np.repeat(np.where(leaving, 1.0, -1.0), len(_SHARES))
@@ -136,7 +140,7 @@ def _grip(family: Family, bond: Bond, ends: FloatArray, leaving: BoolArray) -> F
     return np.abs(bond.between(station, station + onward * reach)).reshape(-1, len(_SHARES))
 
 
-def _grip_envelope(grip: FloatArray) -> Envelope:
+def _pullout_envelope(pullout_resistance: FloatArray) -> Envelope:
     weights = np.array([1 - _SHARES, _SHARES])
-    chord = grip[:, [0, -1]] @ np.linalg.inv(weights[:, [0, -1]])
-    return Envelope.around(chord, grip - chord @ weights, grip.min(axis=1))
+    chord = pullout_resistance[:, [0, -1]] @ np.linalg.inv(weights[:, [0, -1]])
+    return Envelope.around(chord, pullout_resistance - chord @ weights, pullout_resistance.min(axis=1))

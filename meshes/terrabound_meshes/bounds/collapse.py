@@ -25,7 +25,7 @@ _CUBIC_NODES = np.concatenate(
 
 
 @dataclass(frozen=True, eq=False)
-class Collapse:
+class CollapseFields:
     """Fields on the triangles of `model`. Stress and velocity are Bernstein control values.
 
     `dissipation`, in kW/m³, is the mean in each cell of the shear strength times the rate of shear, plus the work of
@@ -38,19 +38,23 @@ class Collapse:
     dissipation: FloatArray
 
     @classmethod
-    def of(cls, stress: StressField | None, rates: Rates, demand: float) -> Collapse:
-        """Return the fields of the two sides on one mesh, at about `demand`."""
+    def of(cls, stress: StressField | None, rates: Rates, resistance_multiplier: float) -> CollapseFields:
+        """Return the fields of the two sides on one mesh, at about `resistance_multiplier`."""
         field, ground = rates.field, rates.field.ground
         problem = ground.problem
         # What is spent at the ends of the bars is spent in the facing or in firm ground, not in a cell.
-        in_bars, _ = rates.in_bars(problem.factors(demand), with_ends=False)
+        in_bars, _ = rates.in_bars(problem.factors(resistance_multiplier), with_ends=False)
         work = np.bincount(rates.points.cell, rates.shear) * field.spare + in_bars
-        loads = problem.value(demand) if problem.quantity == "load_factor" and demand > 0 else 1.0
+        loads = (
+            problem.value(resistance_multiplier)
+            if problem.quantity == "load_factor" and resistance_multiplier > 0
+            else 1.0
+        )
         unit = problem.stress * (loads or 1.0)
         dissipation = work / ground.area * unit / problem.section.size
         return cls(ground.model, None if stress is None else stress.total * unit, field.soil, dissipation)
 
-    def mirrored(self, whole: Section) -> Collapse:
+    def mirrored(self, whole: Section) -> CollapseFields:
         """Return the fields of a right half together with their mirror image."""
 
         def doubled(controls: FloatArray, signs: list[int]) -> FloatArray:
@@ -69,7 +73,7 @@ class Collapse:
             section=whole,
         )
         stress = None if self.stress is None else doubled(self.stress, [1, 1, -1])
-        return Collapse(model, stress, doubled(self.velocity, [-1, 1]), np.tile(self.dissipation, 2))
+        return CollapseFields(model, stress, doubled(self.velocity, [-1, 1]), np.tile(self.dissipation, 2))
 
     def _fields(self, cells: IntArray, where: FloatArray) -> dict[str, FloatArray]:
         """Return the stress, as xx, yy and xy, and the velocity at (cells, points, 3) barycentric points."""

@@ -3,7 +3,7 @@
 Total stress = soil stress + Σ s e⊗e (de Buhan and Salençon 1990, eq. 5), with the effective soil stress inside
 Mohr-Coulomb's cone. Tension is positive.
 
-The first variable of each program drives the resistances. Where they are linear in the demand, it is the demand. A
+The first variable of each program drives the resistances. Where they are linear in their multiplier, it is that. A
 factor of safety is not linear: there it is a margin, the share of a rough strength that the soil lacks at a trial.
 """
 
@@ -19,10 +19,10 @@ from scipy import sparse
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import FREE
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.problem import Factors
-from terrabound_meshes.bounds.program import Program, Rows, Solution
+from terrabound_meshes.bounds.problem import ResistanceFactors
+from terrabound_meshes.bounds.program import ConeSolution, Constraints, Program
 
 _CIRCLE = np.array([[0.5, 0.5, 0.0], [0.5, -0.5, 0.0], [0.0, 0.0, 1.0]])  # (σxx, σyy, σxy) to centre and radius vector
 _LEAST_MARGIN = -0.9
@@ -39,28 +39,31 @@ class Tension:
 
 
 class Criteria:
-    """Adds the limits of strength to a new program. `trial` is the demand at which a factor of safety is tried."""
+    """Adds the limits of strength to a new program. `trial` is the multiplier at which a factor of safety is tried."""
 
-    def __init__(self, ground: Ground, trial: float) -> None:
+    def __init__(self, ground: Discretisation, trial: float) -> None:
         self.ground, self.trial, self.program = ground, trial, Program()
         self.program.variables(1)
         problem = ground.problem
         self.searched = problem.quantity == "factor_of_safety"
-        self._factors = [problem.factors(demand) for demand in ((trial, trial) if self.searched else (0.0, 1.0))]
-        self._reduced: list[Rows] = []
+        self._factors = [
+            problem.factors(resistance_multiplier)
+            for resistance_multiplier in ((trial, trial) if self.searched else (0.0, 1.0))
+        ]
+        self._reduced: list[Constraints] = []
         driver = self.program.terms(np.zeros((1, 1), dtype=np.int64), -1.0)
         if problem.quantity == "bearing_pressure":
             self.program.require("zero", driver)
         else:
             self.program.require("positive", driver, -_LEAST_MARGIN if self.searched else 0.0)
 
-    def _affine(self, limit: Callable[[Factors], FloatArray]) -> tuple[IntArray, FloatArray, FloatArray]:
+    def _affine(self, limit: Callable[[ResistanceFactors], FloatArray]) -> tuple[IntArray, FloatArray, FloatArray]:
         """Return where `limit` is finite, its value there, and its slope with the driver."""
         base, unit = (np.ravel(limit(factors)) for factors in self._factors)
         finite = np.flatnonzero(np.isfinite(base))
         return finite, base[finite], unit[finite] - base[finite]
 
-    def at_most(self, matrix: sparse.csr_array, limit: Callable[[Factors], FloatArray]) -> Rows:
+    def at_most(self, matrix: sparse.csr_array, limit: Callable[[ResistanceFactors], FloatArray]) -> Constraints:
         """Hold rows that act on the reinforcement under `limit`, where that is finite."""
         finite, base, slope = self._affine(lambda factors: np.zeros(matrix.shape[0]) + np.ravel(limit(factors)))
         self._reduced.append(self.program.require("positive", matrix[finite] - self._driven(slope), base))
@@ -72,7 +75,7 @@ class Criteria:
         self.at_most(self.program.terms(column, -1.0), lambda factors: np.array(bars.limits(factors)[0]))
         self.at_most(self.program.terms(column), lambda factors: np.array(bars.limits(factors)[1]))
 
-    def limit_ends(self, bars: Bars, stress: IntArray, hold: Callable[[Factors], FloatArray]) -> None:
+    def limit_ends(self, bars: Bars, stress: IntArray, hold: Callable[[ResistanceFactors], FloatArray]) -> None:
         """Hold the variables `stress` at the ends of a family within what holds the bars there."""
         for sign in (1.0, -1.0) if bars.family.compression_ratio else (1.0,):
             self.at_most(self.program.terms(stress.reshape(-1, 1), sign), hold)
@@ -86,17 +89,17 @@ class Criteria:
             values = np.tile(_CIRCLE @ tension.bars.tensor, len(tension.points))
             circle = circle - sparse.csr_array((values, (rows, np.repeat(tension.stress, 3))), shape=circle.shape)
         pore = np.sum(ground.pore_pressure[cells] * where, axis=1)
-        strength = ground.strength(self._factors[0], cells)
-        _, radius, slope = self._affine(lambda factors: ground.strength(factors, cells).radius)
+        strength = ground.strength(self._factors[0], cells, where)
+        _, radius, slope = self._affine(lambda factors: ground.strength(factors, cells, where).radius)
         if self.searched:
             slope = radius + strength.sine * self._confinement(cells, where)
         self._soil = self._cones(circle, strength.sine, radius - strength.sine * pore, slope)
         self._slope, self._sine = slope, strength.sine
-        capped, cutoff, slope = self._affine(lambda factors: ground.strength(factors, cells).cutoff)
+        capped, cutoff, slope = self._affine(lambda factors: ground.strength(factors, cells, where).cutoff)
         rows = (3 * capped[:, None] + np.arange(3)).ravel()
         self._cones(circle[rows], np.ones(len(capped)), cutoff - pore[capped], slope)
 
-    def _cones(self, circle: sparse.csr_array, sine: FloatArray, radius: FloatArray, slope: FloatArray) -> Rows:
+    def _cones(self, circle: sparse.csr_array, sine: FloatArray, radius: FloatArray, slope: FloatArray) -> Constraints:
         first = np.array([1.0, 0.0, 0.0])
         weights = sparse.diags_array((np.outer(sine, first) + 1 - first).ravel())
         matrix = sparse.csr_array(weights @ circle) - self._driven(np.outer(slope, first).ravel())
@@ -113,16 +116,16 @@ class Criteria:
         pressure = 0.7 * depth * (np.abs(ground.body_force[:, 1]).max() or 1.0)
         return np.asarray(np.sum(pressure[ground.model.corners[cells]] * where, axis=1))
 
-    def spare(self, solution: Solution) -> FloatArray:
+    def spare(self, solution: ConeSolution) -> FloatArray:
         """Return the largest radius of Mohr's circle that the solution allowed at each point of `limit_soil`."""
         return solution.slacks[self._soil][::3]
 
-    def binding(self, solution: Solution) -> FloatArray:
+    def binding(self, solution: ConeSolution) -> FloatArray:
         """Return how much the strength at each point of `limit_soil` holds the solution back."""
         return np.asarray(solution.multipliers[self._soil][::3] * np.maximum(self.spare(solution), 0.0))
 
-    def estimate(self, solution: Solution) -> float:
-        """Return the demand at which the margin would be zero: a step of Newton's, with the multipliers as slopes."""
+    def estimate(self, solution: ConeSolution) -> float:
+        """Return the resistance multiplier at which the margin would be zero, by a Newton step on the dual values."""
         margin = float(solution.variables[0])
         if not self.searched:
             return margin
@@ -140,7 +143,7 @@ class Criteria:
         return self.program.terms(np.zeros((len(slope), 1), dtype=np.int64), slope[:, None])
 
 
-def cell_points(ground: Ground, where: FloatArray) -> tuple[IntArray, FloatArray]:
+def cell_points(ground: Discretisation, where: FloatArray) -> tuple[IntArray, FloatArray]:
     """Return the cell and the barycentric coordinates of the same points in every cell."""
     return np.repeat(ground.cells, len(where)), np.tile(where, (len(ground.cells), 1))
 

@@ -35,7 +35,7 @@ class Edges:
     normal: FloatArray  # out of `cell`
     length: FloatArray
     support: IntArray
-    surcharge: FloatArray  # kPa for each metre of the edge, downwards
+    loaded: BoolArray  # (loads, edges): whether each of the section's loads acts on each edge
     cut: BoolArray
 
     @classmethod
@@ -49,16 +49,17 @@ class Edges:
         run = points[ends[own, 1]] - points[ends[own, 0]]
         length = np.linalg.norm(run, axis=1)
         normal = run[:, ::-1] * [1, -1] / length[:, None]
-        support, pressure, cut = np.where(across < 0, FREE, INNER), np.zeros(len(own)), np.zeros(len(own), dtype=bool)
+
+        def named(name: str) -> BoolArray:
+            facets = model.boundaries.get(name, np.empty((0, 2), dtype=np.int64))
+            return np.asarray(np.isin(known, _keys(facets[:, :2], len(points))) & (across < 0))
+
+        support, cut = np.where(across < 0, FREE, INNER), np.zeros(len(own), dtype=bool)
         for part in section.boundaries:
-            if part.name in model.boundaries:
-                found = np.searchsorted(known, _keys(model.boundaries[part.name][:, :2], len(points)))
-                found = found[across[found] < 0]
-                support[found] = np.maximum(support[found], _SUPPORTS[part.support])
-                pressure[found] += part.pressure
-                cut[found] |= part.cut
-        surcharge = pressure * np.abs(normal[:, 1]) * (support <= ROLLER)
-        return cls(own // 3, own % 3, across // 3, across % 3, ends[own], normal, length, support, surcharge, cut)
+            support = np.maximum(support, _SUPPORTS[part.support] * named(part.name))
+            cut |= part.cut & named(part.name)
+        loaded = np.reshape([named(load.name) & (support <= ROLLER) for load in section.loads], (-1, len(own))) > 0
+        return cls(own // 3, own % 3, across // 3, across % 3, ends[own], normal, length, support, loaded, cut)
 
     def having(self, *supports: int) -> IntArray:
         """Return the edges with any of `supports`."""

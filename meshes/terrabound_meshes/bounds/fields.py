@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.program import Status
 
 
@@ -14,7 +14,7 @@ from terrabound_meshes.bounds.program import Status
 class StressField:
     """The total stress (σxx, σyy, σxy) in each cell, and the stress of each of `ground.bars` in its own cells."""
 
-    ground: Ground
+    ground: Discretisation
     total: FloatArray
     tensions: tuple[FloatArray, ...]
     spare: FloatArray  # the radius of Mohr's circle that the solver allowed; it only guides the next mesh
@@ -25,7 +25,7 @@ class StressField:
 class VelocityField:
     """The velocity in each cell, and the slip of each of `ground.bars` along itself. Both may jump across edges."""
 
-    ground: Ground
+    ground: Discretisation
     soil: FloatArray
     slips: tuple[FloatArray, ...]
     spare: FloatArray  # the mean radius of Mohr's circle that the solver allowed in each cell; only for pictures
@@ -37,10 +37,10 @@ Field = TypeVar("Field", StressField, VelocityField)
 
 @dataclass(frozen=True, eq=False)
 class Attempt(Generic[Field]):
-    """One solve of one side. `estimate` is the solver's own word for the demand on this mesh, and proves nothing."""
+    """One solve of one side. `estimate` is the solver's own resistance multiplier, and proves nothing."""
 
     status: Status
     field: Field | None
     estimate: float | None
     seconds: float
-    doubt: float = 0.0  # how much of the demand the solver's residuals may have saved
+    doubt: float = 0.0  # how much of the multiplier the solver's residuals may have saved

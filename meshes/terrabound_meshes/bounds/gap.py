@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.problem import ResistanceFactors
 from terrabound_meshes.bounds.proof import slopes
 from terrabound_meshes.bounds.rates import Points, Rates
 
 
-def gap_shares(stress: StressField, rates: Rates, factors: Factors) -> FloatArray:
+def gap_shares(stress: StressField, rates: Rates, factors: ResistanceFactors) -> FloatArray:
     """Return, for each cell, its share of the gap: the dissipation less the work that the stress field does.
 
     By virtual work these add up to the gap. `factors` are the resistances of the stress field, so none is negative.
@@ -29,7 +29,7 @@ def gap_shares(stress: StressField, rates: Rates, factors: Factors) -> FloatArra
         shed = slopes(ground, bars.cells, tension[..., None], where)[:, :, 0] @ bars.family.direction
         shares[bars.cells] += np.sum(flow.bond(factors) * np.abs(flow.slip) - shed * flow.slip, axis=1)
     (xx, yy, xy), (stretch_x, stretch_y, shear) = _at(soil, rates.points).T, rates.strain.T
-    strength = ground.strength(factors, rates.points.cell)
+    strength = ground.strength(factors, rates.points.cell, rates.points.where)
     # Where the soil opens by more than friction asks, the stress should be at the tip of its cone.
     rate = np.clip((stretch_x + stretch_y) / np.maximum(strength.sine, 0.2), rates.shear, None)
     centre = (xx + yy) / 2 + np.sum(ground.pore_pressure[rates.points.cell] * rates.points.where, axis=1)

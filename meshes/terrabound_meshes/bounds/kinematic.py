@@ -18,10 +18,10 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
 from terrabound_meshes.bounds.criteria import Criteria, Tension, cell_points, points_of, traction_weights
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import FIXED, FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
 from terrabound_meshes.bounds.fields import Attempt, VelocityField
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.program import Rows, Solution
+from terrabound_meshes.bounds.program import ConeSolution, Constraints
 
 DEGREE = 3
 _AXES = np.eye(2)
@@ -32,24 +32,24 @@ class _Slip:
     """The rows that limit a family's bond each way, and the number among them of each control value of its slip."""
 
     numbers: IntArray
-    forward: Rows
-    backward: Rows
+    forward: Constraints
+    backward: Constraints
 
-    def values(self, solution: Solution) -> FloatArray:
+    def values(self, solution: ConeSolution) -> FloatArray:
         return np.asarray((solution.multipliers[self.backward] - solution.multipliers[self.forward])[self.numbers])
 
 
 def solve_kinematic(
-    ground: Ground, jumps: IntArray, trial: float, stop: Callable[[], bool], careful: bool = False
+    ground: Discretisation, jumps: IntArray, trial: float, stop: Callable[[], bool], careful: bool = False
 ) -> Attempt[VelocityField]:
-    """Return the velocity field with the greatest demand. It may jump on supports and on the inner edges `jumps`."""
+    """Return the velocity field that needs most resistance. It may jump on supports and on the inner edges `jumps`."""
     work = _VirtualWork(Criteria(ground, trial), jumps)
     criteria, program = work.criteria, work.criteria.program
     balance = [work.balance(axis) for axis in range(2)]
     reinforcement = [work.reinforce(bars) for bars in ground.bars]
     criteria.limit_soil(*work.points(), work.stress, [tension for tension, _ in reinforcement])
-    demand = work.demand()
-    solution = program.solve(demand, stop, careful)
+    resistance_multiplier = work.resistance_multiplier()
+    solution = program.solve(resistance_multiplier, stop, careful)
     if solution.status in ("stopped", "unbounded") or not solution.multipliers:
         return Attempt(solution.status, None, None, solution.seconds)
     soil = -np.stack([solution.multipliers[rows][work.numbers] for rows in balance], axis=-1)
@@ -63,7 +63,7 @@ def solve_kinematic(
     sinking = 1 / width if balanced and width else 0.0
     spare = criteria.spare(solution)[: len(work.in_cells)].reshape(len(soil), -1).mean(axis=1)
     field = VelocityField(ground, soil / fastest, tuple(slip / fastest for slip in slips), spare, sinking / fastest)
-    estimate = criteria.estimate(solution) if criteria.searched else float(demand @ solution.variables)
+    estimate = criteria.estimate(solution) if criteria.searched else float(resistance_multiplier @ solution.variables)
     return Attempt(solution.status, field, estimate if balanced else None, solution.seconds)
 
 
@@ -110,7 +110,7 @@ class _VirtualWork:
         columns, values = np.concatenate([points, points[inner]]), np.concatenate([-weights, weights[inner]])
         return sparse.csr_array((values.ravel(), (rows, columns.ravel())), shape=(self.numbers.size, points.size))
 
-    def balance(self, axis: int) -> Rows:
+    def balance(self, axis: int) -> Constraints:
         """Require the work of the stresses to equal that of the loads, for each velocity along `axis`."""
         ground, edges = self.ground, self.edges
         parts = zip(_AXES, ([0, 2], [2, 1])[axis], strict=True)
@@ -147,7 +147,9 @@ class _VirtualWork:
         at_ends[~shared] = self.program.variables(int(np.sum(~shared)), DEGREE + 1)
         self.criteria.limit_bars(bars, at_ends[~shared])
         shares = bernstein.side_centroids(DEGREE)
-        self.criteria.limit_ends(bars, at_ends, lambda factors: ends.hold(ends.grip.high, shares, family, factors))
+        self.criteria.limit_ends(
+            bars, at_ends, lambda factors: ends.hold(ends.pullout_resistance.high, shares, family, factors)
+        )
 
         through = self.program.terms(
             in_bands[cut, :, None], (edges.normal[bands[cut]] @ family.direction)[:, None, None]
@@ -161,11 +163,13 @@ class _VirtualWork:
         numbers = edges.welded(np.setdiff1d(bars.crossed, bands), bars.cells, DEGREE)
         gather = _gather(numbers)
         bond = bars.bond.high @ bernstein.centroids(DEGREE).T * ground.area[bars.cells, None] / numbers.shape[1]
-        grip, work = gather @ bond.ravel(), _times(gather, work)
-        forward, backward = (self.criteria.at_most(side, lambda f: grip * f.on(family)) for side in (work, -work))
+        pullout_resistance, work = gather @ bond.ravel(), _times(gather, work)
+        forward, backward = (
+            self.criteria.at_most(side, lambda f: pullout_resistance * f.on(family)) for side in (work, -work)
+        )
         return _Slip(numbers, forward, backward)
 
-    def demand(self) -> FloatArray:
+    def resistance_multiplier(self) -> FloatArray:
         """Return the weights on the variables of what is to be least: the driver, or the mean pull of the footing."""
         weights, edges = np.zeros(self.program.size), self.edges
         if self.ground.problem.quantity != "bearing_pressure":

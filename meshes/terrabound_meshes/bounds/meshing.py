@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import INNER
 from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.guides import fan_guides, water_guides
+from terrabound_meshes.bounds.mesh_constraints import fan_lines
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.sizing import adapted_sizing
 from terrabound_meshes.domains.options import MeshOptions
@@ -23,7 +23,7 @@ _FIRST_SIZE = 0.4  # of the section's
 _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
 
 
-def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Ground:
+def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation:
     """Return a coarse mesh, a little finer at the corners and along the `slip_lines` of an analytical mechanism."""
     section = problem.section
     size = _FIRST_SIZE * section.size
@@ -34,7 +34,7 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Ground:
     return _mesh(problem, sizing, 0)
 
 
-def next_mesh(problem: Problem, last: Ground, shares: FloatArray, cells: float) -> Ground:
+def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
     wanted = cells
     for _ in range(3):
@@ -45,16 +45,16 @@ def next_mesh(problem: Problem, last: Ground, shares: FloatArray, cells: float) 
     return ground
 
 
-def _mesh(problem: Problem, sizing: Sizing, cells: float) -> Ground:
+def _mesh(problem: Problem, sizing: Sizing, cells: float) -> Discretisation:
     section = problem.section
-    lines = water_guides(section)
+    lines = section.pore_pressure_kinks
     step = _FIRST_STEP / math.sqrt(max(cells / (_FAN_CELLS * max(len(section.corners), 1)), 1.0))
-    return Ground(
-        problem, mesh_section(section, sizing, MeshOptions(order=1), lines + fan_guides(section, lines, step))
+    return Discretisation(
+        problem, mesh_section(section, sizing, MeshOptions(order=1), lines + fan_lines(section, lines, step))
     )
 
 
-def slip_edges(ground: Ground) -> IntArray:
+def slip_edges(ground: Discretisation) -> IntArray:
     """Return the inner edges on which the velocity may jump: those at singular corners, and between materials."""
     edges, model, section = ground.edges, ground.model, ground.problem.section
     inner = edges.having(INNER)

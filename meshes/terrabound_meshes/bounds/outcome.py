@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.ground.domain import Domain
 from terrabound_meshes.bounds.options import Quantity
 
 if TYPE_CHECKING:
-    from terrabound_meshes.bounds.collapse import Collapse
+    from terrabound_meshes.bounds.collapse import CollapseFields
     from terrabound_meshes.model import Model
 
 Outcome: TypeAlias = Literal[
@@ -58,6 +59,7 @@ class Bounds:
     kinematic_source: str | None
     residuals: Mapping[str, Mapping[str, float]]
     tolerance: float
+    domain: Domain  # the ground for which the static side holds
     smeared: bool  # whether rows of nails or sheets were spread over their zones
     contradicted: str | None  # a mechanism that claims to be rigorous, and that the stress field has passed
     load_edge: tuple[float, float] | None  # where a surcharge ends on soil without cohesion
@@ -65,7 +67,7 @@ class Bounds:
     rounds: tuple[Round, ...]
     seconds: float
     solver_share: float  # of the processor time, spent in the cone solver
-    _collapse: Collapse | None = field(default=None, repr=False)
+    _collapse: CollapseFields | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -88,6 +90,7 @@ class Bounds:
             "outcome": self.outcome,
             "kinematic_source": self.kinematic_source,
             "smeared": self.smeared,
+            "domain": asdict(self.domain),
             "elements": self.rounds[-1].elements if self.rounds else 0,
             "residuals": {**self.residuals, "tolerance": self.tolerance},
             "rounds": [{"elements": r.elements, "lower": r.lower, "upper": r.upper} for r in self.rounds],

@@ -16,7 +16,7 @@ from terrabound_meshes.bounds.options import Quantity
 
 
 @dataclass(frozen=True)
-class Factors:
+class ResistanceFactors:
     """Multipliers on the resistances of a section."""
 
     cohesion: float = 1.0
@@ -34,9 +34,9 @@ class Factors:
 class Problem:
     """A section and the quantity to bracket.
 
-    Inside, each quantity is a `demand`: a number that is easier to meet the larger it is. A stress field proves that
-    its demand is enough, and a mechanism that its demand is needed. The demand is the multiplier on the nails,
-    the inverse of a factor of safety or of a load factor, or minus the bearing pressure.
+    Inside, each quantity is a resistance multiplier: the inverse of a factor of safety or of a load factor, the
+    multiplier on the nails, or minus the bearing pressure. The larger it is, the more easily the ground stands. So by
+    the theorems of limit analysis a stress field bounds it from above, and a mechanism from below.
     """
 
     section: Section
@@ -54,30 +54,34 @@ class Problem:
         """The unit of stress, in kPa: about the largest that matters."""
         section = self.section
         weight = max(layer.soil.unit_weight for layer in section.layers) * section.size
-        load = max([weight, *(part.pressure for part in section.boundaries)])
+        load = max([weight, *(load.pressure for load in section.loads)])
         cohesion = min((layer.soil.cohesion for layer in section.layers if layer.soil.cohesion), default=0.0)
         if self.quantity == "bearing_pressure":
             return max(load, self.guess / 4 if self.guess else cohesion) or 1.0
         return load or cohesion or 1.0
 
-    def factors(self, demand: float) -> Factors:
-        """Return the resistances at `demand`. To multiply all loads is the same as to divide all strengths."""
+    def factors(self, resistance_multiplier: float) -> ResistanceFactors:
+        """Return the factor on each resistance. To multiply all loads is the same as to divide all strengths."""
         if self.quantity == "factor_of_safety":
-            return Factors(demand, demand, bars=demand if self.section.reduces_reinforcement else 1.0)
+            return ResistanceFactors(
+                resistance_multiplier,
+                resistance_multiplier,
+                bars=resistance_multiplier if self.section.reduces_reinforcement else 1.0,
+            )
         if self.quantity == "load_factor":
-            return Factors(demand, cutoff=demand, bars=demand)
-        return Factors(nails=demand if self.quantity == "required_density" else 1.0)
+            return ResistanceFactors(resistance_multiplier, cutoff=resistance_multiplier, bars=resistance_multiplier)
+        return ResistanceFactors(nails=resistance_multiplier if self.quantity == "required_density" else 1.0)
 
-    def value(self, demand: float) -> float:
-        """Return the quantity at `demand`."""
+    def value(self, resistance_multiplier: float) -> float:
+        """Return the quantity at `resistance_multiplier`."""
         if self.quantity == "bearing_pressure":
-            return -demand * self.stress
+            return -resistance_multiplier * self.stress
         if self.quantity == "required_density":
-            return max(demand, 0.0) * self.density
-        return 1 / demand if demand > 0 else math.inf
+            return max(resistance_multiplier, 0.0) * self.density
+        return 1 / resistance_multiplier if resistance_multiplier > 0 else math.inf
 
-    def demand(self, value: float) -> float:
-        """Return the demand at which the quantity is `value`."""
+    def resistance_multiplier(self, value: float) -> float:
+        """Return the multiplier at which the quantity is `value`."""
         if self.quantity == "bearing_pressure":
             return -value / self.stress
         if self.quantity == "required_density":
@@ -86,7 +90,7 @@ class Problem:
 
 
 def relative_gap(first: float, second: float) -> float:
-    """Return the distance between two values, or two demands, over their mean."""
+    """Return the distance between two values, or two multipliers, over their mean."""
     if first == second:
         return 0.0
     return 2 * abs(first - second) / (abs(first) + abs(second)) if math.isfinite(first - second) else math.inf

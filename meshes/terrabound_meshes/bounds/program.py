@@ -43,7 +43,7 @@ _COST = 0.003  # for each cone: the multipliers are then about one
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Constraints:
     """`constant - matrix x` lies in `cone`. Each three rows of a circle are a radius and a vector no longer."""
 
     cone: Cone
@@ -52,13 +52,13 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class ConeSolution:
     """What the solver returned, which is not yet a proof of anything. It is empty if the solver blew up."""
 
     status: Status
     variables: FloatArray
-    multipliers: dict[Rows, FloatArray]
-    slacks: dict[Rows, FloatArray]
+    multipliers: dict[Constraints, FloatArray]
+    slacks: dict[Constraints, FloatArray]
     seconds: float
     worth: float  # of the residuals of all rows, in the cost: each times its multiplier
 
@@ -68,7 +68,7 @@ class Program:
     """Minimise `cost · x` over blocks of rows."""
 
     size: int = 0
-    blocks: list[Rows] = field(default_factory=list)
+    blocks: list[Constraints] = field(default_factory=list)
 
     def variables(self, *shape: int) -> IntArray:
         """Return new variables."""
@@ -86,12 +86,12 @@ class Program:
         entries, shape = matrix.tocoo(), (matrix.shape[0], self.size)
         return sparse.csr_array((entries.data, (entries.row, columns.ravel()[entries.col])), shape=shape)
 
-    def require(self, cone: Cone, matrix: sparse.csr_array, constant: ArrayLike = 0.0) -> Rows:
+    def require(self, cone: Cone, matrix: sparse.csr_array, constant: ArrayLike = 0.0) -> Constraints:
         """Add a block of rows, and return it as the key to its multipliers."""
-        self.blocks.append(Rows(cone, matrix, np.zeros(matrix.shape[0]) + np.ravel(np.asarray(constant))))
+        self.blocks.append(Constraints(cone, matrix, np.zeros(matrix.shape[0]) + np.ravel(np.asarray(constant))))
         return self.blocks[-1]
 
-    def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False) -> Solution:
+    def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False) -> ConeSolution:
         """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits."""
         import clarabel
 
@@ -128,9 +128,9 @@ class Program:
         seconds = time.thread_time() - start
         variables, slacks, multipliers = np.array(found.x), np.array(found.s), np.array(found.z) / weight
         if not all(np.all(np.abs(part) < 1e100) for part in (variables, slacks, multipliers)):
-            return Solution("stalled", np.empty(0), {}, {}, seconds, np.inf)
+            return ConeSolution("stalled", np.empty(0), {}, {}, seconds, np.inf)
         splits = np.cumsum([len(block.constant) for block in blocks])[:-1]
-        return Solution(
+        return ConeSolution(
             _STATUS.get(str(found.status), "stalled"),
             variables,
             dict(zip(blocks, np.split(multipliers * scale, splits), strict=True)),

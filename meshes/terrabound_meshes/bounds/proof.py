@@ -10,13 +10,13 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
-from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.discretisation import Discretisation
 
 TOLERANCE = 1e-5
 """A field with any larger residual proves nothing."""
 
 NOISE = 1e-6
-"""The most that a search over the demand may put down to the solver's rounding."""
+"""The most that a search over the multiplier may put down to the solver's rounding."""
 
 REACH = 2.0**12
 """How far such a search goes from its start, as a ratio."""
@@ -24,11 +24,11 @@ REACH = 2.0**12
 
 @dataclass(frozen=True)
 class Proof:
-    """The demand that a field proves, if its residuals are small enough."""
+    """The multiplier that a field proves, if its residuals are small enough."""
 
-    demand: float
+    resistance_multiplier: float
     residuals: Mapping[str, float]
-    doubt: float = 0.0  # a further margin on the demand
+    doubt: float = 0.0  # a further margin on the multiplier
 
     @property
     def holds(self) -> bool:
@@ -36,13 +36,16 @@ class Proof:
         return all(value <= TOLERANCE for value in self.residuals.values())
 
     def rounded(self, sign: int) -> float:
-        """Return the demand, moved up or down by more than the residuals are worth."""
+        """Return the multiplier, moved up or down by more than the residuals are worth."""
         share = TOLERANCE + 10 * sum(self.residuals.values())
-        return self.demand * (1 + sign * math.copysign(share, self.demand)) + sign * self.doubt
+        return (
+            self.resistance_multiplier * (1 + sign * math.copysign(share, self.resistance_multiplier))
+            + sign * self.doubt
+        )
 
 
 def first_that(holds: Callable[[float], bool], start: float) -> float:
-    """Return the least demand, within `REACH` of `start`, from which on `holds`; the greatest if it never does."""
+    """Return the least multiplier, within `REACH` of `start`, from which on `holds`; the greatest if it never does."""
     low, high = start / REACH, start * REACH
     for _ in range(21):
         middle = float(np.sqrt(low * high))
@@ -50,7 +53,7 @@ def first_that(holds: Callable[[float], bool], start: float) -> float:
     return high
 
 
-def slopes(ground: Ground, cells: IntArray, controls: FloatArray, where: FloatArray) -> FloatArray:
+def slopes(ground: Discretisation, cells: IntArray, controls: FloatArray, where: FloatArray) -> FloatArray:
     """Return the (cells, points, components, 2) gradient of a field at the barycentric points `where`.
 
     It is found by a complex step and the inverse of each cell's Jacobian, which the programs do not use.
@@ -61,10 +64,10 @@ def slopes(ground: Ground, cells: IntArray, controls: FloatArray, where: FloatAr
     return np.asarray(np.einsum("pmb,cbk,cxm->cpkx", rates, controls, inverse, optimize=True))
 
 
-def pore_misfit(ground: Ground) -> float:
-    """Return how far the section's pore pressure is from the linear one that both sides take in each cell."""
-    if ground.problem.section.water is None:
-        return 0.0
-    where = bernstein.centroids(2)
-    true = ground.problem.section.pore_pressure(ground.located(ground.cells, where).reshape(-1, 2))
-    return float(np.abs(true / ground.problem.stress - (ground.pore_pressure @ where.T).ravel()).max())
+def field_misfit(ground: Discretisation) -> float:
+    """Return how far the section's pore pressure and cohesion are from the linear ones that both sides take."""
+    section, where = ground.problem.section, bernstein.centroids(2)
+    points = ground.located(ground.cells, where).reshape(-1, 2)
+    true = np.array([section.pore_pressure(points), section.cohesion(points, ground.layer.repeat(len(where)))])
+    taken = np.array([ground.pore_pressure, ground.cohesion]) @ where.T
+    return float(np.abs(true / ground.problem.stress - taken.reshape(2, -1)).max())

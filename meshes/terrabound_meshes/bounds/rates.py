@@ -15,7 +15,7 @@ from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
 from terrabound_meshes.bounds.edges import FIXED, FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
 from terrabound_meshes.bounds.fields import VelocityField
-from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.problem import ResistanceFactors
 from terrabound_meshes.bounds.proof import slopes
 
 _FAR_APEX = 1e3  # past this c cot φ, in units of stress, soil counts as Tresca's and may not dilate freely
@@ -46,17 +46,17 @@ class BarRates:
     slip: FloatArray  # (cells, control values)
     at_ends: int
 
-    def limits(self, factors: Factors) -> tuple[FloatArray, FloatArray]:
+    def limits(self, factors: ResistanceFactors) -> tuple[FloatArray, FloatArray]:
         """Return the most compression and the most tension at each point."""
         compression, tension = (np.full(len(self.stretch), most) for most in self.bars.limits(factors))
         if (ends := self.bars.ends) is not None and len(ends.edge):
             shares = bernstein.side_centroids(bernstein.degree_of(self.slip))
-            hold = ends.hold(ends.grip.high, shares, self.bars.family, factors).ravel()
+            hold = ends.hold(ends.pullout_resistance.high, shares, self.bars.family, factors).ravel()
             for most in (compression, tension):
                 most[-self.at_ends :] = np.minimum(most[-self.at_ends :], hold)
         return compression, tension
 
-    def bond(self, factors: Factors) -> FloatArray:
+    def bond(self, factors: ResistanceFactors) -> FloatArray:
         """Return the bond that resists each control value of the slip."""
         if self.bars.bond is None:
             return np.zeros_like(self.slip)
@@ -107,12 +107,12 @@ class Rates:
         """The diameter of Mohr's circle of the strain rate at each point."""
         return np.asarray(np.hypot(self.strain[:, 0] - self.strain[:, 1], self.strain[:, 2]))
 
-    def dissipation(self, factors: Factors) -> tuple[float, float]:
+    def dissipation(self, factors: ResistanceFactors) -> tuple[float, float]:
         """Return the whole dissipation, and the sum of all flow that the flow rule forbids."""
         (soil, forbidden), (bars, overstretched) = self._in_soil(factors), self.in_bars(factors)
         return float(soil.sum() + bars.sum()), forbidden + overstretched + self.penetration
 
-    def in_bars(self, factors: Factors, with_ends: bool = True) -> tuple[FloatArray, float]:
+    def in_bars(self, factors: ResistanceFactors, with_ends: bool = True) -> tuple[FloatArray, float]:
         """Return the dissipation of the reinforcement in each cell, and the stretch of any that cannot yield."""
         in_cells, forbidden = np.zeros(len(self.field.soil)), 0.0
         for rates in self.bars:
@@ -125,9 +125,9 @@ class Rates:
             in_cells[rates.bars.cells] += np.sum(rates.bond(factors) * np.abs(rates.slip), axis=1)
         return in_cells, forbidden
 
-    def _in_soil(self, factors: Factors) -> tuple[FloatArray, float]:
+    def _in_soil(self, factors: ResistanceFactors) -> tuple[FloatArray, float]:
         """The most work of any admissible stress: that of the circle where cone and cut-off meet, or at their tip."""
-        strength = self.field.ground.strength(factors, self.points.cell)
+        strength = self.field.ground.strength(factors, self.points.cell, self.points.where)
         shear, volume = self.shear, self.strain[:, 0] + self.strain[:, 1]
         opening = volume - strength.sine * shear
         apex = strength.radius / np.maximum(strength.sine, 1e-100)

@@ -14,10 +14,10 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
 from terrabound_meshes.bounds.criteria import Criteria, Tension, cell_points, points_of, traction_weights
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
 from terrabound_meshes.bounds.fields import Attempt, StressField
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.problem import Factors
+from terrabound_meshes.bounds.problem import ResistanceFactors
 from terrabound_meshes.bounds.program import Program
 
 DEGREE = 2
@@ -25,8 +25,10 @@ _DOUBT = 5.0
 _AXES = np.eye(2)
 
 
-def solve_static(ground: Ground, trial: float, stop: Callable[[], bool], careful: bool = False) -> Attempt[StressField]:
-    """Return the stress field with the least demand."""
+def solve_static(
+    ground: Discretisation, trial: float, stop: Callable[[], bool], careful: bool = False
+) -> Attempt[StressField]:
+    """Return the stress field with the least multiplier."""
     criteria = Criteria(ground, trial)
     program, count = criteria.program, bernstein.count(DEGREE)
     stress = program.variables(len(ground.cells) * count, 3)
@@ -34,8 +36,8 @@ def solve_static(ground: Ground, trial: float, stop: Callable[[], bool], careful
     _balance_edges(program, ground, stress)
     tensions = [_tension(criteria, bars) for bars in ground.bars]
     criteria.limit_soil(*cell_points(ground, bernstein.lattice(DEGREE)), stress, tensions)
-    demand = _demand(program, ground, stress)
-    solution = program.solve(demand, stop, careful)
+    resistance_multiplier = _objective(program, ground, stress)
+    solution = program.solve(resistance_multiplier, stop, careful)
     if solution.status not in ("solved", "stalled") or not len(solution.variables):
         return Attempt(solution.status, None, None, solution.seconds)
     values = solution.variables
@@ -46,14 +48,14 @@ def solve_static(ground: Ground, trial: float, stop: Callable[[], bool], careful
         criteria.spare(solution).reshape(-1, count),
         criteria.binding(solution).reshape(-1, count).sum(axis=1),
     )
-    estimate = criteria.estimate(solution) if criteria.searched else float(demand @ values)
+    estimate = criteria.estimate(solution) if criteria.searched else float(resistance_multiplier @ values)
     # Where soil takes no tension, a trace of it can hold up a thin slab, and small residuals are worth far more than
     # their size. Their worth then grows as their square root, so the first-order estimate is taken several times over.
     doubt = _DOUBT * solution.worth * (trial if criteria.searched else 1.0)
     return Attempt(solution.status, field, estimate, solution.seconds, doubt)
 
 
-def _balance_cells(program: Program, ground: Ground, stress: IntArray) -> None:
+def _balance_cells(program: Program, ground: Discretisation, stress: IntArray) -> None:
     """div σ + b = 0."""
     along_x, along_y = (ground.derivative(DEGREE, axis, ground.cells) for axis in _AXES)
     force = np.repeat(ground.body_force, bernstein.count(DEGREE - 1), axis=0)
@@ -62,7 +64,7 @@ def _balance_cells(program: Program, ground: Ground, stress: IntArray) -> None:
     program.require("zero", program.spread(along_x, xy) + program.spread(along_y, yy), -force[:, 1])
 
 
-def _balance_edges(program: Program, ground: Ground, stress: IntArray) -> None:
+def _balance_edges(program: Program, ground: Discretisation, stress: IntArray) -> None:
     """Equal tractions across inner edges; the load on the outline, in each direction in which it can move."""
     edges, shares = ground.edges, np.linspace(0, 1, DEGREE + 1)
     tangent = edges.normal[:, ::-1] * [-1, 1]
@@ -90,17 +92,19 @@ def _tension(criteria: Criteria, bars: Bars) -> Tension:
     slope = program.spread(ground.derivative(DEGREE, bars.family.direction, bars.cells), stress)
     bond = bars.bond.low @ bernstein.lattice(DEGREE - 1).T
 
-    def most_slope(factors: Factors) -> FloatArray:
+    def most_slope(factors: ResistanceFactors) -> FloatArray:
         return np.asarray(bond * factors.on(bars.family))
 
     criteria.at_most(slope, most_slope)
     criteria.at_most(-slope, most_slope)
     at_ends = stress[bars.place(ends.cell)[:, None], bernstein.on_sides(DEGREE)[ends.side]]
-    criteria.limit_ends(bars, at_ends, lambda factors: ends.hold(ends.grip.low, shares, bars.family, factors))
+    criteria.limit_ends(
+        bars, at_ends, lambda factors: ends.hold(ends.pullout_resistance.low, shares, bars.family, factors)
+    )
     return Tension(bars, points, stress.ravel())
 
 
-def _demand(program: Program, ground: Ground, stress: IntArray) -> FloatArray:
+def _objective(program: Program, ground: Discretisation, stress: IntArray) -> FloatArray:
     """Return the weights on the variables of what is to be least: the driver, or the mean pull of the footing."""
     weights, edges = np.zeros(program.size), ground.edges
     if ground.problem.quantity != "bearing_pressure":

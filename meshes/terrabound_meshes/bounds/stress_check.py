@@ -9,37 +9,37 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
 from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.ground import Ground
-from terrabound_meshes.bounds.problem import Factors
-from terrabound_meshes.bounds.proof import NOISE, Proof, first_that, pore_misfit, slopes
+from terrabound_meshes.bounds.problem import ResistanceFactors
+from terrabound_meshes.bounds.proof import NOISE, Proof, field_misfit, first_that, slopes
 
 _SHARES = np.linspace(0, 1, 4)
 
 
 def check_stress(field: StressField, claim: float) -> Proof:
-    """Return the demand that `field` shows to be enough, with its residuals. `claim` is the demand that it was for.
+    """Return the multiplier that `field` verifies, with its residuals. `claim` is the multiplier that it was for.
 
     `equilibrium` is the sum of all unbalanced forces, in cells and on edges, over the unit of stress times the size of
     the section. `criterion` is the largest excess of any stress over its limit, in the unit of stress.
     """
     ground, problem = field.ground, field.ground.problem
     stresses = _Stresses.of(field)
-    demand = max(claim, 0.0)
+    resistance_multiplier = max(claim, 0.0)
     if problem.quantity == "bearing_pressure":
-        demand = _footing_pull(field)
+        resistance_multiplier = _footing_pull(field)
     elif problem.quantity == "factor_of_safety":
-        # What is left of the excess in much stronger soil is rounding, which no demand removes.
+        # What is left of the excess in much stronger soil is rounding, which no multiplier removes.
         allowed = min(2 * stresses.excess(problem.factors(4 * claim)) + 1e-9, NOISE)
-        demand = first_that(lambda tried: stresses.excess(problem.factors(tried)) <= allowed, claim)
+        resistance_multiplier = first_that(lambda tried: stresses.excess(problem.factors(tried)) <= allowed, claim)
     elif stresses.excess(problem.factors(0.0)) <= NOISE:
-        demand = 0.0
-    criterion = stresses.excess(problem.factors(demand)) + pore_misfit(ground)
-    return Proof(demand, {"equilibrium": _unbalanced(field), "criterion": criterion})
+        resistance_multiplier = 0.0
+    criterion = stresses.excess(problem.factors(resistance_multiplier)) + field_misfit(ground)
+    return Proof(resistance_multiplier, {"equilibrium": _unbalanced(field), "criterion": criterion})
 
 
-def _across(ground: Ground, chosen: IntArray, controls: FloatArray, far: bool = False) -> FloatArray:
+def _across(ground: Discretisation, chosen: IntArray, controls: FloatArray, far: bool = False) -> FloatArray:
     """Return a field of all cells at points along edges, in their own cells or in those across them."""
     edges = ground.edges
     cells, sides = (edges.other, edges.other_side) if far else (edges.cell, edges.side)
@@ -106,15 +106,15 @@ class _Stresses:
         pore = ground.pore_pressure @ bernstein.lattice(bernstein.degree_of(soil)).T
         return cls(field, (xx + yy) / 2 + pore, np.hypot((xx - yy) / 2, xy), tuple(along))
 
-    def excess(self, factors: Factors) -> float:
+    def excess(self, factors: ResistanceFactors) -> float:
         """Return the most by which any stress passes its limit."""
         ground = self.field.ground
-        strength = ground.strength(factors, ground.cells[:, None])
+        strength = ground.strength(factors, ground.cells[:, None], bernstein.lattice(bernstein.degree_of(self.centre)))
         allowed = np.minimum(strength.radius - strength.sine * self.centre, strength.cutoff - self.centre)
         families = zip(ground.bars, self.field.tensions, self.slopes, strict=True)
         return float(np.max([0.0, np.max(self.radius - allowed), *(self._bars(*each, factors) for each in families)]))
 
-    def _bars(self, bars: Bars, tension: FloatArray, slope: FloatArray, factors: Factors) -> float:
+    def _bars(self, bars: Bars, tension: FloatArray, slope: FloatArray, factors: ResistanceFactors) -> float:
         compression, strength = bars.limits(factors)
         excess = [tension - strength, -tension - compression]
         if bars.bond is not None and bars.ends is not None:
@@ -124,6 +124,7 @@ class _Stresses:
             excess.append((slope - bars.bond.low * factors.on(bars.family)) * length[:, None])
             at_ends = tension[bars.place(ends.cell)[:, None], bernstein.on_sides(degree)[ends.side]]
             excess.append(
-                np.abs(at_ends) - ends.hold(ends.grip.low, np.linspace(0, 1, degree + 1), bars.family, factors)
+                np.abs(at_ends)
+                - ends.hold(ends.pullout_resistance.low, np.linspace(0, 1, degree + 1), bars.family, factors)
             )
         return float(np.max([part.max(initial=0.0) for part in excess]))

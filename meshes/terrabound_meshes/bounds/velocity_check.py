@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from terrabound_meshes.bounds.proof import NOISE, REACH, Proof, first_that, pore_misfit
+from terrabound_meshes.bounds.proof import NOISE, REACH, Proof, field_misfit, first_that
 from terrabound_meshes.bounds.rates import Rates
 
 
 def check_velocity(rates: Rates, claim: float) -> Proof:
-    """Return the demand that a velocity field shows to be needed, with its residuals. `claim` starts the search.
+    """Return the multiplier that a velocity field verifies, with its residuals. `claim` starts the search.
 
     `flow_rule` is the sum of all flow that the flow rule forbids, over the sum of the shear. `work` is what the loads'
     rate of work lacks of the dissipation, over the unit of stress times that shear. Forbidden flow is charged to the
@@ -21,15 +21,15 @@ def check_velocity(rates: Rates, claim: float) -> Proof:
     if not shear > 0:
         return Proof(0.0, {"flow_rule": math.inf, "work": math.inf})
 
-    def residuals(demand: float) -> tuple[float, float]:
-        dissipation, forbidden = rates.dissipation(problem.factors(demand))
+    def residuals(resistance_multiplier: float) -> tuple[float, float]:
+        dissipation, forbidden = rates.dissipation(problem.factors(resistance_multiplier))
         return forbidden / shear, (dissipation + forbidden - rates.load_work) / shear
 
     if problem.quantity == "bearing_pressure":
         flow, lack = residuals(0.0)
         thrust = rates.field.footing * rates.field.ground.edges.footing_width
         # The footing makes up what the other loads lack. If it does not move, they must lack nothing.
-        demand, lack = (-lack * shear / thrust, 0.0) if thrust > 0 else (math.inf, lack)
+        resistance_multiplier, lack = (-lack * shear / thrust, 0.0) if thrust > 0 else (math.inf, lack)
     else:
         start = claim if 0 < claim < math.inf else 1.0
         searched = problem.quantity == "factor_of_safety"
@@ -40,8 +40,11 @@ def check_velocity(rates: Rates, claim: float) -> Proof:
             flow, lack = residuals(1 / inverse)
             return lack <= 0 and flow <= allowed
 
-        demand = 1 / first_that(collapses, 1 / start)
-        flow, lack = residuals(demand)
-        if demand > start * REACH / 2 and not searched:
-            demand = math.inf
-    return Proof(demand, {"flow_rule": flow + pore_misfit(rates.field.ground), "work": float(np.maximum(lack, 0.0))})
+        resistance_multiplier = 1 / first_that(collapses, 1 / start)
+        flow, lack = residuals(resistance_multiplier)
+        if resistance_multiplier > start * REACH / 2 and not searched:
+            resistance_multiplier = math.inf
+    return Proof(
+        resistance_multiplier,
+        {"flow_rule": flow + field_misfit(rates.field.ground), "work": float(np.maximum(lack, 0.0))},
+    )

@@ -9,6 +9,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.model import Model
 
 _GAUSS = 1 / np.sqrt(3)
+_ALONG = (0.5 - _GAUSS / 2, 0.5 + _GAUSS / 2)  # Gauss points along a facet
 _TRIANGLE = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])
 _SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1], [0, -1], [1, 0], [0, 1], [-1, 0]])
 # For each number of corners: the nodes, the powers of ξ and η in the shape functions, Gauss points and their weight.
@@ -56,15 +57,23 @@ def fibre_forces(model: Model, cells: IntArray, direction: FloatArray, tension: 
     return _gathered(model, nodes, -(tension[:, None] * stretch)[:, :, None] * direction)
 
 
+def _facet_shapes(facets: IntArray, share: float) -> list[float]:
+    """Return the shape functions of a facet's start, end and any middle node, `share` of the way along it."""
+    if facets.shape[1] == 2:
+        return [1 - share, share]
+    return [(1 - share) * (1 - 2 * share), share * (2 * share - 1), 4 * share * (1 - share)]
+
+
 def surcharge_forces(model: Model, section: Section) -> FloatArray:
-    """Return the vertical pressures on the boundaries, which are given for each horizontal metre."""
+    """Return the loads on the boundaries, which are given for each horizontal metre."""
     forces = np.zeros_like(model.points)
-    for boundary in section.boundaries:
-        if boundary.pressure and boundary.name in model.boundaries:
-            facets = model.boundaries[boundary.name]
-            run = np.abs(model.points[facets[:, 1], 0] - model.points[facets[:, 0], 0])
-            shares = [1 / 2, 1 / 2] if facets.shape[1] == 2 else [1 / 6, 1 / 6, 2 / 3]
-            np.add.at(forces[:, 1], facets, -boundary.pressure * np.outer(run, shares))
+    for load in section.loads:
+        if (facets := model.boundaries.get(load.name)) is None:
+            continue
+        start, end = model.points[facets[:, :2], 0].T
+        for share in _ALONG:
+            force = load.traction(start + share * (end - start)) * np.abs(end - start)[:, None] / 2
+            np.add.at(forces, facets, force[:, None] * np.array(_facet_shapes(facets, share))[:, None])
     return forces
 
 
@@ -82,8 +91,8 @@ def water_forces(model: Model, section: Section) -> FloatArray:
     start, side = model.points[facets[:, 0]], model.points[facets[:, 1]] - model.points[facets[:, 0]]
     inward = np.column_stack([-side[:, 1], side[:, 0]])
     outside = np.zeros((*facets.shape, 2))
-    for s in (0.5 - _GAUSS / 2, 0.5 + _GAUSS / 2):
-        shape = [1 - s, s] if facets.shape[1] == 2 else [(1 - s) * (1 - 2 * s), s * (2 * s - 1), 4 * s * (1 - s)]
+    for s in _ALONG:
+        shape = _facet_shapes(facets, s)
         outside += np.outer(section.water_pressure(start + s * side) / 2, shape)[:, :, None] * inward[:, None]
     return _gathered(model, model.cells, inside) + _gathered(model, facets, outside)
 

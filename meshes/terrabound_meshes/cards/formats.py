@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.features import features, unsupported
+from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.cards.deck import Deck
 from terrabound_meshes.model import Model
 
@@ -33,6 +35,27 @@ _REFUSALS = {
     ("calculix", "consolidation"): "CalculiX has no pore pressure elements",
     ("plaxis", "buckling"): "PLAXIS has no eigenvalue buckling analysis",
 }
+_PLANE = (
+    "ground that is not in level layers",
+    "an overhang, a hole or a broken surface",
+    "a tension cut-off",  # a deck that cannot hold one says so in its warnings
+    "a sloping water table",
+    "an earthquake",
+    "strips",
+    "strips over a limited zone",
+    "nails",
+    "sheets",
+)
+SUPPORTS = dict.fromkeys(("ogs", "abaqus", "calculix", "plaxis"), features(*_PLANE))
+"""The features of a section that each deck carries. A mesh alone claims none."""
+
+
+def require_support(to: str, section: Section) -> None:
+    """Refuse a section that holds anything which the deck `to` would leave out."""
+    if to in SUPPORTS and (missing := unsupported(section, SUPPORTS[to])):
+        raise InputError.at(
+            "to", f"has no deck for {' or '.join(missing)}. Use another format, or vtu for the mesh", to
+        )
 
 
 def writer_for(to: str, analysis: str) -> Writer:

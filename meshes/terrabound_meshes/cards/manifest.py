@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_meshes.cards.plan import Plan, Push
+from terrabound_meshes.cards.plan import DeckPlan, Push
 
 FILE = "collapse.json"  # beside a keyword deck
 FIELD = "terrabound_collapse"  # in the field data of an OpenGeoSys mesh, from which it passes into every result
@@ -31,9 +31,9 @@ class Manifest(BaseModel, frozen=True, allow_inf_nan=False):
     time_is_factor: bool = True  # if not, the strength falls in a straight line, to nothing one unit after `loaded`
 
     @classmethod
-    def of(cls, plan: Plan, loaded: float, forces: FloatArray, *, time_is_factor: bool = True) -> Manifest:
+    def of(cls, plan: DeckPlan, loaded: float, forces: FloatArray, *, time_is_factor: bool = True) -> Manifest:
         """Describe a deck that applies the nodal `forces`."""
-        loading, warnings = plan.loading, plan.cautions
+        loading, warnings = plan.loading, plan.limitations
         if isinstance(loading, Push):
             nodes = np.unique(loading.facets)
             footing = {"width": loading.width, "nodes": nodes.tolist(), "footing_load": forces[nodes, 1].sum()}

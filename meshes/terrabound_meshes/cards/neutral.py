@@ -5,7 +5,7 @@ import math
 from terrabound_mechanisms import __version__
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
-from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.ground.soil import PLACEMENT, Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.strength.cohesive import fitted_criteria
 from terrabound_mechanisms.strength.stiffness import stiffness_matrix
@@ -40,7 +40,7 @@ def _material(number: int, region: Region) -> Document:
             else "exact, for closely spaced strips"
             if region.families
             else "exact",
-            "soil": region.soil.model_dump(mode="json", exclude={"thickness", "top"}),
+            "soil": region.soil.model_dump(mode="json", exclude=set(PLACEMENT)),
             "strips": [_family(family) for family in region.families],
             "fitted_criteria": _fits(region.soil, region.families),
             "elastic_stiffness": _stiffness(region.soil, region.families),

@@ -44,7 +44,7 @@ class Reduction:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class DeckPlan:
     """All that a collapse deck holds. `soils` has one entry for each region."""
 
     model: Model
@@ -55,13 +55,13 @@ class Plan:
     loading: Push | Reduction
     stress: float  # the level of stress at collapse, kPa
     yield_strain: float  # of reinforcement that has no stiffness of its own
-    cautions: list[str]  # whatever bears on the collapse value
+    limitations: list[str]  # whatever bears on the collapse value
     defaults: list[str]
 
     @property
     def warnings(self) -> list[str]:
         """All that the user should know."""
-        return [*self.cautions, *self.defaults]
+        return [*self.limitations, *self.defaults]
 
     @property
     def reduces_reinforcement(self) -> bool:
@@ -85,7 +85,7 @@ class Plan:
         return [overlay_standing(overlay.family) for overlay in self.overlays]
 
 
-def plan_collapse(model: Model) -> Plan:
+def plan_collapse(model: Model) -> DeckPlan:
     """Plan the analysis. The analytical answer, under `model.properties["results"]`, only sizes the steps."""
     section = model.section
     given = [region.soil for region in model.regions if region.soil is not None]
@@ -106,24 +106,28 @@ def plan_collapse(model: Model) -> Plan:
         loading: Push | Reduction = _push(model, section, footings, soils, fibres, stress)
     else:
         loading = _reduction(known.get("factor_of_safety"), section, soils)
-    cautions, defaults = (
-        list(dict.fromkeys(lines)) for lines in (_cautions(model, given, soils), _defaults(given, fibres))
+    limitations, defaults = (
+        list(dict.fromkeys(lines)) for lines in (_limitations(model, given, soils), _defaults(given, fibres))
     )
-    return Plan(
-        model, section, soils, fibres, _supports(model, section), loading, stress, yield_strain, cautions, defaults
+    return DeckPlan(
+        model, section, soils, fibres, _supports(model, section), loading, stress, yield_strain, limitations, defaults
     )
 
 
 def is_bare_sand(section: Section) -> bool:
     """Whether the ground beside a footing has next to no strength at its surface."""
     top = section.layers[0].soil
-    held = top.cohesion + max(boundary.pressure for boundary in section.boundaries)
+    held = top.cohesion + _heaviest_load(section)
     return top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size
+
+
+def _heaviest_load(section: Section) -> float:
+    return max((load.pressure for load in section.loads), default=0.0)
 
 
 def _load_level(section: Section) -> float:
     heaviest = max(layer.soil.unit_weight for layer in section.layers)
-    return heaviest * section.size + max((part.pressure for part in section.boundaries), default=0.0)
+    return heaviest * section.size + _heaviest_load(section)
 
 
 def _cohesion(section: Section) -> float:
@@ -152,7 +156,7 @@ def _push(
     depths = model.points[facets, 1].max() - model.centres()[:, 1]
     left, _, right, _ = shapely.bounds(section.outline)
     weights, moduli = np.array([(soil.unit_weight, soil.constrained_modulus) for soil in soils]).T
-    surcharge = max(part.pressure for part in section.boundaries)
+    surcharge = _heaviest_load(section)
     sinking = float(((weights.max() * depths + surcharge) / moduli[model.region]) @ model.areas() / (right - left))
     strains = [stress / soil.youngs_modulus for soil in soils]
     strains += [float(overlay.strength.max()) / overlay.modulus for overlay in fibres]
@@ -190,7 +194,7 @@ def _supports(model: Model, section: Section) -> dict[str, list[tuple[int, IntAr
     return held
 
 
-def _cautions(model: Model, given: list[Soil], soils: list[DeckSoil]) -> Iterator[str]:
+def _limitations(model: Model, given: list[Soil], soils: list[DeckSoil]) -> Iterator[str]:
     if model.section and any(b.support in FOOTINGS for b in model.section.boundaries) and is_bare_sand(model.section):
         yield (
             "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "

@@ -9,7 +9,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import Document, FloatArray, IntArray
 from terrabound_mechanisms.drains.equivalents import stratum_card
 from terrabound_mechanisms.drains.site import ASSUMED_COMPRESSIBILITY, Site
-from terrabound_mechanisms.drains.solution import Solution
+from terrabound_mechanisms.drains.solution import ConsolidationSolution
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_meshes.domains import drain_plans as plans
 from terrabound_meshes.domains.drain_grid import Grid, mesh_grid
@@ -38,7 +38,7 @@ def layouts(site: Site) -> tuple[Layout, ...]:
     return ("cell", "smeared", "walls") if site.cell else ("column",)
 
 
-def mesh_layout(layout: Layout, solution: Solution, options: DrainMeshOptions) -> ConsolidationModel:
+def mesh_layout(layout: Layout, solution: ConsolidationSolution, options: DrainMeshOptions) -> ConsolidationModel:
     """Return one of the `layouts` of a solved site."""
     site, equivalents = solution.response.site, solution.equivalents
     columns = _columns(layout, site, options)
@@ -123,7 +123,7 @@ def _boundaries(grid: Grid) -> dict[str, IntArray]:
 
 
 def _regions(
-    layout: Layout, solution: Solution, stratum: IntArray, zone: IntArray, core: float
+    layout: Layout, solution: ConsolidationSolution, stratum: IntArray, zone: IntArray, core: float
 ) -> tuple[tuple[Region, ...], IntArray]:
     """Return one region for each pairing of a stratum with a zone, and the region of each cell."""
     strata = solution.response.site.strata
@@ -134,7 +134,7 @@ def _regions(
     return tuple(Region(name, properties=card) for name, card in zip(names, cards, strict=True)), region
 
 
-def _card(layout: Layout, solution: Solution, index: int, zone: int, core: float) -> Document:
+def _card(layout: Layout, solution: ConsolidationSolution, index: int, zone: int, core: float) -> Document:
     """Return the values of one stratum, with the permeabilities that this layout computes with in that zone."""
     site = replace(solution.response.site, assumed_compressibility=False)
     stratum, card = site.strata[index], stratum_card(site, solution.equivalents, index)
@@ -159,7 +159,7 @@ def _card(layout: Layout, solution: Solution, index: int, zone: int, core: float
     }
 
 
-def _summary(layout: Layout, solution: Solution, error: float | None) -> Document:
+def _summary(layout: Layout, solution: ConsolidationSolution, error: float | None) -> Document:
     site, equivalents = solution.response.site, solution.equivalents
     summary: Document = {"layout": layout, "water_unit_weight": site.water_unit_weight, "largest_error": error}
     summary["notes"] = list(_warnings(site, error))
@@ -177,7 +177,7 @@ def _summary(layout: Layout, solution: Solution, error: float | None) -> Documen
     return summary
 
 
-def _pressure(solution: Solution, points: FloatArray) -> FloatArray:
+def _pressure(solution: ConsolidationSolution, points: FloatArray) -> FloatArray:
     """Return the analytical excess pressure at the points of the unit cell, or of a column without drains."""
     response, time = solution.response, np.array([solution.shown_time])
     (radii, ring), (depths, level) = (

@@ -81,7 +81,7 @@ def draw(section: Section, families: Sequence[Family], lines: Sequence[FloatArra
     strokes: list[shapely.Geometry] = [
         shapely.boundary(polygon) for shape in (*layers, *zones) for polygon in polygons(shape)
     ]
-    strokes += [frame.shape(boundary.line) for boundary in section.boundaries]
+    strokes += [frame.shape(part.line) for part in section.named_lines]
     strokes += [shapely.LineString(frame.inward(line)) for line in lines]
     network = shapely.get_parts(
         shapely.unary_union(shapely.multilinestrings(shapely.get_parts(strokes)), grid_size=GRID)

@@ -65,7 +65,7 @@ def mesh_section(section: Section, sizing: Sizing, options: MeshOptions, guides:
         cell_type=cell_type,
         region=face_region[raw.face],
         regions=regions,
-        boundaries={part.name: edges for part in section.boundaries if len(edges := raw.on(drawing.along(part.line)))},
+        boundaries={part.name: edges for part in section.named_lines if len(edges := raw.on(drawing.along(part.line)))},
         section=section,
     )
     if abs(model.areas().sum() / shapely.area(section.outline) - 1) > 1e-5:
@@ -147,7 +147,10 @@ def _regions(section: Section, families: Sequence[Family], drawing: Drawing) -> 
     materials = sorted({(face.layer, face.families) for face in drawing.faces})
     contents = [(section.layers[layer], tuple(families[index] for index in present)) for layer, present in materials]
     names = distinct(" + ".join([layer.name, *(family.name for family in present)]) for layer, present in contents)
-    regions = tuple(Region(name, layer.soil, present) for name, (layer, present) in zip(names, contents, strict=True))
+    regions = tuple(
+        Region(name, layer.soil, present, layer=index)
+        for name, (layer, present), (index, _) in zip(names, contents, materials, strict=True)
+    )
     return regions, np.array([materials.index((face.layer, face.families)) for face in drawing.faces])
 
 

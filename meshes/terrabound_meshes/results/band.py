@@ -34,7 +34,7 @@ def _gathered(points: FloatArray, weights: FloatArray, spacing: float) -> tuple[
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class ShearBand:
     """Points on the middle line of the band, each weighted by the shearing that it stands for."""
 
     points: FloatArray
@@ -42,7 +42,7 @@ class Band:
     cell_size: float  # of the cells in the band: an offset much smaller than this means nothing
 
     @classmethod
-    def find(cls, mesh: FlatMesh, strain: FloatArray, size: float) -> Band:
+    def find(cls, mesh: FlatMesh, strain: FloatArray, size: float) -> ShearBand:
         """Return the ridge of the shear strain. `size` is the height of the slope or the width of the footing."""
         # The median is the elastic strain of the ground that has not failed.
         shearing = np.maximum(strain - 2 * _median(strain, mesh.areas), 0.0) * mesh.areas
@@ -99,7 +99,7 @@ def inside_points(mechanism: Mechanism, mesh: FlatMesh) -> FloatArray | None:
     return samples[inside] if inside.mean() > 0.35 else None
 
 
-def offsets(mechanism: Mechanism, band: Band, mesh: FlatMesh, strain: FloatArray, size: float) -> Offsets | None:
+def offsets(mechanism: Mechanism, band: ShearBand, mesh: FlatMesh, strain: FloatArray, size: float) -> Offsets | None:
     """Hold a mechanism against a band. None if it lies outside the mesh."""
     samples = inside_points(mechanism, mesh)
     if samples is None:

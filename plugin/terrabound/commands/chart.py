@@ -7,7 +7,7 @@ import typer
 
 from terrabound.commands.many import Scheduler, TableFile, Varied, Workers, progress_bar
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
-from terrabound.jobs.charting import chart, chart_files
+from terrabound.studies.charting import chart, chart_files
 from terrabound.studies.plans import parse_vary
 from terrabound_mechanisms.errors import InputError
 

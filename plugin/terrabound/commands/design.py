@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
-from terrabound.jobs.designing import design
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
+from terrabound.studies.designing import design
 
 Find = Annotated[str, typer.Option("--find", metavar="KEY", help="The input, such as nails.horizontal_spacing.")]
 Goal = Annotated[

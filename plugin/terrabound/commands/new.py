@@ -7,8 +7,8 @@ import typer
 
 from terrabound.cases.examples import copy_example, examples
 from terrabound.cases.keys import assign, parse_setting
-from terrabound.cases.loading import load
 from terrabound.commands.shared import Settings
+from terrabound.jobs.loading import load
 
 
 def command(

@@ -7,9 +7,9 @@ import typer
 from terrabound.commands.many import Scheduler, Workers, progress_bar
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.solving import title_of
-from terrabound.jobs.uncertainty import SAMPLES, Reliability, reliability
 from terrabound.report.terminal import summary
 from terrabound.result import readable
+from terrabound.studies.uncertainty import SAMPLES, Reliability, reliability
 
 Samples = Annotated[int, typer.Option("--samples", metavar="N", help="Size of the check by sampling; 0 skips it.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same samples.")]

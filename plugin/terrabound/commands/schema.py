@@ -2,7 +2,7 @@
 
 import typer
 
-from terrabound.cases.schema import case_schema
+from terrabound.jobs.schema import case_schema
 from terrabound.result import as_json
 
 

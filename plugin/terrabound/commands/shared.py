@@ -11,7 +11,7 @@ import typer
 
 from terrabound.cases.case import Case
 from terrabound.cases.keys import parse_setting
-from terrabound.cases.loading import load, named_source
+from terrabound.jobs.loading import load, named_source
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
 from terrabound.result import Result, as_json

@@ -8,8 +8,8 @@ import typer
 
 from terrabound.commands.many import Scheduler, TableFile, Varied, Workers, progress_bar
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
-from terrabound.jobs.sweeping import sweep
 from terrabound.studies.plans import parse_vary
+from terrabound.studies.sweeping import sweep
 
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="The table of results; CASE-sweep.csv by default.")

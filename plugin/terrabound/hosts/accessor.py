@@ -33,8 +33,8 @@ class Accessor:
 
         `origin` is where the case's origin lies in the dataset, and `scale` is the dataset's units in one metre.
         """
-        from terrabound.cases.loading import load
         from terrabound.jobs.comparing import compare
+        from terrabound.jobs.loading import load
 
         loaded = load(case) if isinstance(case, str | os.PathLike) else case
         return compare(loaded, self._dataset, field=field, origin=origin, mirror=mirror, scale=scale)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from terrabound.hosts.views import Views
+from terrabound.jobs.notebook import overlay_png
 from terrabound.jobs.solving import title_of
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.pictures.charts import GREY, INK, ORANGE, RED
-from terrabound.report.notebook import overlay_png
 from terrabound.result import Result
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.domains.drawing import Frame, draw

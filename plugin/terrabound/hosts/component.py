@@ -10,8 +10,8 @@ import numpy as np
 import pyvista
 
 from terrabound.cases.case import Case
-from terrabound.cases.loading import load
 from terrabound.hosts.motion import MovingBlocks, mechanism_of
+from terrabound.jobs.loading import load
 from terrabound.jobs.solving import solve
 from terrabound.pictures.charts import INK, RED
 from terrabound.pictures.overlay import mechanism_marks

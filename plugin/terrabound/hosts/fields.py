@@ -15,7 +15,7 @@ from terrabound_mechanisms.ground.numbers import split_number
 
 
 @dataclass(frozen=True)
-class Entry:
+class FormEntry:
     """One input. `text` is in `unit`, which is the one that the file uses for it; `groups` are the tables above it."""
 
     key: str
@@ -50,7 +50,9 @@ class Entry:
         return parse_setting(f"value={text}")[1]
 
 
-def entries(model: type[Input], tables: Mapping[str, Any], kept_units: Mapping[str, str] | None = None) -> list[Entry]:
+def entries(
+    model: type[Input], tables: Mapping[str, Any], kept_units: Mapping[str, str] | None = None
+) -> list[FormEntry]:
     """Return every input of a case: those in `tables`, those left at their defaults, and those of a table to add.
 
     `kept_units` are the units shown so far, by key, which a value that cannot be read does not change.
@@ -60,7 +62,7 @@ def entries(model: type[Input], tables: Mapping[str, Any], kept_units: Mapping[s
 
 def _walk(
     model: type[Input], table: Any, prefix: str, groups: tuple[tuple[str, bool], ...], kept: Mapping[str, str]
-) -> Iterator[Entry]:
+) -> Iterator[FormEntry]:
     given = {fold(name): value for name, value in table.items()} if isinstance(table, Mapping) else {}
     for name, key in describe(model).items():
         value, heading = given.get(name), name.replace("_", " ").capitalize()
@@ -82,7 +84,7 @@ def _entry(
     value: Any,
     place: tuple[str, tuple[tuple[str, bool], ...], bool],
     kept: Mapping[str, str],
-) -> Entry:
+) -> FormEntry:
     prefix, groups, present = place
     field = model.model_fields[name]
     marks = [part.name for part in (*field.metadata, *parts(field.annotation)) if isinstance(part, Unit)]
@@ -97,7 +99,9 @@ def _entry(
     types = set(map(id, parts(field.annotation)))
     choices = (True, False) if id(bool) in types else key.choices
     is_text = id(str) in types and not (id(float) in types or key.many or choices)
-    return Entry(prefix + name, groups, text, unit, own, field.description or "", tuple(map(_shown, choices)), is_text)
+    return FormEntry(
+        prefix + name, groups, text, unit, own, field.description or "", tuple(map(_shown, choices)), is_text
+    )
 
 
 def _shown(value: Any) -> str:

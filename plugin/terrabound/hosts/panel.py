@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from terrabound.hosts.fields import Entry
+from terrabound.hosts.fields import FormEntry
 
 ROOT = "Terrabound"
 FORMAT, FOLDER = f"{ROOT}/1Export/0format", f"{ROOT}/1Export/1folder"
@@ -21,7 +21,7 @@ class Panel:
 
     def __init__(self, gmsh: Any, formats: Sequence[str], folder: str) -> None:
         self._onelab = gmsh.onelab
-        self._entries: dict[str, Entry] = {}
+        self._entries: dict[str, FormEntry] = {}
         buttons = [
             _field(f"{ROOT}/0{place}{action}", label, action, attributes={"Macro": "Action", "Aspect": "Button"})
             for place, (action, label) in enumerate(BUTTONS.items())
@@ -30,7 +30,7 @@ class Panel:
         main = _field("ONELAB/Button", "", "", visible=False) | {"values": ["Solve", "solve"]}
         self._onelab.set(json.dumps([*buttons, *exports, main]))
 
-    def show(self, entries: Sequence[Entry], faults: Mapping[str, str]) -> None:
+    def show(self, entries: Sequence[FormEntry], faults: Mapping[str, str]) -> None:
         """Show the inputs. A field with a fault turns red, and has the message as its tip."""
         headings = list(dict.fromkeys(entry.groups[:depth] for entry in entries for depth in range(1, 5)))
         places = {groups: place for place, groups in enumerate(headings)}
@@ -48,7 +48,7 @@ class Panel:
         self._onelab.set(json.dumps(fields))
         self._entries = shown
 
-    def take_edits(self) -> list[tuple[Entry, str]]:
+    def take_edits(self) -> list[tuple[FormEntry, str]]:
         """Return the inputs whose field has changed since the last call, each with what it holds now."""
         typed = ((name, self._onelab.getString(name)) for name in self._entries)
         edits = {name: texts[0] for name, texts in typed if len(texts) and texts[0] != self._entries[name].text}

@@ -9,12 +9,12 @@ import pyvista
 from PIL import Image
 
 from terrabound.hosts.motion import BLOCK_COLOUR, NOT_TO_SCALE, MovingBlocks, still_scene
+from terrabound.jobs.notebook import overlay_png
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.pictures.charts import GREY, INK, RED
 from terrabound.pictures.painters import add_marks
 from terrabound.pictures.scene import Scene
-from terrabound.report.notebook import overlay_png
 from terrabound.result import Result
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.files.vtk import polylines

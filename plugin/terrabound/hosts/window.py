@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from terrabound.hosts.canvas import Canvas
-from terrabound.hosts.draft import Draft
+from terrabound.hosts.case_editor import CaseEditor
 from terrabound.hosts.fields import entries
 from terrabound.hosts.panel import FOLDER, FORMAT, Panel
 from terrabound.hosts.screen import no_display, require_display
@@ -40,20 +40,20 @@ _LOOK = {
 }
 
 
-def open_window(draft: Draft) -> None:
+def open_window(editor: CaseEditor) -> None:
     """Open the window, and return when it is closed."""
     require_display(_INSTEAD)
-    in_gmsh(_run, draft)
+    in_gmsh(_run, editor)
 
 
-def _run(gmsh: Any, draft: Draft) -> None:
+def _run(gmsh: Any, editor: CaseEditor) -> None:
     for name, value in _LOOK.items():
         gmsh.option.setNumber(name, value)
     gmsh.option.setString("General.GraphicsFontEngine", "StringTexture")  # the native one drops spaces on some servers
     for shape in ("Triangles", "Quadrangles"):
         gmsh.option.setColor(f"Mesh.Color.{shape}", 150, 158, 170)
     with tempfile.TemporaryDirectory() as scratch:
-        window = Window(gmsh, draft, Path(scratch))
+        window = Window(gmsh, editor, Path(scratch))
         try:
             gmsh.fltk.initialize()
         except Exception as error:  # Gmsh raises nothing narrower
@@ -68,15 +68,15 @@ def _run(gmsh: Any, draft: Draft) -> None:
 class Window:
     """What each edit and each button does. A failure is shown, and leaves the inputs and the last result in place."""
 
-    def __init__(self, gmsh: Any, draft: Draft, scratch: Path) -> None:
-        self._gmsh, self.draft = gmsh, draft
-        self._kind = kind_named(draft.case().kind)
+    def __init__(self, gmsh: Any, editor: CaseEditor, scratch: Path) -> None:
+        self._gmsh, self.editor = gmsh, editor
+        self._kind = kind_named(editor.case().kind)
         self._units: dict[str, str] = {}
         self._faults: dict[str, str] = {}
         self._edited = False
         self.result: Result | None = None
         self.message = ""
-        self.panel = Panel(gmsh, FORMATS, f"{draft.path.stem}-export")
+        self.panel = Panel(gmsh, FORMATS, f"{editor.path.stem}-export")
         self.canvas = Canvas(gmsh, scratch)
         self._show_inputs()
 
@@ -88,7 +88,7 @@ class Window:
             return
         self._faults, self._edited, failed = {}, False, False
         try:
-            if action == "solve" or self.result is None or self.result.case != self.draft.case():
+            if action == "solve" or self.result is None or self.result.case != self.editor.case():
                 self._solve()
             self.message = jobs[action](self.result) if action in jobs and self.result else ""
         except Exception as error:  # whatever went wrong, the window stays, and so does what was typed
@@ -103,11 +103,11 @@ class Window:
 
     def _take_edits(self) -> None:
         for entry, text in self.panel.take_edits():
-            self.draft.set(entry.key, entry.read(text))
+            self.editor.set(entry.key, entry.read(text))
             self._edited = True
 
     def _solve(self) -> None:
-        result = solve(self.draft.case())
+        result = solve(self.editor.case())
         self.canvas.show_result(result)
         self.result = result
         if not isinstance(self._kind, SectionKind):
@@ -135,17 +135,17 @@ class Window:
         if not self.panel.text(FOLDER):
             raise InputError.at("folder", "is empty. Name a folder under Export")
         self._say("Exporting...")
-        deck = export(result.case, self.panel.text(FORMAT), self.draft.path.parent / self.panel.text(FOLDER))
+        deck = export(result.case, self.panel.text(FORMAT), self.editor.path.parent / self.panel.text(FOLDER))
         return "\n".join([f"Wrote {deck.main}", *deck.warnings])
 
     def _save(self, result: Result) -> str:
-        path = self.draft.save()
-        if result.case != self.draft.case():  # the file had been changed elsewhere too
+        path = self.editor.save()
+        if result.case != self.editor.case():  # the file had been changed elsewhere too
             self._solve()
         return f"Saved {path}"
 
     def _show_inputs(self) -> None:
-        inputs = entries(self._kind.case_type, self.draft.tables(), self._units)
+        inputs = entries(self._kind.case_type, self.editor.tables(), self._units)
         self._units = {entry.key: entry.unit for entry in inputs}
         self.panel.show(inputs, self._faults)
 
@@ -158,6 +158,6 @@ class Window:
 
     def _is_current(self) -> bool:
         try:
-            return self.result is not None and self.result.case == self.draft.case()
+            return self.result is not None and self.result.case == self.editor.case()
         except InputError:
             return False

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from terrabound.cases.case import Case, SectionCase
 from terrabound.jobs.solving import solve
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.report.bounds import bounds_warnings, with_bracket
-from terrabound.result import Result
+from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.domain import cut_to
 from terrabound_mechanisms.ground.section import Section
-from terrabound_meshes.bounds.ledger import Known
+from terrabound_mechanisms.methods.analysis import Analysis
+from terrabound_meshes.bounds.best_bounds import MechanismBound
 from terrabound_meshes.bounds.options import Quantity
-from terrabound_meshes.bounds.outcome import Round
+from terrabound_meshes.bounds.outcome import Bounds, Round
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.search import Task, bracket
 
@@ -36,8 +37,9 @@ def bounds(case: Case | Result, progress: Callable[[Round], None] | None = None,
         raise InputError.at("kind", "has no plane section, and so no bounds. Use `terrabound solve`", inputs.kind)
     if workers < 1:
         raise InputError.at("workers", "must be at least 1", workers)
-    result = case if isinstance(case, Result) and case.bounds is None else solve(inputs)
-    found = bracket(_task(kind, result, inputs), progress, min(workers, 2))
+    result = case if isinstance(case, SectionResult) and case.bounds is None else solve(inputs)
+    tasks = [_task(situation, result, inputs) for situation in SectionResult.of(result).situations]
+    found = _worst([bracket(task, progress, min(workers, 2)) for task in tasks])
     return replace(
         result,
         bounds=found,
@@ -46,29 +48,48 @@ def bounds(case: Case | Result, progress: Callable[[Round], None] | None = None,
     )
 
 
-def _task(kind: SectionKind[Any], result: Result, case: SectionCase) -> Task:
-    section = kind.section(result)
-    density = result.results.get("available_density")
-    quantity = _quantity(case.bounds.quantity, section, density)
-    problem = Problem(section, quantity, result.results.get(quantity) or None, density or 1.0)
-    lines = [line.points for line in result.governing.slip_lines] if result.governing else []
-    return Task(problem, case.bounds, lambda growth: kind.section(result, growth), _known(result, problem), lines)
+def _task(situation: Analysis, result: Result, case: SectionCase) -> Task:
+    def section(growth: float) -> Section:
+        return cut_to(situation.section, situation.domain(growth))
+
+    density = result.results.get("available_density") or 0.0
+    quantity = _quantity(case.bounds.quantity, situation.section, density)
+    values = _values(situation, quantity, density)
+    guess = values.get((situation.density_governing if quantity == "required_density" else situation.governing) or "")
+    problem = Problem(section(1.0), quantity, guess or None, density or 1.0)
+    lines = [line.points for mechanism in situation.critical[:1] for line in mechanism.slip_lines]
+    return Task(problem, case.bounds, section, _known(situation, values, problem), lines)
 
 
-def _known(result: Result, problem: Problem) -> Known | None:
+def _values(situation: Analysis, quantity: Quantity, density: float) -> dict[str, float]:
+    """Return what each method gives for `quantity`, where that is finite."""
+    values = {
+        name: density * (answer.density_multiple or 0.0) if quantity == "required_density" else answer.value
+        for name, answer in situation.answers.items()
+    }
+    return {name: value for name, value in values.items() if math.isfinite(value) and quantity != "load_factor"}
+
+
+def _worst(brackets: Sequence[Bounds]) -> Bounds:
+    """Return the bracket on the worst of several design situations, from one on each."""
+    if brackets[0].quantity == "required_density":
+        worst = max(brackets, key=lambda each: math.inf if each.upper is None else each.upper)
+        return replace(worst, lower=max((each.lower for each in brackets if each.lower is not None), default=None))
+    worst = min(brackets, key=lambda each: -math.inf if each.lower is None else each.lower)
+    return replace(worst, upper=min((each.upper for each in brackets if each.upper is not None), default=None))
+
+
+def _known(situation: Analysis, values: Mapping[str, float], problem: Problem) -> MechanismBound | None:
     """Return the best rigorous mechanism. One through discrete rows bounds another problem than the smeared one."""
-    least = _LEAST_FACTOR if problem.quantity in ("factor_of_safety", "load_factor") else -math.inf
-    rigorous = [
-        Known(name, max(float(value), least))
-        for name, mechanism in result.mechanisms.items()
-        if mechanism.rigorous and mechanism.values.get("reinforcement") != "rows"
-        if (value := mechanism.values.get(problem.quantity)) is not None
-    ]
-    return max(rigorous, key=lambda known: problem.demand(known.value), default=None)
+    if situation.section.bars and not situation.section.nails_are_smeared:
+        return None
+    least = _LEAST_FACTOR if problem.quantity == "factor_of_safety" else -math.inf
+    rigorous = [MechanismBound(name, max(v, least)) for name, v in values.items() if situation.methods[name].rigorous]
+    return max(rigorous, key=lambda known: problem.resistance_multiplier(known.value), default=None)
 
 
 def _quantity(asked: Quantity | None, section: Section, density: float | None) -> Quantity:
-    footing = any(part.support.endswith("footing") for part in section.boundaries)
+    footing = section.footing is not None
     quantity = asked or ("bearing_pressure" if footing else "factor_of_safety")
     if footing and quantity != "bearing_pressure":
         problem = 'needs given loads, and that on a footing is the unknown. Use "bearing_pressure"'

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from terrabound.cases.case import Case
-from terrabound.cases.loading import named_source
+from terrabound.jobs.loading import named_source
 from terrabound.jobs.solving import solve, title_of
 from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
@@ -19,7 +19,7 @@ from terrabound.result import Finding, Result, as_json, strict
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.collapse import Collapse, read_collapse
-from terrabound_meshes.results.band import Band, Offsets, inside_points, is_localised, offsets, slip_points
+from terrabound_meshes.results.band import Offsets, ShearBand, inside_points, is_localised, offsets, slip_points
 from terrabound_meshes.results.reading import Series, open_result
 from terrabound_meshes.results.strain import Shearing, shearing
 
@@ -38,7 +38,7 @@ class Comparison:
     failed: bool
     warnings: tuple[str, ...]
     _shearing: Shearing = field(repr=False)
-    _band: Band | None = field(repr=False)
+    _band: ShearBand | None = field(repr=False)
     _offsets: dict[str, Offsets] = field(repr=False)
     _collapse: Collapse | None = field(repr=False)
 
@@ -133,7 +133,7 @@ def compare(
     found, size = replace(found, mesh=mesh), kind.section(result).size
     _require_overlap(result, found)
     failed = is_localised(mesh, found.values) and (collapse is None or collapse.collapsed)
-    band = Band.find(mesh, found.values, size) if failed else None
+    band = ShearBand.find(mesh, found.values, size) if failed else None
     held = {name: offsets(m, band, mesh, found.values, size) for name, m in result.mechanisms.items()} if band else {}
     measured = {name: value for name, value in held.items() if value is not None}
     warnings = (*_warnings(result, failed, measured), *(collapse.warnings if collapse else ()))

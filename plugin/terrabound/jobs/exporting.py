@@ -9,12 +9,11 @@ from terrabound.jobs.solving import solve
 from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
-from terrabound.result import Result
+from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck
-from terrabound_meshes.cards.formats import FORMATS, SOLVERS, writer_for
+from terrabound_meshes.cards.formats import FORMATS, SOLVERS, require_support, writer_for
 from terrabound_meshes.cards.meshing import mesh_footing, slope_options
-from terrabound_meshes.cards.plan import FOOTINGS
 from terrabound_meshes.model import Model
 
 _EARLIER_RESULTS = ("result.pvd", "model.frd", "model.odb")
@@ -30,6 +29,8 @@ def export(case: Case | Result, to: str, folder: str | os.PathLike[str], mesh: s
     if name not in FORMATS:
         raise InputError.at("to", f"is not a format. Use one of: {', '.join(FORMATS)}", to)
     result = case if isinstance(case, Result) else solve(case)
+    if isinstance(result, SectionResult):
+        require_support(name, result.analyses[0].section)
     model = _model(result, name, mesh)
     write = writer_for(name, model.analysis)
     expected = {key: result.results.get(key) for key in ("bearing_pressure", "factor_of_safety")}
@@ -52,7 +53,7 @@ def _model(result: Result, to: str, name: str | None) -> Model:
         raise InputError.at("mesh", f"is not a mesh of this case. It has: {', '.join(builders)}", name)
     if to in SOLVERS and isinstance(kind, SectionKind):
         section, case = kind.section(result), kind.case(result)
-        if any(boundary.support in FOOTINGS for boundary in section.boundaries):
+        if section.footing:
             return mesh_footing(section, result.governing, case.mesh)
         options = slope_options(section, result.governing, case.mesh)
         builders = kind.meshes(replace(result, case=case.model_copy(update={"mesh": options})))

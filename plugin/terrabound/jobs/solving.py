@@ -11,7 +11,13 @@ from terrabound_mechanisms.ground.inputs import slips
 def solve(case: Case) -> Result:
     """Return the analytical answer to a case. It needs neither Gmsh nor VTK, and writes nothing."""
     result = kind_named(case.kind).solve(case)
-    return replace(result, warnings=(*slips(case), *result.warnings))
+    return replace(result, warnings=(*slips(case), *result.warnings), _html=_in_notebook)
+
+
+def _in_notebook(result: Result) -> str:
+    from terrabound.jobs.notebook import notebook_html
+
+    return notebook_html(result)
 
 
 def title_of(case: Case) -> str:

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, cast
 
 from terrabound.cases.case import Case, SectionCase
-from terrabound.result import Result
+from terrabound.result import Result, SectionResult
+from terrabound_mechanisms.ground.domain import cut_to
+from terrabound_mechanisms.ground.section import Section
 
 if TYPE_CHECKING:
     from terrabound.pictures.scene import Scene
     from terrabound.report.parts import Chapter
-    from terrabound_mechanisms.ground.section import Section
     from terrabound_meshes.model import Model
 
 SomeCase = TypeVar("SomeCase", bound=Case)
@@ -56,9 +57,10 @@ class Kind(ABC, Generic[SomeCase]):
 class SectionKind(Kind[SomeSectionCase]):
     """A kind that becomes a `Section`, and so shares its mesh, bounds, cards and overlay with the others."""
 
-    @abstractmethod
     def section(self, result: Result, growth: float = 1.0) -> Section:
-        """Return the section, wide enough for the mechanisms of `result`, and `growth` times that at its cut edges."""
+        """Return the design values of the worst situation, cut to its domain with `growth` times the reach."""
+        worst = SectionResult.of(result).situations[0]
+        return cut_to(worst.section, worst.domain(growth))
 
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
         from terrabound_meshes.domains.plane import mesh_along

@@ -7,14 +7,14 @@ from terrabound.pictures.ground import band_scale
 from terrabound.pictures.overlay import mechanism_marks
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
-from terrabound_meshes.results.band import Band
+from terrabound_meshes.results.band import ShearBand
 from terrabound_meshes.results.strain import Shearing
 
 _MOST_CELLS, _PIXELS = 60_000, 500
 
 
 def comparison_scene(
-    title: str, subtitle: str, found: Shearing, mechanism: Mechanism | None, band: Band | None
+    title: str, subtitle: str, found: Shearing, mechanism: Mechanism | None, band: ShearBand | None
 ) -> Scene:
     """Return the strain on its mesh, the middle of the band, and the mechanism."""
     slip_lines = [line.points for line in mechanism.slip_lines] if mechanism else []

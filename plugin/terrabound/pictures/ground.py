@@ -91,7 +91,6 @@ def _hatching(family: Family, section: Section, unit: float) -> list[FloatArray]
 
 
 def _load_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
-    heaviest = max((part.pressure for part in section.boundaries), default=0.0)
     for part in section.boundaries:
         lines = lines_of(shapely.line_merge(part.line))
         if part.support.endswith("footing"):
@@ -100,11 +99,14 @@ def _load_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
             yield Fill([np.concatenate([line, line[::-1] + rise]) for line in lines], "#616e7c", label=label)
             centres = np.array([(line[0] + line[-1]) / 2 for line in lines])
             yield Stroke(arrows(centres + 3.2 * rise, np.tile(-2.2 * rise, (len(centres), 1)), 0.5 * unit), INK, 2.0)
-        if part.pressure:
-            rise = np.array([0.0, unit * (0.7 + 0.9 * part.pressure / heaviest)])
+    heaviest = max((load.pressure for load in section.loads), default=0.0)
+    for load in section.loads:
+        lines = lines_of(shapely.line_merge(load.line))
+        if load.pressure:
+            rise = np.array([0.0, unit * (0.7 + 0.9 * load.pressure / heaviest)])
             feet = np.concatenate([_spaced(line, unit) for line in lines])
             comb = [*arrows(feet + rise, np.tile(-rise, (len(feet), 1)), 0.3 * unit), *(line + rise for line in lines)]
-            yield Stroke(comb, ORANGE, 0.9, label=f"Surcharge {readable(part.pressure)} kPa", marker="$↓$")
+            yield Stroke(comb, ORANGE, 0.9, label=f"Surcharge {readable(load.pressure)} kPa", marker="$↓$")
 
 
 def _spaced(points: FloatArray, gap: float) -> FloatArray:

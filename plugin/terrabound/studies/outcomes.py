@@ -9,7 +9,7 @@ import numpy as np
 from terrabound.cases.case import Case, SectionCase
 from terrabound.cases.faults import nearest
 from terrabound.cases.keys import steps
-from terrabound.cases.loading import changed
+from terrabound.jobs.loading import changed
 from terrabound.jobs.solving import solve
 from terrabound.result import Finding, Result, strict
 from terrabound_mechanisms.errors import InputError, TerraboundError
@@ -73,7 +73,7 @@ class Study:
             values = scalars(result)
         if not self.reliability:
             return Outcome(values, result.warnings)
-        from terrabound.jobs.uncertainty import reliability
+        from terrabound.studies.uncertainty import reliability
 
         found = reliability(case, samples=0, workers=1)
         values.update(zip(RELIABILITY, (found.index, found.failure_probability), strict=True))

@@ -12,7 +12,7 @@ from typing import Any
 from terrabound.cases.case import Case
 from terrabound.cases.faults import nearest
 from terrabound.cases.keys import steps
-from terrabound.cases.loading import named_source
+from terrabound.jobs.loading import named_source
 from terrabound.studies import limits
 from terrabound.studies.notation import Notation, narrow
 from terrabound.studies.plans import Axis, Entry

@@ -8,7 +8,6 @@ from scipy.optimize import minimize_scalar
 
 import terrabound as tb
 from pile_support import AREA, EULER, IKE, LENGTH, RIGIDITY, case, load, results, ritz, transfer
-from terrabound.kinds.pile.solving import PileSolution
 
 
 @functools.cache
@@ -82,7 +81,7 @@ def test_where_modes_meet_the_criterion_holds_for_a_mixture_and_for_neither_alon
     result = solved("free", "fixed", 2, 0.1, layered=True)
     assert result.results["best_taper"]["meeting_modes"] == 2
     _, middles, ratios = steps(result)
-    first, second = PileSolution.of(result).tapers.best.modes.deflections(middles, 2)[:, :2].T
+    first, second = result.tapers.best.modes.deflections(middles, 2)[:, :2].T
     terms = (ratios * np.array([first**2, second**2, 2 * first * second])).T
     weights = np.linalg.lstsq(terms, np.ones(len(terms)), rcond=None)[0]
     assert np.linalg.eigvalsh([weights[[0, 2]], weights[[2, 1]]]).min() > 0

@@ -6,15 +6,22 @@ import numpy as np
 import pytest
 import shapely
 
+from terrabound_mechanisms.ground.sheets import Sheets
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.kinematics.plane import as_points
-from terrabound_mechanisms.sheets import search
-from terrabound_mechanisms.sheets.critical import Descent, descend, margins
-from terrabound_mechanisms.sheets.inputs import Sheets
-from terrabound_mechanisms.sheets.roots import find_roots
-from terrabound_mechanisms.sheets.search import Balance, factors_of_safety, limit_displacement
-from terrabound_mechanisms.sheets.stability import sheet_states, tie_back_tensions
-from terrabound_mechanisms.sheets.wall import Spirals, Wall, crossings, moments, sheet_forces, trial_spirals
+from terrabound_mechanisms.methods.displacement import search
+from terrabound_mechanisms.methods.displacement.critical import Descent, descend, margins
+from terrabound_mechanisms.methods.displacement.search import LimitState, factors_of_safety, limit_displacement
+from terrabound_mechanisms.methods.displacement.stability import sheet_states, tie_back_tensions
+from terrabound_mechanisms.methods.displacement.wall import (
+    Spirals,
+    Wall,
+    crossings,
+    moments,
+    sheet_forces,
+    trial_spirals,
+)
+from terrabound_mechanisms.numerics.roots import find_roots
 
 
 def wall(angle=70, cohesion=2, friction=32, surcharge=10, **changes):
@@ -93,7 +100,7 @@ def test_very_soft_sheets_hold_rankines_wedge_but_not_a_thin_slice():
     margin, place = descend(
         soft, np.ones(1), np.array([0.01962]), np.array([[0.6, 0.2]]), Descent((5, 5), (0.1, 0.2), 0.5, 9)
     )
-    wedge = sheet_states(soft, Balance.of(soft, 1, 0.01962, np.array([1, 0.01962, *place[0]])))
+    wedge = sheet_states(soft, LimitState.of(soft, 1, 0.01962, np.array([1, 0.01962, *place[0]])))
     assert margin[0] == pytest.approx(0, abs=1e-4)
     assert [state.angle for state in wedge] == pytest.approx([49.32, 50.81, 52.03, 53.07], abs=0.05)
     sliver = balance(soft, 0.01962)

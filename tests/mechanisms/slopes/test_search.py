@@ -6,14 +6,13 @@ import pytest
 import terrabound as tb
 from slope_support import random_slope
 from support import EXAMPLES
-from terrabound.kinds.slope.resolving import ground_of
-from terrabound_mechanisms.nails.layout import available_density
-from terrabound_mechanisms.nails.two_body import rear_boundary
-from terrabound_mechanisms.slopes.analysis import analyse
-from terrabound_mechanisms.slopes.balance import Strengths
-from terrabound_mechanisms.slopes.families import families
-from terrabound_mechanisms.slopes.inputs import MECHANISMS
-from terrabound_mechanisms.slopes.one_body import place_of
+from terrabound.kinds.slope.section import section_of
+from terrabound_mechanisms.ground.builders.nail_layout import available_density
+from terrabound_mechanisms.kinematics.work import Strengths
+from terrabound_mechanisms.methods.analysis import analyse
+from terrabound_mechanisms.methods.rigid_bodies.one_body import place_of
+from terrabound_mechanisms.methods.rigid_bodies.search_spaces import search_spaces
+from terrabound_mechanisms.methods.rigid_bodies.two_body import rear_boundary
 
 
 def balance(family, candidates, reduction=1.0):
@@ -28,33 +27,33 @@ def balance(family, candidates, reduction=1.0):
 def test_fixed_two_body_trials_match_force_polygons(example, planes, spirals):
     """θ1 = 35°, θ2 = 55°, and for the spirals Δ1 = 8°, Δ12 = 15°. The densities are from statics alone."""
     case = tb.load(EXAMPLES / f"{example}.toml", {"slope.firm_depth": None})
-    ground = ground_of(case)
-    (family,), _ = families(ground, {"two_spiral"})
+    ground = section_of(case)
+    (family,) = search_spaces(ground, {"two_spiral"})
     profile = family.loading.profile
     rear, ray = rear_boundary(profile), np.exp(-1j * np.radians(35))
     share = -(rear.foot * ray).imag / ((rear.top - rear.foot) * ray).imag
     joint = rear.foot + share * (rear.top - rear.foot)
-    end = joint.real + (ground.height - joint.imag) / np.tan(np.radians(55)) + 1j * ground.height
+    end = joint.real + (profile.height - joint.imag) / np.tan(np.radians(55)) + 1j * profile.height
     (place,) = place_of(profile, profile.station_of(np.array([end])))
     found = balance(family, np.array([[share, place, 0, 0], [share, place, *np.radians([8, 15])]]))
     assert found.admissible.all()
-    densities = found.need / found.held * available_density(ground, case.nails)
+    densities = found.unresisted / found.resisted * available_density(ground, ground.face, case.nails)
     assert densities == pytest.approx([planes, spirals], rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", [3, 4, 7, 11, 14, 19, 24])
 def test_no_candidate_of_a_dense_scan_beats_the_search(seed):
-    ground = ground_of(random_slope(seed))
-    answers, _ = analyse(ground, MECHANISMS)
+    ground = section_of(random_slope(seed))
+    answers = analyse(ground).answers
     rng, admissible = np.random.default_rng(seed), 0
-    for family in families(ground, set(answers))[0]:
+    for family in search_spaces(ground, set(answers)):
         low, high = np.array([axis[[0, -1]] for axis in family.axes]).T
         candidates, answer = rng.uniform(low, high, (6000, len(low))), answers[family.name]
-        found = balance(family, candidates, answer.factor_of_safety * (1 - 1e-4))
+        found = balance(family, candidates, answer.value * (1 - 1e-4))
         admissible += found.admissible.sum()
         assert not np.any(found.excess[found.admissible] > 0), family.name
         if answer.density_multiple is not None and answer.density_multiple < np.inf:
             found = balance(family, candidates)
-            short = found.need - np.maximum(found.held, 0) * answer.density_multiple * (1 + 1e-4)
+            short = found.unresisted - np.maximum(found.resisted, 0) * answer.density_multiple * (1 + 1e-4)
             assert not np.any(short[found.admissible] > 0), family.name
     assert admissible > 10_000

@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from terrabound_mechanisms.kinematics.spirals import Arcs, cross
-from terrabound_mechanisms.kinematics.swarm import Swarm, peaks
-from terrabound_mechanisms.kinematics.wrenches import Antiderivatives
+from terrabound_mechanisms.numerics.evolution_strategy import Populations, peaks
+from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
 OPENINGS = np.array([0.0, 1e-6, 2.9e-4, 3.1e-4, 0.02, 0.8, 2.6, -0.7, 1.3])
 FRICTIONS = np.array([0.6, 0.6, 0.3, 0.3, 0.0, 0.6, 1.2, 0.5, -0.6])
@@ -67,7 +67,9 @@ def test_antiderivatives_are_exact_across_steps():
 
 
 def test_a_cloud_follows_a_sharp_curved_ridge_to_the_edge_of_what_is_admissible():
-    swarm = Swarm(np.zeros(1, int), np.array([[0.1, 0.5]]), 0.01 * np.eye(2)[None], np.zeros((1, 2)), np.ones((1, 2)))
+    swarm = Populations(
+        np.zeros(1, int), np.array([[0.1, 0.5]]), 0.01 * np.eye(2)[None], np.zeros((1, 2)), np.ones((1, 2))
+    )
     for generation in range(60):
         x, y = (candidates := swarm.candidates(generation, 40)).transpose(2, 0, 1)
         swarm.advance(candidates, np.where(x + y < 1.19, x - 5 * np.abs(y - x**2), -np.inf))

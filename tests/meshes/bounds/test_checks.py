@@ -10,11 +10,11 @@ import terrabound as tb
 from support import EXAMPLES
 from terrabound.kinds import kind_named
 from terrabound_meshes.bounds import bernstein
-from terrabound_meshes.bounds.ground import Ground
+from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.kinematic import solve_kinematic
 from terrabound_meshes.bounds.meshing import first_mesh, slip_edges
 from terrabound_meshes.bounds.problem import Problem
-from terrabound_meshes.bounds.proof import TOLERANCE, pore_misfit
+from terrabound_meshes.bounds.proof import TOLERANCE, field_misfit
 from terrabound_meshes.bounds.rates import Rates
 from terrabound_meshes.bounds.static import solve_static
 from terrabound_meshes.bounds.stress_check import check_stress
@@ -120,8 +120,8 @@ def test_a_ground_at_rest_proves_nothing():
 def test_a_mesh_that_ignores_the_water_table_is_caught():
     wet = solved("wet wall")[0].field.ground
     dry = first_mesh(replace(wet.problem, section=replace(wet.problem.section, water=None)), [])
-    assert pore_misfit(wet) < 1e-6
-    assert pore_misfit(Ground(wet.problem, dry.model)) > 1e-3
+    assert field_misfit(wet) < 1e-6
+    assert field_misfit(Discretisation(wet.problem, dry.model)) > 1e-3
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3])

@@ -8,10 +8,11 @@ import pytest
 import shapely
 
 import terrabound as tb
+from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.reinforcement import Bond, Family
 from terrabound_mechanisms.ground.section import Boundary, Layer, Section
-from terrabound_meshes.bounds import program, sides
-from terrabound_meshes.bounds.ledger import Known
+from terrabound_meshes.bounds import program, solve_and_verify
+from terrabound_meshes.bounds.best_bounds import MechanismBound
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.search import Task, bracket
 
@@ -23,8 +24,8 @@ def sample(*families, friction=30, **more):
     """A weightless block on rollers under 100 kPa, whose stress at collapse is uniform."""
     soil = tb.Soil(unit_weight=0, cohesion=10, friction_angle=friction)
     base, top = (shapely.LineString([(0, y), (1, y)]) for y in (0, 2))
-    boundaries = (Boundary("base", base, "roller"), Boundary("top", top, pressure=100))
-    return Section((Layer("soil", soil, BLOCK),), boundaries, 2.0, families, **more)
+    boundaries, loads = (Boundary("base", base, "roller"),), (Load("top", top, 100),)
+    return Section((Layer("soil", soil, BLOCK),), boundaries, 2.0, families, loads=loads, **more)
 
 
 def bounds(section, quantity, known=None, workers=2, **options):
@@ -79,21 +80,21 @@ def test_bars_grip_in_firm_ground(bond, limits, held):
     section = Section(
         (Layer("sand", soil, shapely.box(0, 0, 1, 1)),),
         (
-            Boundary("face", lines["face"], pressure=10),
             Boundary("roof", lines["roof"], "fixed"),
             Boundary("walls", walls, "roller"),
         ),
         1.0,
         (Family("bolts", zone, 90, **{"strength": math.inf} | limits, bond=bond, kind="nail"),),
+        loads=(Load("face", lines["face"], 10),),
     )
     assert holds(bounds(section, "load_factor"), held / 10)
 
 
 def test_a_better_mechanism_is_borrowed_and_named():
     exact = 0.2 * math.sqrt(PASSIVE)
-    found = bounds(sample(), "load_factor", Known("wedge", exact))
+    found = bounds(sample(), "load_factor", MechanismBound("wedge", exact))
     assert (found.upper, found.kinematic_source, list(found.residuals)) == (exact, "wedge", ["static"])
-    assert bounds(sample(), "load_factor", Known("wedge", 1.1 * exact)).kinematic_source == "mesh"
+    assert bounds(sample(), "load_factor", MechanismBound("wedge", 1.1 * exact)).kinematic_source == "mesh"
 
 
 @pytest.mark.parametrize(
@@ -101,7 +102,7 @@ def test_a_better_mechanism_is_borrowed_and_named():
     [("load_factor", 0.2 * math.sqrt(PASSIVE)), ("factor_of_safety", math.sqrt(100 + 1000 / math.sqrt(3)) / 50)],
 )
 def test_a_mechanism_that_the_stress_field_passes_is_reported_and_not_used(quantity, exact):
-    found = bounds(sample(), quantity, Known("faulty", 0.99 * exact), gap=0.05)
+    found = bounds(sample(), quantity, MechanismBound("faulty", 0.99 * exact), gap=0.05)
     assert (found.contradicted, found.kinematic_source) == ("faulty", "mesh")
     assert holds(found, exact)
 
@@ -118,13 +119,13 @@ def test_a_solver_that_stalls_gives_no_bound(monkeypatch):
 
 
 def test_a_field_that_fails_its_check_is_never_reported(monkeypatch):
-    solve = sides.solve_static
+    solve = solve_and_verify.solve_static
 
     def boastful(*arguments):
         attempt = solve(*arguments)
         return replace(attempt, estimate=0.9 * attempt.estimate)
 
-    monkeypatch.setattr(sides, "solve_static", boastful)
+    monkeypatch.setattr(solve_and_verify, "solve_static", boastful)
     found = bounds(sample(), "load_factor")
     assert (found.outcome, found.lower, list(found.residuals)) == ("stalled", 0, ["kinematic"])
 

@@ -1,6 +1,7 @@
 """Results made by hand: a footing's block or a slope's block moves along a smoothed slip line."""
 
 import json
+from dataclasses import replace
 
 import meshio
 import numpy as np
@@ -67,9 +68,7 @@ def test_the_offset_is_the_true_distance(result):
         )
     )
     plane = cut.mechanisms["wedge"]
-    only_wedge = tb.Result(
-        case=cut.case, results={"governing": "wedge"}, headline=(), mechanisms={"wedge": plane}, _solution=cut._solution
-    )
+    only_wedge = replace(cut, results={"governing": "wedge"}, headline=(), mechanisms={"wedge": plane})
     grid = pyvista.ImageData(dimensions=(141, 141, 1), spacing=(0.1, 0.1, 1), origin=(-2, -2, 0))
     x, y, _ = grid.cell_centers().points.T
     grid.cell_data["PEEQ"] = np.exp(-((((x - y) / 2**0.5 - 1.5) / 0.3) ** 2)) * (np.abs(x + y - 10) < 10)

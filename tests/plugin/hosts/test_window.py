@@ -12,7 +12,7 @@ from PIL import ImageGrab
 
 import terrabound as tb
 from support import EXAMPLES, command
-from terrabound.hosts.draft import Draft
+from terrabound.hosts.case_editor import CaseEditor
 from terrabound.hosts.fields import entries
 from terrabound.hosts.window import Window
 from terrabound_meshes.domains.session import in_gmsh
@@ -49,7 +49,7 @@ class Screen:
 
 def row_of(path, key):
     """Count down the tree: a heading takes 18 pixels and a field 23, and a table that the file lacks is closed."""
-    shown = entries(tb.FootingCase, Draft(path).tables())
+    shown = entries(tb.FootingCase, CaseEditor(path).tables())
     row = 231
     for groups in dict.fromkeys(entry.groups[:1] for entry in shown):
         row += 18
@@ -120,7 +120,7 @@ def test_without_a_display_it_says_so_in_one_line(verb):
 
 
 def _opened(gmsh, path, scratch, **changes):
-    window = Window(gmsh, Draft(path, changes), scratch)
+    window = Window(gmsh, CaseEditor(path, changes), scratch)
     window.act("solve")
     return window
 

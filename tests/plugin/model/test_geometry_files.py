@@ -12,7 +12,7 @@ import shapely
 import terrabound as tb
 from drawings import CLAY, CUT, box, from_file, script, section_of
 from support import EXAMPLES, command
-from terrabound.kinds.model.ground import ground_of
+from terrabound.kinds.model.section import ground_of
 from terrabound_meshes.domains.session import in_gmsh
 from terrabound_meshes.files.msh import write_msh
 
@@ -86,7 +86,7 @@ def test_a_round_tunnel_becomes_chords(tmp_path):
         "BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};\n"
     )
     result = tb.solve(from_file(tmp_path / "tunnel.geo"))
-    section = result._solution.section
+    section = result.analyses[0].section
     assert 240 - section.outline.area == pytest.approx(4 * math.pi, rel=3e-3)
     assert section.corners == ()
     assert any("chords" in warning for warning in result.warnings)

@@ -8,6 +8,7 @@ import shapely
 
 import terrabound as tb
 from drawings import CLAY, CUT, SLOPE, box, drawn
+from slope_support import unbalanced_work
 
 TILL = CLAY | {"cohesion": 12.38, "friction_angle": 20}
 SAND = CLAY | {"name": "sand", "cohesion": 2, "friction_angle": 35}
@@ -86,20 +87,15 @@ def test_no_mechanism_moves_a_fixed_part_of_the_crest():
     held = [("base", CUT[2:4]), ("sides", CUT[1:3]), ("sides", [*CUT[3:5], (1, 5)])]
     result = tb.solve(drawn([("clay", CUT)], held))
     assert all(line.points[:, 0].max() <= 1.001 for m in result.mechanisms.values() for line in m.slip_lines)
-    assert "support" in result.skipped["spiral"]
+    assert result.mechanisms["spiral"].values["limit"] == "support"
+    assert result.results["factor_of_safety"] > 1.5 * factor(drawn([("clay", CUT)]))
 
 
 @pytest.mark.parametrize(
     ("surfaces", "tables", "reason"),
     [
         ([("clay", box(0, 0, 10, 5))], {}, "is level"),
-        ([("clay", [*CUT[:5], (-1, 5)])], {}, "overhangs"),
-        ([("clay", CUT), ("grid", box(0, 0, 8, 3.5))], {"strips": {"name": "grid", "strength": 50}}, "cuts strips"),
-        (
-            [("clay", [*CUT[:4], (10, 1), (2, 1), (2, 2), (10, 2), *CUT[4:]]), ("sand", box(2, 1, 10, 2))],
-            {"soil": [CLAY, SAND]},
-            "do not lie in layers",
-        ),
+        ([("clay", [*CUT[:5], (-1, 5)])], {}, "an overhang"),
     ],
 )
 def test_other_ground_gets_the_reason(surfaces, tables, reason):
@@ -107,3 +103,19 @@ def test_other_ground_gets_the_reason(surfaces, tables, reason):
     assert "spiral" not in result.mechanisms
     assert [why for why in result.skipped.values() if reason in why]
     assert result.results["factor_of_safety"] is not None or "terrabound bounds" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("surfaces", "tables"),
+    [
+        ([("clay", CUT), ("grid", box(0, 0, 8, 3.5))], {"strips": {"name": "grid", "strength": 50}}),
+        (
+            [("clay", [*CUT[:4], (10, 1), (2, 1), (2, 2), (10, 2), *CUT[4:]]), ("sand", box(2, 1, 10, 2))],
+            {"soil": [CLAY, SAND]},
+        ),
+    ],
+    ids=["strips in part of the face", "a tongue of sand"],
+)
+def test_ground_that_is_not_in_layers_has_mechanisms_in_balance(surfaces, tables):
+    result = tb.solve(drawn(surfaces, **tables))
+    assert unbalanced_work(result, result.mechanisms["spiral"]) == pytest.approx(0, abs=2e-3)

@@ -8,8 +8,8 @@ import shapely
 
 import terrabound as tb
 from drawings import CLAY, CUT, SLOPE, box, drawn, section_of
-from terrabound.kinds.model.ground import ground_of
 from terrabound.kinds.model.kind import KIND
+from terrabound.kinds.model.section import ground_of
 from terrabound_meshes.cards.neutral import neutral_card
 
 SAND = CLAY | {"name": "sand", "cohesion": 0, "friction_angle": 35}
@@ -89,7 +89,7 @@ def test_loads_and_corners():
     model = tb.mesh(case)
     spans = {name: np.abs(np.diff(model.points[e[:, :2], 0])).sum() for name, e in model.boundaries.items()}
     parts = {part.name: part for part in model.section.boundaries}
-    assert sum(parts[name].pressure * span for name, span in spans.items()) == pytest.approx(100 + 14 + 18)
+    assert sum(load.pressure * spans[load.name] for load in model.section.loads) == pytest.approx(100 + 14 + 18)
     assert (parts["base"].support, parts["sides"].support, parts["face"].support) == ("fixed", "roller", "free")
     assert sorted(model.section.corners) == [(-2, 0), (0, 0), (1, 5), (3, 5), (4, 5)]
 

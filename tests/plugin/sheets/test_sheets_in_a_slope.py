@@ -9,8 +9,8 @@ import pytest
 
 import terrabound as tb
 from support import EXAMPLES
-from terrabound.cases.loading import validate
-from terrabound.kinds.slope.resolving import ground_of
+from terrabound.jobs.loading import validate
+from terrabound.kinds.slope.section import section_of
 from terrabound.kinds.slope.sheets import sheet_chapters, with_displacement_method
 from terrabound_meshes.cards.neutral import neutral_card
 
@@ -26,7 +26,7 @@ def case(tables=None, **sheets):
 
 def method_alone(of):
     """Return the displacement method without the time that the ultimate mechanisms take."""
-    return with_displacement_method(of, ground_of(of), tb.Result(case=of, results={}, headline=()))
+    return with_displacement_method(of, section_of(of), tb.Result(case=of, results={}, headline=()))
 
 
 @functools.cache
@@ -106,7 +106,7 @@ def test_a_free_end_near_the_toe_slides():
     failed = [sheet["failed_checks"] for sheet in result.results["displacement_method"]["sheets"]]
     assert failed == [[], [], ["anchorage_in_front"]]
     assert "free ends slide" in result.headline[0].standing
-    assert ground_of(result.case).bars[0].head_strength == 0
+    assert section_of(result.case).bars[0].head_strength == 0
 
 
 def test_a_slope_that_stands_alone_needs_no_displacement():
@@ -166,7 +166,7 @@ def test_lists_with_units_are_echoed_and_load_again():
 
 
 def pull_out(tables, **sheets):
-    (bar,) = ground_of(case(tables, heights=[2], **sheets)).bars
+    (bar,) = section_of(case(tables, heights=[2], **sheets)).bars
     return float(bar.bond.between(bar.head @ bar.direction, bar.tail @ bar.direction))
 
 

@@ -10,7 +10,7 @@ import terrabound as tb
 from slope_support import nails, slope
 from support import EXAMPLES
 from terrabound.kinds.slope.kind import KIND
-from terrabound.kinds.slope.resolving import ground_of
+from terrabound.kinds.slope.section import section_of
 
 REGULAR = {"slope.height": None, "slope.angle": None}
 
@@ -53,8 +53,8 @@ def test_bad_input_is_refused_by_name(changes, key):
     ],
 )
 def test_the_main_face_is_found(geometry, toe, crest):
-    ground = ground_of(slope(geometry, (20, 10, 30)))
-    assert (ground.toe.tolist(), ground.crest.tolist()) == (toe, crest)
+    face = section_of(slope(geometry, (20, 10, 30))).face
+    assert (face.toe.tolist(), face.crest.tolist()) == (toe, crest)
 
 
 def test_the_bumps_of_a_survey_are_not_taken_for_the_toe():

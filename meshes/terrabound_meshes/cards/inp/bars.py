@@ -9,7 +9,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_meshes.cards.inp.materials import graded
-from terrabound_meshes.cards.plan import Plan
+from terrabound_meshes.cards.plan import DeckPlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Truss:
         np.add.at(forces, self.edges[:, 1], -pull)
 
 
-def trusses(plan: Plan) -> list[Truss]:
+def trusses(plan: DeckPlan) -> list[Truss]:
     """Return the bars that the mesh has lines for, with the capacity that bond allows at the middle of each edge."""
     found = []
     for bar in plan.section.bars:

@@ -19,7 +19,7 @@ from terrabound_meshes.cards.inp.keywords import REAL, Keywords, keyword_deck
 from terrabound_meshes.cards.inp.materials import GRADES, Materials, graded, grades, permeability
 from terrabound_meshes.cards.materials import Overlay, cutoff_warnings, drain_standing, permeabilities
 from terrabound_meshes.cards.names import safe_names
-from terrabound_meshes.cards.plan import Plan, Push, Reduction, plan_collapse
+from terrabound_meshes.cards.plan import DeckPlan, Push, Reduction, plan_collapse
 from terrabound_meshes.model import Model
 
 _ELEMENTS = {"triangle": "CPE3", "triangle6": "CPE6", "quad": "CPE4", "quad8": "CPE8R"}
@@ -43,8 +43,8 @@ def write_calculix(model: Model, folder: Path) -> Deck:
     """Write `model.inp` for CalculiX, which has undrained soil only."""
     refuse(list(_beyond_calculix(model)))
     plan = _graded(plan_collapse(model))
-    cautions = [*plan.cautions, *[_LOCKS] * (model.cell_type == "quad"), *cutoff_warnings(plan.soils, "CalculiX")]
-    plan = replace(plan, cautions=cautions)
+    limitations = [*plan.limitations, *[_LOCKS] * (model.cell_type == "quad"), *cutoff_warnings(plan.soils, "CalculiX")]
+    plan = replace(plan, limitations=limitations)
     forces = plan.loads() + plan.pull()
     if isinstance(plan.loading, Push):
         nodes = np.unique(plan.loading.facets)
@@ -73,7 +73,7 @@ def _beyond_calculix(model: Model) -> Iterator[Fault]:
         yield Fault("mesh.reinforcement", problem, "lines")
 
 
-def _graded(plan: Plan) -> Plan:
+def _graded(plan: DeckPlan) -> DeckPlan:
     def rounded(overlay: Overlay) -> Overlay:
         strength = graded(overlay.strength)
         return replace(overlay, cells=overlay.cells[strength > 0], strength=strength[strength > 0])
@@ -81,7 +81,7 @@ def _graded(plan: Plan) -> Plan:
     return replace(plan, overlays=[rounded(overlay) for overlay in plan.overlays])
 
 
-def _standing(plan: Plan, bars: list[Truss]) -> Iterator[str]:
+def _standing(plan: DeckPlan, bars: list[Truss]) -> Iterator[str]:
     yield from plan.reinforcement_standing()
     if bars:
         yield (
@@ -97,7 +97,7 @@ def _bar_defaults(bars: list[Truss]) -> Iterator[str]:
         yield f"The bars have no stiffness, so a default EA of up to {max(assumed):g} kN/m is used."
 
 
-def _notes(plan: Plan) -> Iterator[str]:
+def _notes(plan: DeckPlan) -> Iterator[str]:
     if isinstance(plan.loading, Push):
         yield (
             f"Step 1 applies the loads; step 2 pushes the footing down to {plan.loading.settlement:g} m. The bearing "
@@ -116,7 +116,7 @@ def _notes(plan: Plan) -> Iterator[str]:
         )
 
 
-def _write(deck: Keywords, plan: Plan, bars: list[Truss], *, abaqus: bool) -> None:
+def _write(deck: Keywords, plan: DeckPlan, bars: list[Truss], *, abaqus: bool) -> None:
     model = plan.model
     materials = Materials(deck, plan.loading if isinstance(plan.loading, Reduction) else None)
     deck.nodes(model.points, "ALL_NODES")
@@ -136,7 +136,7 @@ def _write(deck: Keywords, plan: Plan, bars: list[Truss], *, abaqus: bool) -> No
     _write_steps(deck, plan, heavy, pull, abaqus)
 
 
-def _write_soils(materials: Materials, plan: Plan, abaqus: bool) -> list[str]:
+def _write_soils(materials: Materials, plan: DeckPlan, abaqus: bool) -> list[str]:
     """Write the cells and the material of each region, and return the sets that have weight."""
     deck, model = materials.deck, plan.model
     names = safe_names((region.name for region in model.regions), "SOIL_")
@@ -154,7 +154,7 @@ def _write_soils(materials: Materials, plan: Plan, abaqus: bool) -> list[str]:
     return [name for name, soil in zip(names, plan.soils, strict=True) if soil.unit_weight]
 
 
-def _write_overlays(materials: Materials, plan: Plan) -> int:
+def _write_overlays(materials: Materials, plan: DeckPlan) -> int:
     """Write the overlays, and return the number of elements so far."""
     deck, model, count = materials.deck, plan.model, len(plan.model.cells)
     names = safe_names(overlay.family.name for overlay in plan.overlays)
@@ -170,7 +170,7 @@ def _write_overlays(materials: Materials, plan: Plan) -> int:
     return count
 
 
-def _write_bars(materials: Materials, plan: Plan, bars: list[Truss], count: int) -> None:
+def _write_bars(materials: Materials, plan: DeckPlan, bars: list[Truss], count: int) -> None:
     names = safe_names(truss.bar.name for truss in bars)
     for place, (truss, safe) in enumerate(zip(bars, names, strict=True), start=1):
         kind, order = ("T2D2", [0, 1]) if truss.edges.shape[1] == 2 else ("T2D3", [0, 2, 1])
@@ -181,7 +181,7 @@ def _write_bars(materials: Materials, plan: Plan, bars: list[Truss], count: int)
             count += len(chosen)
 
 
-def _write_supports(deck: Keywords, plan: Plan, sets: dict[str, str]) -> None:
+def _write_supports(deck: Keywords, plan: DeckPlan, sets: dict[str, str]) -> None:
     rows = []
     for name, axes in plan.held.items():
         for axis, facets in axes:
@@ -192,7 +192,7 @@ def _write_supports(deck: Keywords, plan: Plan, sets: dict[str, str]) -> None:
     deck.card("BOUNDARY", *rows)
 
 
-def _write_steps(deck: Keywords, plan: Plan, heavy: list[str], pull: FloatArray, abaqus: bool) -> None:
+def _write_steps(deck: Keywords, plan: DeckPlan, heavy: list[str], pull: FloatArray, abaqus: bool) -> None:
     loading, loads = plan.loading, plan.loads()
     if isinstance(loading, Push):
         stages = [(1.0, loading.seating, [0.5, 1.0, 1e-5, 1.0]), (1.0, loading.settlement, [0.02, 1.0, 1e-6, 0.08])]

@@ -12,7 +12,7 @@ from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil, cu
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.project import tag
-from terrabound_meshes.cards.plan import Plan, Reduction
+from terrabound_meshes.cards.plan import DeckPlan, Reduction
 
 # Past this Lode angle, in degrees, the corners of the criterion are rounded. That leaves the strength in plane strain
 # as it is, and the rounder they are, the better Newton's method converges.
@@ -38,7 +38,7 @@ def _fibre_cohesion() -> float:
     return (math.cos(angle) + slope * (1 - sine) + bend * (1 - sine**2)) / math.sqrt(3)
 
 
-def adapted(plan: Plan) -> Plan:
+def adapted(plan: DeckPlan) -> DeckPlan:
     """Return `plan` with moduli that OpenGeoSys can work with, and with warnings of all that it changes.
 
     If one step takes a fibre across its whole elastic range, MFront returns the stress to the limit that it came from,
@@ -59,11 +59,11 @@ def adapted(plan: Plan) -> Plan:
             f"With friction OpenGeoSys converges only at small strains, so all moduli are multiplied by {factor:g}. "
             "Multiply its displacements by the same."
         )
-    cautions = [*plan.cautions, *cutoff_warnings(plan.soils, "OpenGeoSys")]
-    return replace(plan, overlays=overlays, cautions=cautions, defaults=[*plan.defaults, *notes])
+    limitations = [*plan.limitations, *cutoff_warnings(plan.soils, "OpenGeoSys")]
+    return replace(plan, overlays=overlays, limitations=limitations, defaults=[*plan.defaults, *notes])
 
 
-def stiffening(plan: Plan) -> float:
+def stiffening(plan: DeckPlan) -> float:
     """Return the factor on all the moduli, which leaves the collapse value as it is.
 
     MFront returns the stress to the criterion to within 1e-14 in strain. With friction that fails where strains are
@@ -77,12 +77,12 @@ def _modulus(name: str, value: float) -> Iterator[Element]:
     yield xml.scaled(name, f"{name}_given", "stiffening")
 
 
-def _names(plan: Plan) -> tuple[list[str], list[str]]:
+def _names(plan: DeckPlan) -> tuple[list[str], list[str]]:
     soils = safe_names((region.name for region in plan.model.regions), "soil_")
     return soils, safe_names((overlay.family.name for overlay in plan.overlays), "family_")
 
 
-def relations(plan: Plan) -> Iterator[Element]:
+def relations(plan: DeckPlan) -> Iterator[Element]:
     """Yield the constitutive relation of each region, and then of each overlay."""
     soils, families = _names(plan)
     for number, name in enumerate(soils):
@@ -114,7 +114,7 @@ def _relation(number: int, behaviour: str, properties: dict[str, str]) -> Elemen
     return xml.having(relation, id=number)
 
 
-def media(plan: Plan) -> Element:
+def media(plan: DeckPlan) -> Element:
     """Return the weights. Gravity is 1, so a density is a unit weight."""
     soils, families = _names(plan)
     densities = [*(f"{name}.weight" for name in soils), *("zero" for _ in families)]
@@ -122,12 +122,12 @@ def media(plan: Plan) -> Element:
     return tag("media", *(xml.having(tag("medium", tag("phases", phase)), id=n) for n, phase in enumerate(phases)))
 
 
-def axes(plan: Plan) -> list[Element]:
+def axes(plan: DeckPlan) -> list[Element]:
     """Return the material axes, which follow the reinforcement from cell to cell."""
     return [tag("local_coordinate_system", basis_vector_0="along", basis_vector_1="across")] if plan.overlays else []
 
 
-def cell_fields(plan: Plan) -> dict[str, FloatArray]:
+def cell_fields(plan: DeckPlan) -> dict[str, FloatArray]:
     """Return the fields of the soil's cells followed by those of the overlays'."""
     if not plan.overlays:
         return {}
@@ -150,7 +150,7 @@ def cell_fields(plan: Plan) -> dict[str, FloatArray]:
     }
 
 
-def parameters(plan: Plan) -> Iterator[Element]:
+def parameters(plan: DeckPlan) -> Iterator[Element]:
     """Yield all that `relations`, `media` and `axes` refer to."""
     soils, families = _names(plan)
     yield xml.constant("zero", 0)
@@ -166,7 +166,7 @@ def parameters(plan: Plan) -> Iterator[Element]:
         yield xml.constant("fibre_transition_angle", _FIBRE_TRANSITION)
 
 
-def _soil_parameters(name: str, soil: DeckSoil, plan: Plan) -> Iterator[Element]:
+def _soil_parameters(name: str, soil: DeckSoil, plan: DeckPlan) -> Iterator[Element]:
     yield from _modulus(f"{name}.youngs_modulus", soil.youngs_modulus)
     yield xml.constant(f"{name}.poissons_ratio", soil.poissons_ratio)
     yield xml.constant(f"{name}.unit_weight", soil.unit_weight)

@@ -17,7 +17,7 @@ from terrabound_meshes.cards.ogs import behaviours
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.meshes import write_bulk, write_part
 from terrabound_meshes.cards.ogs.project import tag
-from terrabound_meshes.cards.plan import Plan, Push, plan_collapse
+from terrabound_meshes.cards.plan import DeckPlan, Push, plan_collapse
 from terrabound_meshes.model import Model
 
 _SEATED = 0.1  # the time at which a footing's loads are all on
@@ -54,13 +54,13 @@ def write(model: Model, folder: Path) -> Deck:
     return Deck(folder / "model.prj", tuple(standing), tuple(plan.warnings), "ogs model.prj")
 
 
-def _times(plan: Plan) -> tuple[float, float, float]:
+def _times(plan: DeckPlan) -> tuple[float, float, float]:
     """Return the time at which the loads are all on, the last time, and the longest step."""
     loading = plan.loading
     return (_SEATED, 1.0, 0.06) if isinstance(loading, Push) else (loading.start, loading.end, loading.step)
 
 
-def _notes(plan: Plan) -> Iterator[str]:
+def _notes(plan: DeckPlan) -> Iterator[str]:
     if isinstance(plan.loading, Push):
         yield (
             f"The loads come on up to time {_SEATED:g}. The footing then settles, to {plan.loading.settlement:g} m at "
@@ -80,7 +80,7 @@ def _notes(plan: Plan) -> Iterator[str]:
         )
 
 
-def _write_domain(plan: Plan, folder: Path, loads: FloatArray, pull: FloatArray) -> None:
+def _write_domain(plan: DeckPlan, folder: Path, loads: FloatArray, pull: FloatArray) -> None:
     model = plan.model
     cells = np.concatenate([model.cells, *(model.cells[overlay.cells] for overlay in plan.overlays)])
     copies = [np.full(len(overlay.cells), len(plan.soils) + place) for place, overlay in enumerate(plan.overlays)]
@@ -91,7 +91,7 @@ def _write_domain(plan: Plan, folder: Path, loads: FloatArray, pull: FloatArray)
     write_bulk(folder / "domain.vtu", model.points, cells, model.cell_type, materials, fields, forces, texts)
 
 
-def _write_supports(plan: Plan, folder: Path) -> Iterator[tuple[str, Element]]:
+def _write_supports(plan: DeckPlan, folder: Path) -> Iterator[tuple[str, Element]]:
     """Write a mesh for each support and axis, and yield its name and its condition."""
     model = plan.model
     parts = [
@@ -106,7 +106,7 @@ def _write_supports(plan: Plan, folder: Path) -> Iterator[tuple[str, Element]]:
         yield name, xml.condition("Dirichlet", name, parameter, axis)
 
 
-def _process(plan: Plan) -> Element:
+def _process(plan: DeckPlan) -> Element:
     # OpenGeoSys cannot carry stresses to the nodes from the few Gauss points that keep quadratic cells from locking.
     return tag(
         "process",
@@ -122,7 +122,7 @@ def _process(plan: Plan) -> Element:
     )
 
 
-def _time_loop(plan: Plan) -> Element:
+def _time_loop(plan: DeckPlan) -> Element:
     loading = plan.loading
     loaded, end, step = _times(plan)
     stepping = tag(
@@ -156,7 +156,7 @@ def _time_loop(plan: Plan) -> Element:
     return tag("time_loop", tag("processes", xml.having(process, ref="collapse")), output)
 
 
-def _load_parameters(plan: Plan, forces: list[str]) -> Iterator[Element]:
+def _load_parameters(plan: DeckPlan, forces: list[str]) -> Iterator[Element]:
     yield xml.constant("at_rest", [0, 0])
     for name in forces:
         for axis in "xy":
@@ -167,7 +167,7 @@ def _load_parameters(plan: Plan, forces: list[str]) -> Iterator[Element]:
         yield xml.scaled("settlement", "downwards", "settlement")
 
 
-def _curves(plan: Plan) -> Iterator[Element]:
+def _curves(plan: DeckPlan) -> Iterator[Element]:
     loading = plan.loading
     loaded, end, _ = _times(plan)
     yield xml.curve("loads", [0, loaded, end], [0, 1, 1])

@@ -7,13 +7,14 @@ import numpy as np
 
 from terrabound.kinds.consolidation import charts
 from terrabound.kinds.consolidation.pictures import section_scene
+from terrabound.kinds.consolidation.solving import ConsolidationResult
 from terrabound.kinds.consolidation.tables import SERIES_UNITS, labelled
 from terrabound.pictures.page import save_scene
 from terrabound.report.parts import Chapter, Picture, Table
 from terrabound.result import Result
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.drains.site import Site
-from terrabound_mechanisms.drains.solution import Solution
+from terrabound_mechanisms.drains.solution import ConsolidationSolution
 from terrabound_meshes.model import Model
 
 _MOST_ROWS = 50
@@ -70,7 +71,7 @@ _EQUIVALENT_COLUMNS = {
 
 def consolidation_chapters(result: Result, meshes: Mapping[str, Callable[[], Model]]) -> list[Chapter]:
     """Return the method, the course of consolidation, and for drains their cell and what an FE model needs."""
-    solution: Solution = result._solution
+    solution = ConsolidationResult.of(result).solution
     site, results = solution.response.site, result.results
     by_indices = any(soil.compression_index for soil in site.soils)
     method = [_VERTICAL, *[_RADIAL] * bool(site.cell), _DEGREE, *[_INDICES] * by_indices]
@@ -81,7 +82,7 @@ def consolidation_chapters(result: Result, meshes: Mapping[str, Callable[[], Mod
     ]
 
 
-def _course(solution: Solution, results: Document) -> Chapter:
+def _course(solution: ConsolidationSolution, results: Document) -> Chapter:
     pictures = [
         Picture("Degree of consolidation", charts.degree_chart(solution)),
         Picture("Loading and mean excess pore pressure", charts.pressure_chart(solution)),

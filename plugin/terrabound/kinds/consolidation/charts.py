@@ -10,12 +10,12 @@ from terrabound.result import readable
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.cell import UnitCell
 from terrabound_mechanisms.drains.drains import Drains
-from terrabound_mechanisms.drains.solution import Solution
+from terrabound_mechanisms.drains.solution import ConsolidationSolution
 
 _MOST_MARKERS, _MOST_ISOCHRONES = 40, 8
 
 
-def draw_degree(axes: Axes, solution: Solution) -> None:
+def draw_degree(axes: Axes, solution: ConsolidationSolution) -> None:
     """Draw the degree of consolidation against time, with the time to 90 %."""
     response, times, marked = solution.response, _curve_times(solution), _marked(solution)
     axes.plot(times, 100 * response.degree(times), color=BLUE)
@@ -27,14 +27,14 @@ def draw_degree(axes: Axes, solution: Solution) -> None:
     axes.set_ylim(min(0.0, 100 * response.degree(times).min()), 102)
 
 
-def degree_chart(solution: Solution) -> Figure:
+def degree_chart(solution: ConsolidationSolution) -> Figure:
     """Return the degree of consolidation against time."""
     figure, axes = chart("", "", height=3.4)
     draw_degree(axes, solution)
     return figure
 
 
-def pressure_chart(solution: Solution) -> Figure:
+def pressure_chart(solution: ConsolidationSolution) -> Figure:
     """Return the loading and the mean excess pressure against time."""
     response, times = solution.response, _curve_times(solution)
     figure, axes = chart("Time (days)", "Pressure (kPa)", height=3.4)
@@ -48,7 +48,7 @@ def pressure_chart(solution: Solution) -> Figure:
     return figure
 
 
-def settlement_chart(solution: Solution, final: float) -> Figure:
+def settlement_chart(solution: ConsolidationSolution, final: float) -> Figure:
     """Return the settlement against time, drawn downwards."""
     response, times, marked = solution.response, _curve_times(solution), _marked(solution)
     figure, axes = chart("Time (days)", "Settlement (m)", height=3.4)
@@ -61,7 +61,7 @@ def settlement_chart(solution: Solution, final: float) -> Figure:
     return figure
 
 
-def isochrone_chart(solution: Solution) -> Figure:
+def isochrone_chart(solution: ConsolidationSolution) -> Figure:
     """Return the excess pressure against depth, at some of the times of the results."""
     response, site = solution.response, solution.response.site
     times = solution.times[np.unique(np.linspace(0, len(solution.times) - 1, _MOST_ISOCHRONES).round().astype(int))]
@@ -101,7 +101,7 @@ def smear_chart(drains: Drains, cell: UnitCell) -> Figure:
     return figure
 
 
-def _curve_times(solution: Solution) -> FloatArray:
+def _curve_times(solution: ConsolidationSolution) -> FloatArray:
     """Return times close enough for smooth curves, on both sides of each step in the load."""
     response = solution.response
     end = max(float(solution.times[-1]), 1.15 * (response.time_to(0.9) or response.corners[-1]))
@@ -110,5 +110,5 @@ def _curve_times(solution: Solution) -> FloatArray:
     return np.unique(np.minimum(np.r_[np.linspace(0, end, 300), corners, corners * (1 - 1e-9), after.ravel()], end))
 
 
-def _marked(solution: Solution) -> FloatArray:
+def _marked(solution: ConsolidationSolution) -> FloatArray:
     return solution.times if len(solution.times) <= _MOST_MARKERS else solution.times[:0]

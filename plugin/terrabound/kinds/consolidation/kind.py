@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import Kind
 from terrabound.kinds.consolidation.case import ConsolidationCase
-from terrabound.kinds.consolidation.solving import solve_consolidation
+from terrabound.kinds.consolidation.solving import ConsolidationResult, solve_consolidation
 from terrabound.result import Result
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class ConsolidationKind(Kind[ConsolidationCase]):
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
         from terrabound_meshes.domains.drain_meshes import layouts, mesh_layout
 
-        solution, options = result._solution, self.case(result).mesh
+        solution, options = ConsolidationResult.of(result).solution, self.case(result).mesh
         return {
             name: functools.partial(mesh_layout, name, solution, options) for name in layouts(solution.response.site)
         }

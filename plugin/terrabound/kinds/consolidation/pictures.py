@@ -9,13 +9,13 @@ from typing import cast
 import numpy as np
 
 from terrabound.kinds.consolidation.charts import draw_degree
+from terrabound.kinds.consolidation.solving import ConsolidationResult
 from terrabound.pictures.charts import INK, ORANGE, RED
 from terrabound.pictures.ground import field_cells
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
 from terrabound.result import Result, readable
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.site import Site
-from terrabound_mechanisms.drains.solution import Solution
 from terrabound_meshes.domains.drain_model import ConsolidationModel
 from terrabound_meshes.model import Model
 
@@ -24,7 +24,7 @@ _SECONDS_PER_DAY = 86_400
 
 def cell_scene(result: Result, model: Model, title: str) -> Scene:
     """Return a cut through the unit cell: permeability on the left of its axis, and pore pressure on the right."""
-    solution: Solution = result._solution
+    solution = ConsolidationResult.of(result).solution
     site, time, width = solution.response.site, solution.shown_time, float(model.points[:, 0].max())
     scale, permeability = _permeability(model, "horizontal" if site.cell else "vertical")
     pressure = model.point_fields["excess_pressure"][model.cells].mean(axis=1)

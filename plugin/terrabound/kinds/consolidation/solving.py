@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from terrabound.kinds.consolidation.case import ConsolidationCase
-from terrabound.kinds.consolidation.cautions import cautions
+from terrabound.kinds.consolidation.warnings import consolidation_warnings
 from terrabound.result import Finding, Result
 from terrabound_mechanisms.arrays import Document, FloatArray
 from terrabound_mechanisms.drains.equivalents import Equivalents, equivalents_of, stratum_card
 from terrabound_mechanisms.drains.response import Response
 from terrabound_mechanisms.drains.site import Site, site_of
 from terrabound_mechanisms.drains.smear import equivalent_smear_ratio
-from terrabound_mechanisms.drains.solution import Solution
+from terrabound_mechanisms.drains.solution import ConsolidationSolution
 from terrabound_mechanisms.errors import InputError
 
 _PROFILE_POINTS = 21
@@ -32,6 +32,13 @@ _DRAIN_KEYS = (
     "equivalent_vertical_error",
     "plane_strain_error",
 )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConsolidationResult(Result):
+    """The answer to a consolidation case, with what its meshes and charts draw on."""
+
+    solution: ConsolidationSolution
 
 
 def solve_consolidation(case: ConsolidationCase) -> Result:
@@ -57,12 +64,12 @@ def solve_consolidation(case: ConsolidationCase) -> Result:
     }
     results |= {"last_degree": results["series"]["degree"][-1]}
     results |= {"last_settlement": results["series"]["settlement"][-1] if known else None}
-    return Result(
+    return ConsolidationResult(
         case=case,
         results=results,
         headline=_headline(case, results),
-        warnings=tuple(cautions(case, response, results)),
-        _solution=Solution(response, equivalents, times),
+        warnings=tuple(consolidation_warnings(case, response, results)),
+        solution=ConsolidationSolution(response, equivalents, times),
     )
 
 

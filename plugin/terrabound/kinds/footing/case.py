@@ -6,12 +6,13 @@ from pydantic import Field, model_validator
 
 from terrabound.cases.case import SectionCase
 from terrabound_mechanisms.errors import Fault, refuse
-from terrabound_mechanisms.footing.footing import LEVEL_GROUND, Footing
 from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.builders.footing import LEVEL_GROUND
+from terrabound_mechanisms.ground.footing import Footing
 from terrabound_mechanisms.ground.layers import floating_faults, layering_faults
-from terrabound_mechanisms.ground.loads import Water
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.ground.water import Water
 
 
 class FootingCase(SectionCase):

@@ -27,5 +27,5 @@ def footing_chapters(case: FootingCase, result: Result) -> list[Chapter]:
     """Return the method, the mechanisms, and the strength of each reinforced layer."""
     paragraphs = [_METHOD, *[_LAYERS] * (len(case.soil) > 1), *[_EXACT] * result.results["exact"], _NO_MARGIN]
     rows = [(name, m.values["bearing_pressure"], "upper bound") for name, m in result.mechanisms.items()]
-    table = Table("Mechanisms", ("Mechanism", "Bearing pressure (kPa)", "Standing"), rows)
+    table = Table("Mechanisms", ("Mechanism", "Bearing pressure (kPa)", "Type of result"), rows)
     return [Chapter("Method", [*paragraphs, table]), *strength_chapters(case.soil, case.strips)]

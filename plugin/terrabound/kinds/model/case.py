@@ -17,7 +17,8 @@ from terrabound.kinds.model.tables import (
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.inputs import Input
-from terrabound_mechanisms.ground.loads import Seismic, Water
+from terrabound_mechanisms.ground.loads import Seismic
+from terrabound_mechanisms.ground.water import Water
 
 
 class ModelCase(SectionCase):

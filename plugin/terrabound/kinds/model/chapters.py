@@ -4,7 +4,7 @@ import shapely
 
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.drains import EQUIVALENTS
-from terrabound.kinds.model.ground import Ground
+from terrabound.kinds.model.solving import DrawnResult
 from terrabound.report.parts import Chapter, Table
 from terrabound.report.strength import strength_chapters
 from terrabound.result import Result
@@ -13,9 +13,9 @@ _READ = (
     "The ground is taken as it was drawn, in plane strain. Its supports are real: nothing moves at a fixed boundary, "
     "and a boundary without a support is free. Check these areas and lengths against the drawing."
 )
-_BORROWED = (
-    "The ground is a simple slope, so the rigid-body mechanisms of a slope were searched in it. Only those that stay "
-    "inside the drawing and clear of its supports are kept. A rigorous one gives an upper bound: the true factor of "
+_METHOD = (
+    "Rigid-body mechanisms were searched "
+    "inside the drawing and clear of its supports. A rigorous one gives an upper bound: the true factor of "
     "safety is no higher, and may be lower."
 )
 _DRAINS = (
@@ -26,11 +26,20 @@ _DRAINS = (
 
 def model_chapters(case: ModelCase, result: Result) -> list[Chapter]:
     """Return the geometry as it was read, the mechanisms, the drains and the homogenised strength."""
-    ground: Ground = result._solution
+    ground = DrawnResult.of(result).ground
     section = ground.section
     regions = [(layer.name, float(shapely.area(layer.polygon))) for layer in section.layers]
     regions += [(f"{family.name} (reinforced)", float(shapely.area(family.zone))) for family in section.families]
-    curves = [(b.name, b.support, b.pressure, float(shapely.length(b.line))) for b in section.boundaries]
+    supports = {part.name: part.support for part in section.boundaries}
+    curves = [
+        (
+            name,
+            supports.get(name, "free"),
+            sum((q.pressure for q in section.loads if q.name == name), 0.0),
+            shapely.length(line),
+        )
+        for name, line in {part.name: part.line for part in section.named_lines}.items()
+    ]
     tables = [
         Table("Regions", ("Region", "Area (m²)"), regions),
         Table("Boundaries", ("Curve", "Support", "Surcharge (kPa)", "Length (m)"), curves),
@@ -42,7 +51,7 @@ def model_chapters(case: ModelCase, result: Result) -> list[Chapter]:
             for name, mechanism in result.mechanisms.items()
         ]
         chapters.append(
-            Chapter("Method", [_BORROWED, Table("Mechanisms", ("Mechanism", "Factor of safety", "Standing"), rows)])
+            Chapter("Method", [_METHOD, Table("Mechanisms", ("Mechanism", "Factor of safety", "Type of result"), rows)])
         )
     if case.drains:
         keys = ("name", "smear_factor", *EQUIVALENTS)

@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import SectionKind
 from terrabound.kinds.model.case import ModelCase
-from terrabound.kinds.model.ground import Ground
-from terrabound.kinds.model.solving import solve_model
+from terrabound.kinds.model.solving import DrawnResult, solve_model
 from terrabound.result import Result
-from terrabound_mechanisms.ground.section import Section
 
 if TYPE_CHECKING:
     from terrabound.report.parts import Chapter
@@ -24,13 +22,8 @@ class ModelKind(SectionKind[ModelCase]):
     def solve(self, case: ModelCase) -> Result:
         return solve_model(case)
 
-    def section(self, result: Result, growth: float = 1.0) -> Section:
-        """Return the ground as it was drawn. It has no cut edges, so it never grows."""
-        ground: Ground = result._solution
-        return ground.section
-
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
-        ground: Ground = result._solution
+        ground = DrawnResult.of(result).ground
         build = super().meshes(result)["section"]
         return {"section": lambda: ground.drainage.applied_to(build())}
 

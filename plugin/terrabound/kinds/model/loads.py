@@ -1,4 +1,4 @@
-"""Supports and surcharges, as boundaries of the section."""
+"""Supports and surcharges, of a drawing."""
 
 from collections.abc import Iterator
 
@@ -11,19 +11,17 @@ from terrabound.kinds.model.regions import Regions, place
 from terrabound.kinds.model.tables import ModelSurcharge
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import Fault, InputError
+from terrabound_mechanisms.ground.loads import Load
+from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.section import Boundary, Support
 from terrabound_mechanisms.ground.shapes import polygons
 
 
 def named_boundaries(case: ModelCase, regions: Regions) -> list[Boundary]:
-    """Return each physical curve of the outline, with its support and the sum of the surcharges that name it."""
+    """Return each physical curve of the outline, with its support."""
     supports: dict[str, Support] = {regions.spelling[name]: "roller" for name in case.model.rollers}
     supports |= {regions.spelling[name]: "fixed" for name in case.model.fixed}
-    pressures = dict.fromkeys(regions.curves, 0.0)
-    for load in case.surcharge:
-        for name in {regions.spelling[name] for name in load.curve}:
-            pressures[name] += load.pressure
-    return [Boundary(name, line, supports.get(name, "free"), pressures[name]) for name, line in regions.curves.items()]
+    return [Boundary(name, line, supports.get(name, "free")) for name, line in regions.curves.items()]
 
 
 def support_faults(case: ModelCase, regions: Regions, outline: Outline) -> Iterator[Fault]:
@@ -58,16 +56,19 @@ def facing(case: ModelCase, outline: Outline, key: str, within: shapely.Geometry
     return side
 
 
-def placed_loads(case: ModelCase, outline: Outline) -> Iterator[Boundary]:
-    """Yield the surcharges that are placed by x, or from the crest, on the free sides that are open to the sky."""
+def placed_loads(case: ModelCase, regions: Regions, outline: Outline) -> Iterator[Load]:
+    """Yield the surcharges: on their curves, or else by x or from the crest on free sides that are open to the sky."""
     for index, load in enumerate(case.surcharge):
+        for name in dict.fromkeys(regions.spelling[name] for name in load.curve):
+            yield Load(name, regions.curves[name], load.pressure)
         if not load.curve:
             key = f"surcharge.{index}"
             low, high = sorted(load.x or _behind_crest(load, outline, facing(case, outline, f"{key}, with no curve,")))
             pieces = [piece for side in _under_sky(outline) if (piece := _between(side, low, high, outline.tolerance))]
             if not pieces:
                 raise InputError.at(key, "lies on no free ground. Place it by x in metres, or name its curve")
-            yield Boundary(f"surcharge {index + 1}", shapely.MultiLineString(pieces), pressure=load.pressure)
+            name = distinct([*regions.curves, f"surcharge {index + 1}"])[-1]
+            yield Load(name, shapely.MultiLineString(pieces), load.pressure)
 
 
 def _behind_crest(load: ModelSurcharge, outline: Outline, side: int) -> tuple[float, float]:
@@ -77,9 +78,8 @@ def _behind_crest(load: ModelSurcharge, outline: Outline, side: int) -> tuple[fl
         return 0.0, 0.0
     crest = side * np.max(side * points[points[:, 1] >= points[:, 1].max() - outline.tolerance, 0])
     if (face := outline.face(side)) is not None:
-        crest = face[-1, 0]
-    near = float(crest - side * (load.offset or 0.0))
-    return near, near - side * (load.width or np.inf)
+        crest = face.crest[0]
+    return load.edges(float(crest), -side)
 
 
 def _under_sky(outline: Outline) -> FloatArray:

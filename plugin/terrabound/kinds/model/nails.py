@@ -17,8 +17,10 @@ from terrabound.kinds.model.tables import ModelNails
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import distances_across, polygons
 
 
@@ -123,3 +125,21 @@ def _bars(key: str, nails: ModelNails, zone: shapely.Geometry, face: FloatArray,
         for head, length in zip(heads, lengths, strict=True)
         if length > 1e-3 * height
     ]
+
+
+def as_one_density(section: Section, face: Face, tolerance: float) -> Section:
+    """Return `section` with its nails marked as smeared, if they fill a straight face and end on a straight line."""
+    families = [family for family in section.families if family.kind == "nail"]
+    if len(families) != 1 or not face.straight:
+        return section
+    zone, along = families[0].zone, families[0].direction
+    heads = face.toe + np.outer([0.25, 0.75], face.crest - face.toe) + tolerance * along
+    low, high = heads + distances_across(zone, heads, along)[1][:, None] * along
+    whole = shapely.Polygon([face.toe, low - (high - low) / 2, high + (high - low) / 2, face.crest])
+    if not whole.is_valid or not shapely.buffer(shapely.symmetric_difference(whole, zone), -tolerance).is_empty:
+        return section
+    # The same corners in the order of `Section.smeared_nails`, so that the mesh gains no slivers.
+    drawn = shapely.get_coordinates(zone)
+    corners = [drawn[np.linalg.norm(drawn - corner, axis=1).argmin()] for corner in shapely.get_coordinates(whole)]
+    nails = replace(families[0], zone=shapely.Polygon(corners))
+    return replace(section, families=(*section.strips, nails), nails_are_smeared=True)

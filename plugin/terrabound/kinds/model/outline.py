@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray
+from terrabound_mechanisms.ground.face import Face, face_towards
+from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.section import Boundary
 from terrabound_mechanisms.ground.shapes import edges
-from terrabound_mechanisms.slopes.inputs import Slope
-from terrabound_mechanisms.slopes.surface import mirrored, surface_and_face
 
 _SHARP = np.radians(12)  # the chords of a curve turn by less
 _MOST_CORNERS = 12
@@ -18,13 +18,15 @@ _MOST_CORNERS = 12
 class Outline:
     """The sides of the ground, each with the soil on its left, and the support and the pressure on each."""
 
-    def __init__(self, shape: shapely.Geometry, boundaries: Sequence[Boundary], tolerance: float) -> None:
+    def __init__(
+        self, shape: shapely.Geometry, boundaries: Sequence[Boundary], tolerance: float, loads: Sequence[Load] = ()
+    ) -> None:
         self.shape, self.tolerance, self.sides = shape, tolerance, edges(shape)
         self.steps = self.sides[:, 1] - self.sides[:, 0]
         self.fixed = self.on([part.line for part in boundaries if part.support == "fixed"])
         self.rolling = self.on([part.line for part in boundaries if part.support == "roller"])
         self.free = ~self.fixed & ~self.rolling
-        self.loads = [part for part in boundaries if part.pressure]
+        self.loads = [load for load in loads if load.pressure]
 
     def on(self, lines: Sequence[shapely.Geometry]) -> BoolArray:
         """Say which sides lie on any of `lines`."""
@@ -53,7 +55,7 @@ class Outline:
         return relief if relief > depth / 20 else min([depth, *(max(width, depth / 20) for width in widths)])
 
     def corners(self) -> tuple[tuple[float, float], ...]:
-        """Return the hollow corners, the edges of the loads, and the points where a free side meets a support."""
+        """Return the concave corners, the edges of the loads, and the points where a free side meets a support."""
         starts = {(x, y): index for index, (x, y) in enumerate(self.sides[:, 0])}
         following = np.array([starts[x, y] for x, y in self.sides[:, 1]])
         heading = self.steps[:, 0] + 1j * self.steps[:, 1]
@@ -71,20 +73,14 @@ class Outline:
     def _load_edges(self, passed_over: FloatArray) -> list[FloatArray]:
         """The ends of the loads, heaviest first, except those at a crest or a wall, where no fan has room."""
         parts = sorted(self.loads, key=lambda part: -part.pressure)
-        ends = shapely.get_coordinates([shapely.boundary(shapely.line_merge(part.line)) for part in parts])
+        ends = [end for part in parts for end in part.break_points]
         return [end for end in ends if not np.any(np.linalg.norm(passed_over - end, axis=1) < self.tolerance)]
 
-    def face(self, side: int) -> FloatArray | None:
-        """Return the main face that looks to `side`, from toe to crest, found as it is for a slope."""
+    def face(self, side: int) -> Face | None:
+        """Return the main face that looks to `side`, found as it is for a slope."""
         line = self.skyline()
-        if line is None:
-            return None
-        rising = mirrored(line, -side)
-        top = int(np.argmax(rising[:, 1] - np.minimum.accumulate(rising[:, 1])))
-        foot = top - int(np.argmin(rising[top::-1, 1]))
-        if rising[top, 1] - rising[foot, 1] <= self.tolerance:
-            return None
-        return surface_and_face(Slope.model_construct(surface=rising[foot : top + 1].tolist()))[1] * [-side, 1]
+        face = None if line is None else face_towards(line, -side)
+        return face if face and face.height > 100 * self.tolerance else None
 
     def skyline(self) -> FloatArray | None:
         """Return the free sides as one line from left to right, or None if they overhang or are in several pieces."""

@@ -1,66 +1,61 @@
 """The analytical answer for the user's own geometry."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
-from terrabound.kinds.advice import BRACKET_IT
-from terrabound.kinds.model.borrowing import LEAVES, Borrowed, borrow
 from terrabound.kinds.model.case import ModelCase
-from terrabound.kinds.model.ground import Ground, ground_of
-from terrabound.result import Finding, Result
+from terrabound.kinds.model.section import DrawnGround, ground_of
+from terrabound.kinds.stability.results import finite_or_none, mechanisms_of, nail_results
+from terrabound.kinds.stability.warnings import stability_warnings
+from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.ground.layers import layering_warnings
+from terrabound_mechanisms.methods.analysis import analyse
 
 
-def solve_model(case: ModelCase) -> Result:
-    """Return the section of a case and, where it is a simple slope, the least factor of safety of its mechanisms."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DrawnResult(SectionResult):
+    """The answer for a drawing, with what its section was made from."""
+
+    ground: DrawnGround = field(repr=False)
+
+
+def solve_model(case: ModelCase) -> DrawnResult:
+    """Return the section of a case, and the least factor of safety of the mechanisms that apply to it."""
     ground = ground_of(case)
-    borrowed = borrow(case, ground)
-    factors = {
-        name: mechanism.values["factor_of_safety"]
-        for name, mechanism in borrowed.mechanisms.items()
-        if mechanism.rigorous and mechanism.values.get("factor_of_safety") is not None
-    }
-    governing = min(factors, key=factors.__getitem__, default=None)
+    analysis = analyse(ground.section)
     width, height = (float(span) for span in np.ptp(shapely.get_coordinates(ground.outline.shape), axis=0))
+    density = _available_density(case, ground) if case.nails else None
     results = {
-        "factor_of_safety": factors.get(governing or ""),
-        "governing": governing,
+        "factor_of_safety": finite_or_none(analysis.value),
+        "governing": analysis.governing,
         "reduce": case.safety.reduce,
         "width": width,
         "height": height,
-        **_densities(case, ground, borrowed),
+        **(nail_results([analysis], density) if case.nails else {}),
         **({"drains": ground.drainage.results()} if case.drains else {}),
     }
-    return Result(
+    return DrawnResult(
         case=case,
         results=results,
         headline=tuple(_headline(results)),
-        mechanisms=borrowed.mechanisms,
-        skipped=borrowed.skipped,
-        warnings=(*ground.warnings, *_warnings(borrowed, results)),
-        _solution=ground,
+        mechanisms=mechanisms_of(analysis, density),
+        skipped=analysis.skipped,
+        warnings=(*ground.warnings, *stability_warnings([analysis]), *layering_warnings(case.soil)),
+        analyses=(analysis,),
+        ground=ground,
     )
 
 
-def _densities(case: ModelCase, ground: Ground, borrowed: Borrowed) -> Document:
-    """Return μ = T / (γ a b) of Gässler (1988), eq. 5, for the first nails, and the most that a mechanism requires."""
-    if not case.nails:
-        return {}
-    if borrowed.slope is None:
-        nails, zone = case.nails[0], ground.regions.zone("nails", 0)
-        weights = [
-            layer.soil.unit_weight * shapely.intersection(layer.polygon, zone).area for layer in ground.section.layers
-        ]
-        load = sum(weights) / shapely.area(zone) * nails.vertical_spacing * nails.horizontal_spacing
-        return {"available_density": float(nails.bond / load) if load else None}
-    results = {"available_density": borrowed.slope.results["available_density"]}
-    deciding = borrowed.mechanisms.get(borrowed.slope.results.get("density_governing") or "")
-    if deciding and "required_density" in deciding.values:
-        keys = ("required_density", "nail_force_ratio", "required_bond", "density_governing", "nails_too_short")
-        results |= {key: borrowed.slope.results[key] for key in keys}
-    return results
+def _available_density(case: ModelCase, ground: DrawnGround) -> float | None:
+    """Return μ = T / (γ a b) of Gässler (1988), eq. 5, for the first nails, with the mean weight of their zone."""
+    nails, zone, section = case.nails[0], ground.regions.zone("nails", 0), ground.section
+    areas = shapely.area(shapely.intersection([layer.polygon for layer in section.layers], zone))
+    load = section.unit_weights @ areas / shapely.area(zone) * nails.vertical_spacing * nails.horizontal_spacing
+    return float(nails.bond / load) if load else None
 
 
 def _headline(results: Document) -> Iterator[Finding]:
@@ -75,19 +70,3 @@ def _headline(results: Document) -> Iterator[Finding]:
         yield Finding("governing", "Mechanism", results["governing"])
     yield Finding("width", "Width of the ground", results["width"], "m")
     yield Finding("height", "Height of the ground", results["height"], "m")
-
-
-def _warnings(borrowed: Borrowed, results: Document) -> Iterator[str]:
-    slope, found = borrowed.slope, results["factor_of_safety"]
-    if found is None:
-        yield f"No analytical mechanism gives a factor of safety for this ground. {BRACKET_IT}"
-    elif slope and (free := slope.results["factor_of_safety"]) is not None and free < 0.99 * found:
-        name = slope.results["governing"]
-        if borrowed.skipped.get(name, LEAVES) == LEAVES:
-            reason = f"leaves the drawing, and gives {free:.3g}. If the real ground goes on, draw it wider or deeper"
-        else:
-            reason = "does not apply here, so this factor of safety may be far too high"
-        yield f"The most critical mechanism of the slope, {name}, {reason}. {BRACKET_IT}"
-    if slope and found is not None:
-        # Here the drawing limits the search, and there is no such key.
-        yield from (warning for warning in slope.warnings if "slope.firm_depth" not in warning)

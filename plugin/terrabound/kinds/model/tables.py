@@ -11,9 +11,9 @@ from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.inputs import Angle, Force, Input, Length, Name, Permeability, Polyline
 from terrabound_mechanisms.ground.loads import Surcharge
+from terrabound_mechanisms.ground.nails import NailBond
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
-from terrabound_mechanisms.nails.inputs import NailBond
 from terrabound_meshes.geometry.entities import FORMATS
 
 _MOST_SHAPES = 2_000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrabound.kinds.pile.case import PileCase
-from terrabound.kinds.pile.solving import PileSolution
+from terrabound.kinds.pile.solving import PileResult
 from terrabound.kinds.pile.tapers import NAMES
 from terrabound.pictures.charts import chart
 from terrabound.report.parts import Chapter, Picture, Table
@@ -32,7 +32,7 @@ _TAPER = (
 
 def pile_chapters(case: PileCase, result: Result) -> list[Chapter]:
     """Return the method, the modes, the layers as they were used, and any tapers."""
-    solution, results = PileSolution.of(result), result.results
+    solution, results = PileResult.of(result), result.results
     given = solution.given
     rows = [(n + 1, float(load), float(given.changes[n])) for n, load in enumerate(given.modes.loads)]
     loads = Table(f"On {results['elements']} elements", ("Mode", "Buckling load (kN)", "Relative error"), rows)
@@ -66,7 +66,7 @@ def _taper_chapter(tapers: Tapers, result: Result) -> Chapter:
     best, straight = result.results["best_taper"], result.results["best_straight_taper"]
     keys = ("buckling_load", "gain", "cross_plane_load", "squash_load")
     rows = [(name.capitalize(), *(result.results[key][each] for each in keys)) for key, name in NAMES.items()]
-    header = ("Shape", "Buckling load (kN)", "Gain", "At right angles (kN)", "Squash load (kN)")
+    header = ("Shape", "Buckling load (kN)", "Gain", "At right angles (kN)", "Axial yield (kN)")
     figure, axes = chart("Area (m²)", "Depth (m)", height=5.0)
     for label, buckling in (("Best", tapers.best), ("Best straight", tapers.straight), ("Uniform", tapers.uniform)):
         nodes = buckling.modes.nodes

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import Kind
 from terrabound.kinds.pile.case import PileCase
-from terrabound.kinds.pile.solving import PileSolution, solve_pile
+from terrabound.kinds.pile.solving import PileResult, solve_pile
 from terrabound.result import Result
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class PileKind(Kind[PileCase]):
         from terrabound_meshes.domains.pile_beam import mesh_beam
         from terrabound_meshes.domains.pile_solid import mesh_solid
 
-        case, solution = self.case(result), PileSolution.of(result)
+        case, solution = self.case(result), PileResult.of(result)
         piles = {"": solution.given}
         if solution.tapers:
             piles |= {"best-": solution.tapers.best, "straight-": solution.tapers.straight}
@@ -53,7 +53,7 @@ class PileKind(Kind[PileCase]):
     def write_files(self, result: Result, folder: Path) -> None:
         from terrabound.kinds.pile.overlay import buckled_axis
 
-        buckled_axis(PileSolution.of(result).given).save(folder / "mechanism.vtp")
+        buckled_axis(PileResult.of(result).given).save(folder / "mechanism.vtp")
 
 
 KIND = PileKind()

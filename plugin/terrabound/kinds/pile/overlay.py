@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from terrabound.kinds.pile.case import PileCase
-from terrabound.kinds.pile.solving import PileSolution
+from terrabound.kinds.pile.solving import PileResult
 from terrabound.pictures.charts import BLUE, GREY, INK, SOILS
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
 from terrabound.result import Result, readable
@@ -25,7 +25,7 @@ _MODES_SHOWN = 3
 
 def pile_scene(case: PileCase, result: Result, model: Model, title: str) -> Scene:
     """Return the first modes side by side on the beam `model`; with `[taper]`, the lowest mode of each shape."""
-    solution = PileSolution.of(result)
+    solution = PileResult.of(result)
     given, bedding = solution.given, solution.given.column.bedding
     shown = [(f"Mode {mode + 1}", given, mode) for mode in range(min(case.pile.modes, _MODES_SHOWN))]
     if tapers := solution.tapers:

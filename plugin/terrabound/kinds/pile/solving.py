@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -24,17 +23,12 @@ _LARGEST_SHEAR_SHARE = 0.05
 _SHEAR_MODULUS_RATIO = 1 / 2.6  # G/E for a Poisson's ratio of 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class PileSolution:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PileResult(Result):
     """What the meshes, the overlay and the report draw on."""
 
     given: Buckling
     tapers: Tapers | None
-
-    @classmethod
-    def of(cls, result: Result) -> PileSolution:
-        """Return the solution behind the result of a pile case."""
-        return cast(PileSolution, result._solution)
 
 
 def solve_pile(case: PileCase) -> Result:
@@ -60,12 +54,13 @@ def solve_pile(case: PileCase) -> Result:
         standing = "estimate: wrong, and not to be used for design"
         headline.append(Finding("published_formula_load", "Formula of Ike (2023)", formula, "kN", standing))
         warnings.append(published.NOTE)
-    return Result(
+    return PileResult(
         case=case,
         results=results,
         headline=tuple(headline),
         warnings=tuple(warnings),
-        _solution=PileSolution(given, tapers),
+        given=given,
+        tapers=tapers,
     )
 
 
@@ -86,7 +81,7 @@ def _findings(results: Document) -> Iterator[Finding]:
     standing = f"upper bound: within about {max(results['relative_error'], 1e-9):.0e} of the exact elastic load"
     yield Finding("buckling_load", "Buckling load", results["buckling_load"], "kN", standing)
     if results["squash_load"] is not None:
-        yield Finding("squash_load", "Squash load", results["squash_load"], "kN", "exact: for a straight pile")
+        yield Finding("squash_load", "Axial yield load", results["squash_load"], "kN", "exact: for a straight pile")
         yield Finding("governing", "Governs", results["governing"])
     yield Finding("buckling_length", "Buckling length", results["buckling_length"], "m", "estimate: from that load")
 
@@ -96,13 +91,14 @@ def _warnings(case: PileCase, given: Buckling, results: Document) -> Iterator[st
     if squash is None:
         yield (
             "An elastic buckling load is not a bearing capacity: in most piles the section crushes or the soil yields "
-            "first. Give pile.strength for the squash load."
+            "first. Give pile.strength for the axial yield load."
         )
     elif squash < given.load:
         yield f"The section crushes at {squash:.5g} kN, before the pile buckles at {given.load:.5g} kN."
     if squash is not None and 0.5 < squash / given.load < 2:
         yield (
-            "The buckling and squash loads are within a factor of 2 of each other. A real pile, which is never quite "
+            "The buckling and axial yield loads are within a factor of 2 of each other. A real pile, which is never "
+            "quite "
             "straight, then fails well below both."
         )
     yield from unsettled(given, "pile")

@@ -7,17 +7,20 @@ from pydantic import Field, model_validator
 from terrabound.cases.case import SectionCase
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.builders.nail_layout import nail_faults
+from terrabound_mechanisms.ground.builders.sheet_layout import sheet_faults
+from terrabound_mechanisms.ground.builders.smearing import strip_faults
+from terrabound_mechanisms.ground.face import surface_and_face
 from terrabound_mechanisms.ground.layers import floating_faults, layering_faults
-from terrabound_mechanisms.ground.loads import Seismic, Surcharge, Water
+from terrabound_mechanisms.ground.loads import Seismic, Surcharge
+from terrabound_mechanisms.ground.nails import Nails
+from terrabound_mechanisms.ground.sheets import Sheets
+from terrabound_mechanisms.ground.slope import Slope
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
-from terrabound_mechanisms.nails.inputs import Nails
-from terrabound_mechanisms.nails.layout import nail_faults
+from terrabound_mechanisms.ground.water import Water
+from terrabound_mechanisms.methods.table import methods_for
 from terrabound_mechanisms.safety.inputs import Safety
-from terrabound_mechanisms.sheets.inputs import Sheets
-from terrabound_mechanisms.slopes.ground import bare_ground
-from terrabound_mechanisms.slopes.inputs import Slope
-from terrabound_mechanisms.slopes.zones import strip_faults
 
 
 class SlopeCase(SectionCase):
@@ -36,12 +39,10 @@ class SlopeCase(SectionCase):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        ground = bare_ground(self.slope, self.soil)
-        highest = self.slope.height or float(ground.surface[:, 1].max())
-        faults = layering_faults(self.soil, ground.surface) or floating_faults(
-            self.soil, ground.surface, highest, self.water
-        )
-        faults += strip_faults(ground, self.strips) + self._size_faults()
+        surface, face = surface_and_face(self.slope)
+        highest = self.slope.height or float(surface[:, 1].max())
+        faults = layering_faults(self.soil, surface) or floating_faults(self.soil, surface, highest, self.water)
+        faults += strip_faults(face, self.strips) + self._size_faults() + self._unknown_mechanisms()
         if self.slope.backslope and self.slope.backslope >= self.soil[0].friction_angle:
             problem = (
                 f"is no flatter than the friction angle, {self.soil[0].friction_angle:g}°, so a slope without end "
@@ -49,15 +50,21 @@ class SlopeCase(SectionCase):
             )
             faults.append(Fault("slope.backslope", problem, self.slope.backslope))
         if self.nails is not None:
-            faults += nail_faults(ground, self.nails)
+            faults += nail_faults(surface, face, self.nails)
         if self.nails is not None and self.sheets is not None:
             faults.append(Fault("sheets", "cannot share the face with nails. Keep one of the two"))
         elif self.sheets is not None and not faults:
-            from terrabound.kinds.slope.sheets import sheet_faults
-
-            faults += sheet_faults(self)
+            faults += sheet_faults(surface, face, self.sheets)
         refuse(faults)
         return self
+
+    def _unknown_mechanisms(self) -> list[Fault]:
+        known = methods_for("factor_of_safety")
+        return [
+            Fault(f"slope.mechanisms.{index}", f"is not a mechanism. Use any of: {', '.join(known)}", name)
+            for index, name in enumerate(self.slope.mechanisms or ())
+            if name not in known
+        ]
 
     def _size_faults(self) -> list[Fault]:
         count, most = sum(len(soil.top or ()) for soil in self.soil), 2 * limits.POLYLINE_POINTS

@@ -7,15 +7,16 @@ import numpy as np
 
 from terrabound.kinds.slope.case import SlopeCase
 from terrabound.kinds.slope.diagrams import FORCES, mechanism_figure
-from terrabound.kinds.slope.resolving import ground_of
-from terrabound.kinds.slope.solution import Solution
+from terrabound.kinds.slope.section import section_of
 from terrabound.report.parts import Chapter, Picture, Table
 from terrabound.report.strength import strength_chapters
-from terrabound.result import Result, readable
-from terrabound_mechanisms.nails.layout import mean_bond
+from terrabound.result import Result, SectionResult, readable
+from terrabound_mechanisms.ground.builders.nail_layout import mean_bond
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.methods.analysis import Analysis
+from terrabound_mechanisms.methods.answer import CriticalMechanism
 from terrabound_mechanisms.safety.factors import combinations
-from terrabound_mechanisms.slopes.ground import Ground
-from terrabound_mechanisms.slopes.states import State
 
 _METHOD = (
     "Rigid bodies slide on planes or turn on log-spirals, after Gässler (1988). Each mechanism is searched for its "
@@ -42,14 +43,18 @@ Part = str | Table | Picture
 
 def slope_chapters(case: SlopeCase, result: Result) -> list[Chapter]:
     """Return the method, the mechanisms, the forces in those that govern, and the design values."""
-    solution: Solution = result._solution
+    analysis = SectionResult.of(result).analyses[0]
     method = [_METHOD, _DIVIDES[case.safety.reduce], *[_NAILS] * (case.nails is not None)]
     chapters = [Chapter("Method", [*method, _mechanisms(case, result)])]
-    for title, state in _shown(solution):
-        chapters.append(Chapter(title, list(_state_parts(solution.ground, state))))
-    if solution.factors.name != "none" or case.safety.variation:
-        chapters.append(Chapter("Characteristic and design values", list(_safety_parts(case, solution))))
-    return chapters + strength_chapters(solution.ground.soils, solution.ground.strips)
+    for title, state in _shown(analysis):
+        chapters.append(Chapter(title, list(_state_parts(analysis.section, state))))
+    if analysis.factors.name != "none" or case.safety.variation:
+        chapters.append(Chapter("Characteristic and design values", list(_safety_parts(case, analysis))))
+    strips = [
+        Strips(**table.model_dump(exclude_none=True) | {"strength": family.strength, "capacity": None})
+        for table, family in zip(case.strips, analysis.section.strips, strict=True)
+    ]
+    return chapters + strength_chapters([layer.soil for layer in analysis.section.layers], strips)
 
 
 def _mechanisms(case: SlopeCase, result: Result) -> Table:
@@ -69,23 +74,23 @@ def _mechanisms(case: SlopeCase, result: Result) -> Table:
         )
         for name, mechanism in result.mechanisms.items()
     ]
-    return Table("Mechanisms", ("Mechanism", *columns.values(), "Standing", "At failure"), rows)
+    return Table("Mechanisms", ("Mechanism", *columns.values(), "Type of result", "At failure"), rows)
 
 
-def _shown(solution: Solution) -> Iterator[tuple[str, State]]:
+def _shown(analysis: Analysis) -> Iterator[tuple[str, CriticalMechanism]]:
     """Yield the governing mechanism at failure and, for nails, the neediest one and the paper's own two wedges."""
-    if solution.governing is not None:
-        answer = solution.answers[solution.governing]
+    if analysis.governing is not None:
+        answer = analysis.answers[analysis.governing]
         if answer.at_failure.blocks[0].forces:
-            factor = readable(answer.factor_of_safety)
-            yield f"Forces in {solution.governing}, with the strength divided by {factor}", answer.at_failure
-    for name in dict.fromkeys([solution.density_governing or "two_wedge", "two_wedge"]):
-        state = solution.answers[name].at_required_density if name in solution.answers else None
-        if state is not None and state.blocks[0].forces and state.family == name:
+            factor = readable(answer.value)
+            yield f"Forces in {analysis.governing}, with the strength divided by {factor}", answer.at_failure
+    for name in dict.fromkeys([analysis.density_governing or "two_wedge", "two_wedge"]):
+        state = analysis.answers[name].at_required_density if name in analysis.answers else None
+        if state is not None and state.blocks[0].forces and state.found_as == name:
             yield f"Forces in {name}, at the density that it requires", state
 
 
-def _state_parts(ground: Ground, state: State) -> Iterator[Part]:
+def _state_parts(section: Section, state: CriticalMechanism) -> Iterator[Part]:
     caption = "The blocks, their velocities when the lower end O moves at 1, and the closed polygon of the forces"
     yield Picture(caption, mechanism_figure(state))
     forces = [
@@ -96,11 +101,18 @@ def _state_parts(ground: Ground, state: State) -> Iterator[Part]:
     yield Table("Forces on the blocks", ("Block", "Force", "Along x (kN/m)", "Along y (kN/m)", "Size (kN/m)"), forces)
     if "row_forces" in state.values:
         columns = zip(
-            ground.bars, *(state.values[f"row_{key}"] for key in ("lengths_behind", "forces", "limits")), strict=True
+            section.bars, *(state.values[f"row_{key}"] for key in ("lengths_behind", "forces", "limits")), strict=True
         )
-        nails = ground.bars[0].kind == "nail"
+        nails = section.bars[0].kind == "nail"
         rows = [
-            (float(bar.head[1] - ground.toe[1]), bar.length, behind, force, *[force * bar.spacing] * nails, limit)
+            (
+                float(bar.head[1] - section.main_face.toe[1]),
+                bar.length,
+                behind,
+                force,
+                *[force * bar.spacing] * nails,
+                limit,
+            )
             for bar, behind, force, limit in columns
         ]
         header = (
@@ -111,44 +123,43 @@ def _state_parts(ground: Ground, state: State) -> Iterator[Part]:
             *["One nail (kN)"] * nails,
             "Limit",
         )
-        smeared = ". The nails are smeared; these rows stand for them" if ground.smeared else ""
+        smeared = ". The nails are smeared; these rows stand for them" if section.nails_are_smeared else ""
         yield Table(f"Force in each row at the slip line{smeared}", header, rows)
 
 
-def _safety_parts(case: SlopeCase, solution: Solution) -> Iterator[Part]:
+def _safety_parts(case: SlopeCase, analysis: Analysis) -> Iterator[Part]:
     yield _DESIGN
     sets = combinations(case.safety)
-    characteristic = ground_of(case)
-    given = ground_of(case.model_copy(update={"safety": case.safety.model_copy(update={"variation": None})}))
-    grounds = [given, characteristic, *(factors.ground(characteristic) for factors in sets)]
-    columns = [dict(_quantities(ground)) for ground in grounds]
+    characteristic = section_of(case)
+    given = section_of(case.model_copy(update={"safety": case.safety.model_copy(update={"variation": None})}))
+    sections = [given, characteristic, *(factors.applied_to(characteristic) for factors in sets)]
+    columns = [dict(_quantities(section)) for section in sections]
     header = ("Quantity", "Given", "Characteristic", *(f"Design, {factors.name}" for factors in sets))
     yield Table("Values", header, [(label, *(column[label] for column in columns)) for label in columns[0]])
     labels = {"friction": "tan φ", "friction_angle": "φ itself"}
     factors = [
         (labels.get(key, key.replace("_", " ")), *(asdict(each)[key] for each in sets))
-        for key in asdict(solution.factors)
+        for key in asdict(analysis.factors)
         if key != "name"
     ]
     yield Table("Partial factors", ("On", *(each.name for each in sets)), factors)
 
 
-def _quantities(ground: Ground) -> Iterator[tuple[str, float]]:
-    for index, soil in enumerate(ground.soils):
-        name = f"soil.{index} ({soil.name})"
+def _quantities(section: Section) -> Iterator[tuple[str, float]]:
+    for name, soil in ((layer.name, layer.soil) for layer in section.layers):
         yield f"{name}: unit weight (kN/m³)", soil.unit_weight
         yield f"{name}: friction angle (°)", soil.friction_angle
         yield f"{name}: cohesion (kPa)", soil.cohesion
-    for index, load in enumerate(ground.loads):
+    for index, load in enumerate(section.loads):
         yield f"surcharge.{index} (kPa)", load.pressure
-    for index, strips in enumerate(ground.strips):
-        yield f"strips.{index}: strength (kPa)", strips.tensile_strength
-    if not ground.bars:
+    for index, strips in enumerate(section.strips):
+        yield f"strips.{index}: strength (kPa)", strips.strength
+    if not section.bars:
         return
-    bar = ground.bars[0]
+    bar = section.bars[0]
     nails, unit = bar.kind == "nail", "kN" if bar.kind == "nail" else "kN/m"
     if nails:
-        yield "nails: mean bond (kN/m)", mean_bond(ground)
+        yield "nails: mean bond (kN/m)", mean_bond(section)
     else:
         yield f"{bar.name}: greatest bond (kPa)", float(bar.bond.values.max())
     for label, strength in (("strength", bar.strength), ("head strength", bar.head_strength)):

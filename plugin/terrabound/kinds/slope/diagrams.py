@@ -9,7 +9,7 @@ import shapely
 
 from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, blank_figure
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.slopes.states import State
+from terrabound_mechanisms.methods.answer import CriticalMechanism
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +30,7 @@ FORCES = {
 """The label and the colour of each force, in the order in which the polygon takes them."""
 
 
-def mechanism_figure(state: State) -> Figure:
+def mechanism_figure(state: CriticalMechanism) -> Figure:
     """Return the blocks of a state in equilibrium, their velocities, and the closed polygon of the forces on each."""
     figure = blank_figure(9.0, 3.9)
     blocks, hodograph, polygon = figure.subplots(1, 3)
@@ -56,14 +56,14 @@ def _name(axes: Axes, text: str, point: FloatArray, shift: tuple[float, float] =
     axes.annotate(text, (point[0], point[1]), shift, textcoords="offset points", fontsize=9, ha="center")
 
 
-def _landmarks(state: State) -> dict[str, FloatArray]:
+def _landmarks(state: CriticalMechanism) -> dict[str, FloatArray]:
     lines = [line.points for line in state.slip_lines]
     if len(lines) == 1:
         return {"O": lines[0][0], "D": lines[0][-1]}
     return {"O": lines[0][0], "B": lines[0][-1], "D": lines[1][-1], "E": lines[2][-1]}
 
 
-def _blocks(axes: Axes, state: State) -> None:
+def _blocks(axes: Axes, state: CriticalMechanism) -> None:
     axes.set(title="Blocks", xlabel="x (m)", ylabel="y (m)")
     for block in state.blocks:
         axes.fill(*block.outline.T, facecolor="#eadfc4", edgecolor=INK, linewidth=0.8)
@@ -75,7 +75,7 @@ def _blocks(axes: Axes, state: State) -> None:
         _name(axes, letter, point, (0, 4) if letter in "DE" else (5, -10))
 
 
-def _hodograph(axes: Axes, state: State) -> None:
+def _hodograph(axes: Axes, state: CriticalMechanism) -> None:
     """Each block maps to a figure like itself, turned by a right angle; one that does not turn maps to a point."""
     axes.set(title="Hodograph", xlabel="Velocity along x", ylabel="Velocity along y")
     marks, origin = _landmarks(state), np.zeros(2)
@@ -94,7 +94,7 @@ def _hodograph(axes: Axes, state: State) -> None:
         _name(axes, label, tip, (-8, 9) if place == 0 else (0, -12))
 
 
-def _polygon(axes: Axes, state: State) -> None:
+def _polygon(axes: Axes, state: CriticalMechanism) -> None:
     """The polygons of two blocks share the side of the friction between them."""
     axes.set(title="Force polygon", xlabel="Force along x (kN/m)", ylabel="Force along y (kN/m)")
     tail, named = np.zeros(2), set()

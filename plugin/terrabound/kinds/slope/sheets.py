@@ -4,38 +4,28 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from terrabound.kinds.slope.sheets_results import KEY, findings, method_results
 from terrabound.kinds.slope.sheets_warnings import input_warnings, method_warnings
 from terrabound.result import Finding, Result
-from terrabound_mechanisms.errors import Fault
-from terrabound_mechanisms.ground.reinforcement import Bar
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.sheets import Sheets
+from terrabound_mechanisms.methods.displacement.scope import uncovered, uniform_reach, wall_of
+from terrabound_mechanisms.methods.displacement.stability import analyse
 from terrabound_mechanisms.safety.factors import characteristic_value
-from terrabound_mechanisms.sheets.inputs import Sheets
-from terrabound_mechanisms.sheets.layout import laid_bars, placement_faults, uncovered, uniform_reach, wall_of
-from terrabound_mechanisms.sheets.stability import analyse
-from terrabound_mechanisms.slopes.ground import Ground, bare_ground
 
 if TYPE_CHECKING:
     from terrabound.kinds.slope.case import SlopeCase
     from terrabound.pictures.scene import Scene
     from terrabound.report.parts import Chapter
 
+SomeResult = TypeVar("SomeResult", bound=Result)
+
 _TOO_NARROW = "a crest or surcharge that ends within reach of the sheets or the spirals"
 
 
-def sheet_faults(case: SlopeCase) -> list[Fault]:
-    """Check that the sheets lie inside the slope."""
-    return list(placement_faults(bare_ground(case.slope, case.soil), case.sheets)) if case.sheets else []
-
-
-def sheet_bars(case: SlopeCase, ground: Ground) -> tuple[Bar, ...]:
-    """Return the sheets as bars, each limited by its strength and by the grip on both of its faces."""
-    return laid_bars(ground, case.sheets) if case.sheets else ()
-
-
-def with_displacement_method(case: SlopeCase, ground: Ground, result: Result) -> Result:
+def with_displacement_method(case: SlopeCase, section: Section, result: SomeResult) -> SomeResult:
     """Return the ultimate `result` with the displacement method beside it, or with the reason why there is none."""
     if case.sheets is None:
         return result
@@ -46,16 +36,17 @@ def with_displacement_method(case: SlopeCase, ground: Ground, result: Result) ->
         for finding in result.headline
     ]
     result = replace(
-        result, headline=tuple(headline), warnings=(*result.warnings, *input_warnings(case.sheets, ground))
+        result, headline=tuple(headline), warnings=(*result.warnings, *input_warnings(case.sheets, section))
     )
-    if features := uncovered(ground):
-        return _left_out(result, features)
-    wall, reach = wall_of(ground, _characteristic(case, case.sheets)), uniform_reach(ground)
+    face = section.main_face
+    if limits := uncovered(section, face):
+        return _left_out(result, limits)
+    wall, reach = wall_of(section, face, _characteristic(case, case.sheets)), uniform_reach(section, face)
     if wall.tails.max() > reach or (stability := analyse(wall)).reach > reach:
         return _left_out(result, [_TOO_NARROW])
     return replace(
         result,
-        results={**result.results, KEY: method_results(stability, ground)},
+        results={**result.results, KEY: method_results(stability, section)},
         headline=(*headline, *findings(stability)),
         warnings=(*result.warnings, *method_warnings(stability, case.safety, result.results.get("factor_of_safety"))),
     )
@@ -82,8 +73,8 @@ def _characteristic(case: SlopeCase, sheets: Sheets) -> Sheets:
     return sheets.model_copy(update={"interface_friction": friction, "adhesion": share * sheets.adhesion})
 
 
-def _left_out(result: Result, features: list[str]) -> Result:
-    reason = f"does not cover {' or '.join(features)}"
+def _left_out(result: SomeResult, limits: list[str]) -> SomeResult:
+    reason = f"does not cover {' or '.join(limits)}"
     return replace(
         result,
         results={**result.results, KEY: None},

@@ -9,11 +9,12 @@ import numpy as np
 
 from terrabound.result import Finding, readable
 from terrabound_mechanisms.arrays import ComplexArray, Document
+from terrabound_mechanisms.ground.face import Face
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_points
-from terrabound_mechanisms.sheets.local import LocalStability
-from terrabound_mechanisms.sheets.search import Balance
-from terrabound_mechanisms.sheets.stability import Stability, overloaded, tie_back_tensions
-from terrabound_mechanisms.slopes.ground import Ground
+from terrabound_mechanisms.methods.displacement.local import LocalStability
+from terrabound_mechanisms.methods.displacement.search import LimitState
+from terrabound_mechanisms.methods.displacement.stability import Stability, overloaded, tie_back_tensions
 
 KEY = "displacement_method"
 _ESTIMATE = "estimate: displacement method"
@@ -25,23 +26,24 @@ def millimetres(length: float) -> str:
     return f"{readable(float(f'{1000 * length:.3g}'))} mm"
 
 
-def method_results(stability: Stability, ground: Ground) -> Document:
+def method_results(stability: Stability, section: Section) -> Document:
     """Return `results.displacement_method`. Lists follow the order of `heights`; points are in the case's axes."""
     wall, given, limit = stability.wall, stability.given, stability.limit
-    cuts = _placed(given.cut.points[0], ground)
+    face = section.main_face
+    cuts = _placed(given.cut.points[0], face)
     return {
         "top_displacement": given.top_displacement,
         "factor_of_safety": _factor(given),
         "factor_of_safety_after_breakage": _factor(stability.remains),
         "displacement_at_limit": limit.top_displacement if limit else None,
         "greatest_tension": max(state.tension for state in stability.states),
-        **_state(stability.states, given, ground),
+        **_state(stability.states, given, face),
         "sheets": [
             {"height": height, "head": bar.head.tolist(), "tail": bar.tail.tolist(), "cut": cut} | _sheet(state)
-            for height, bar, cut, state in zip(wall.sheets.heights, ground.bars, cuts, stability.states, strict=True)
+            for height, bar, cut, state in zip(wall.sheets.heights, section.bars, cuts, stability.states, strict=True)
         ],
-        "at_limit": _state(stability.limit_states, limit, ground) if limit else None,
-        "tie_back_tensions": tie_back_tensions(wall).tolist() if ground.angle >= _WALL - 1e-6 else None,
+        "at_limit": _state(stability.limit_states, limit, face) if limit else None,
+        "tie_back_tensions": tie_back_tensions(wall).tolist() if face.angle >= _WALL - 1e-6 else None,
         "curve": {
             "top_displacement": [balance.top_displacement for balance in stability.curve],
             "factor_of_safety": [_factor(balance) for balance in stability.curve],
@@ -72,16 +74,16 @@ def _standing(states: Sequence[LocalStability]) -> str:
     return _ESTIMATE
 
 
-def _factor(balance: Balance) -> float | None:
+def _factor(balance: LimitState) -> float | None:
     return balance.factor if math.isfinite(balance.factor) else None
 
 
-def _placed(points: ComplexArray, ground: Ground) -> list[list[float]]:
-    placed: list[list[float]] = (as_points(points) * [ground.facing, 1] + ground.toe).round(9).tolist()
+def _placed(points: ComplexArray, face: Face) -> list[list[float]]:
+    placed: list[list[float]] = (as_points(points) * [face.facing, 1] + face.toe).round(9).tolist()
     return placed
 
 
-def _state(states: Sequence[LocalStability], balance: Balance, ground: Ground) -> Document:
+def _state(states: Sequence[LocalStability], balance: LimitState, face: Face) -> Document:
     spiral = balance.spiral
     friction, opening = spiral.friction.item(), spiral.opening.item()
     toe_angle = math.degrees(math.pi / 2 + math.atan(friction) - spiral.toe_slope.item())
@@ -97,10 +99,10 @@ def _state(states: Sequence[LocalStability], balance: Balance, ground: Ground) -
         "slip_angles": [state.slip_angle for state in states],
         "statuses": [state.status for state in states],
         "spiral": {
-            "pole": _placed(spiral.pole[0], ground)[0],
+            "pole": _placed(spiral.pole[0], face)[0],
             "crest_angle": toe_angle - math.degrees(opening),
             "toe_angle": toe_angle,
-            "points": _placed(spiral.point(turns[None])[0], ground),
+            "points": _placed(spiral.point(turns[None])[0], face),
         },
     }
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from terrabound.kinds.slope.sheets_results import millimetres
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.sheets import Sheets
+from terrabound_mechanisms.methods.displacement.local import LocalStability
+from terrabound_mechanisms.methods.displacement.search import GREATEST_DISPLACEMENT, GREATEST_FACTOR, LEAST_FACTOR
+from terrabound_mechanisms.methods.displacement.stability import Stability
 from terrabound_mechanisms.safety.inputs import Safety
-from terrabound_mechanisms.sheets.inputs import Sheets
-from terrabound_mechanisms.sheets.local import LocalStability
-from terrabound_mechanisms.sheets.search import GREATEST_DISPLACEMENT, GREATEST_FACTOR, LEAST_FACTOR
-from terrabound_mechanisms.sheets.stability import Stability
-from terrabound_mechanisms.slopes.ground import Ground
 
 _LARGE_STRAIN = 0.1
 _LARGE_DISPLACEMENT = 0.05  # of the height
@@ -26,10 +26,10 @@ _STATUSES = {
 }
 
 
-def input_warnings(sheets: Sheets, ground: Ground) -> Iterator[str]:
+def input_warnings(sheets: Sheets, section: Section) -> Iterator[str]:
     """Yield what is legal in the `[sheets]` table but may not be meant."""
-    layers = ground.layer_at(np.array([(bar.head + bar.tail) / 2 for bar in ground.bars]))
-    weakest = min(ground.soils[layer].friction_angle for layer in layers)
+    layers = section.layer_at(np.array([(bar.head + bar.tail) / 2 for bar in section.bars]))
+    weakest = min(section.layers[layer].soil.friction_angle for layer in layers)
     if sheets.interface_friction > weakest:
         yield (
             f"sheets.interface_friction = {sheets.interface_friction:g}° is above the friction angle of the soil, "

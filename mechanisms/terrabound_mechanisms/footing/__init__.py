@@ -1,1 +1,0 @@
-"""The bearing pressure of a strip footing."""

@@ -1,0 +1,136 @@
+"""Nails placed in the face: as rows, and smeared. The symbols are those of Gässler (1988), Fig. 2."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import Fault
+from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.builders.smearing import with_rows
+from terrabound_mechanisms.ground.face import Face
+from terrabound_mechanisms.ground.nails import NailRow, Nails
+from terrabound_mechanisms.ground.polylines import height_at
+from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
+from terrabound_mechanisms.ground.section import Section
+
+
+def with_nails(section: Section, face: Face, nails: Nails) -> Section:
+    """Return a slope with nails in it. They are smeared if no rows are listed and the face is straight."""
+    bars = tuple(_bar(face, nails, row, place) for place, row in enumerate(_rows(face, nails), start=1))
+    if nails.listed or not face.straight:
+        return with_rows(section, face, bars)
+    return replace(section, bars=bars, families=(*section.families, _family(face, nails)), nails_are_smeared=True)
+
+
+def nail_faults(surface: FloatArray, face: Face, nails: Nails) -> list[Fault]:
+    """Check that every nail starts in the face, has a length, and stays in the ground."""
+    spacing = nails.vertical_spacing or face.height
+    if not nails.listed and not 0.5 < face.height / spacing <= limits.ROWS:
+        problem = f"must give between 1 and {limits.ROWS} rows in a face {face.height:g} m high"
+        return [Fault("nails.vertical_spacing", problem, spacing)]
+    key = "nails.rows.{}.height" if nails.rows else "nails.heights.{}"
+    faults = [
+        Fault(key.format(index), f"is above the crest, which is {face.height:g} m above the toe", row.height)
+        for index, row in enumerate(nails.listed)
+        if row.height > face.height * (1 + 1e-9)
+    ]
+    if faults:
+        return faults
+    rows = [*_rows(face, nails), *([] if nails.listed else [NailRow(height=0), NailRow(height=face.height)])]
+    for row in rows:
+        head = face.point_at(row.height)
+        length = row.length or _length(face, nails, head)
+        if length <= 1e-6 * face.height:
+            problem = f"leaves no length to the nails {row.height:g} m above the toe. Lean it further into the ground"
+            return [Fault("nails.rear_boundary", problem, nails.rear_boundary)]
+        if comes_out(surface, head, head + length * face.inward(nails.inclination)):
+            problem = f"takes the nails {row.height:g} m above the toe out of the ground. Shorten or steepen them"
+            return [Fault("nails.length", problem, length)]
+    return []
+
+
+def comes_out(surface: FloatArray, head: FloatArray, tail: FloatArray) -> bool:
+    """Return whether a bar passes through the air on its way from `head` to `tail`."""
+    share = (surface[:, 0] - head[0]) / (tail[0] - head[0])
+    between = (share > 1e-6) & (share < 1)
+    heights = np.append(head[1] + share[between] * (tail[1] - head[1]), tail[1])
+    cover = np.append(surface[between, 1], height_at(surface, tail[0])) - heights
+    return bool(cover.min() < -1e-9 * math.dist(head, tail))
+
+
+def mean_bond(section: Section) -> float:
+    """Return the bond of one nail, in kN/m, as a mean over the length of all rows."""
+    nails = [bar for bar in section.bars if bar.kind == "nail"]
+    bonds = [float(bar.bond.values[0]) * bar.spacing for bar in nails]
+    return float(np.average(bonds, weights=[bar.length for bar in nails]))
+
+
+def available_density(section: Section, face: Face, nails: Nails) -> float | None:
+    """Return μ = T / (γ a b), Gässler (1988), eq. 5, with means where rows or layers differ; None without weight."""
+    heights = [row.height for row in nails.listed]
+    listed = np.ptp(heights) / (len(heights) - 1) if len(heights) > 1 else face.height
+    # Just behind the crest, so that a vertical face is not taken for the ground in front of it.
+    x = face.crest[0] + 1e-9 * face.facing * face.height
+    top, bottom = section.overburden(np.array([[x, face.crest[1]], [x, face.toe[1]]]))
+    weight = section.unit_weights[0] if len(section.layers) == 1 else (bottom - top) / face.height
+    area = (nails.vertical_spacing or listed) * nails.horizontal_spacing
+    return float(mean_bond(section) / (weight * area)) if weight > 0 else None
+
+
+def _rows(face: Face, nails: Nails) -> tuple[NailRow, ...]:
+    spacing = nails.vertical_spacing or face.height
+    heights = np.arange(spacing / 2, face.height * (1 - 1e-9), spacing)
+    return nails.listed or tuple(NailRow.model_construct(height=float(height)) for height in heights)
+
+
+def _length(face: Face, nails: Nails, head: FloatArray) -> float:
+    """Return l + η tan(ρ − ε) − ξ, with ξ along the nails and η across them, both from the toe."""
+    length = nails.length or 0.0
+    if nails.rear_boundary is None:
+        return length
+    along, across = face.inward(nails.inclination), face.inward(nails.inclination - 90)
+    lean = math.tan(math.radians(nails.rear_boundary - nails.inclination))
+    return length + float((head - face.toe) @ (lean * across - along))
+
+
+def _limit(*given: float | None) -> float:
+    return next((value for value in given if value is not None), math.inf)
+
+
+def _bar(face: Face, nails: Nails, row: NailRow, place: int) -> Bar:
+    head, spacing = face.point_at(row.height), nails.horizontal_spacing
+    return Bar(
+        name=f"nail row {place}",
+        kind="nail",
+        head=head,
+        tail=head + (row.length or _length(face, nails, head)) * face.inward(nails.inclination),
+        bond=Bond.uniform(_limit(row.bond, nails.bond) / spacing),
+        strength=_limit(row.bar_strength, nails.bar_strength) / spacing,
+        head_strength=_limit(row.head_strength, nails.head_strength) / spacing,
+        stiffness=nails.stiffness and nails.stiffness / spacing,
+        spacing=spacing,
+    )
+
+
+def _family(face: Face, nails: Nails) -> Family:
+    """Return the smeared nails. The corners of the zone are toe, lowest tail, highest tail and crest, in that order."""
+    along, across = face.inward(nails.inclination), face.inward(nails.inclination - 90)
+    tails = [head + _length(face, nails, head) * along for head in face.points]
+    # Rows a apart in height lie a cos(α − ε) / cos α apart square to themselves.
+    apart = _limit(nails.vertical_spacing) * float((face.crest - face.toe) @ across) / face.height
+    area = apart * nails.horizontal_spacing
+    return Family(
+        name="nails",
+        zone=shapely.Polygon([face.toe, *tails, face.crest]),
+        inclination=math.degrees(math.atan2(along[1], along[0])),
+        strength=_limit(nails.bar_strength) / area,
+        bond=Bond.uniform(_limit(nails.bond) / area),
+        head_strength=_limit(nails.head_strength) / area,
+        modulus=nails.stiffness and nails.stiffness / area,
+        kind="nail",
+    )

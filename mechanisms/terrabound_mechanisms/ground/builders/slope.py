@@ -1,0 +1,94 @@
+"""The section of a slope."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.domain import Domain
+from terrabound_mechanisms.ground.face import Face, face_towards, surface_and_face
+from terrabound_mechanisms.ground.layers import layer_tops, layered
+from terrabound_mechanisms.ground.loads import Load, Seismic, Surcharge
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.polylines import below, between, height_at, straightened
+from terrabound_mechanisms.ground.section import Boundary, Section
+from terrabound_mechanisms.ground.slope import Slope
+from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.ground.water import Water
+
+_SHARP = math.radians(15)  # a gentler concave corner of the surface is not worth a fan of cells
+
+
+def slope_section(
+    slope: Slope,
+    soils: Sequence[Soil],
+    surcharges: Sequence[Surcharge] = (),
+    water: Water | None = None,
+    seismic: Seismic | None = None,
+) -> Section:
+    """Return a slope without reinforcement. An earthquake acts out of the main face, and out of any that looks away."""
+    surface, face = surface_and_face(slope)
+    tops = layer_tops(soils, surface, slope.height or float(surface[:, 1].max()))
+    spans = [surcharge.edges(float(face.crest[0]), face.facing) for surcharge in surcharges]
+    domain = _whole_ground(slope, face, soils, tops, spans)
+    surface = straightened(between(surface, domain.left, domain.right))
+    top, held = domain.supports(below(surface, domain.left, domain.right, domain.bottom))
+    names = distinct("surcharge" for _ in surcharges)
+    loads = [
+        Load(name, _part_between(top, *span), surcharge.pressure)
+        for name, surcharge, span in zip(names, surcharges, spans, strict=True)
+    ]
+    coefficient = seismic.horizontal if seismic else 0.0
+    return Section(
+        layers=layered(soils, tops, domain),
+        boundaries=(Boundary("ground", shapely.MultiLineString(list(top))), *held),
+        size=face.height,
+        loads=tuple(load for load in loads if not shapely.is_empty(load.line)),
+        water=water,
+        seismic=-face.facing * coefficient + 0.0,
+        seismic_reverses=bool(coefficient and face_towards(surface, -face.facing).height),
+        corners=_singular_corners(surface, face, loads),
+        surface=surface,
+        face=face,
+    )
+
+
+def _whole_ground(
+    slope: Slope, face: Face, soils: Sequence[Soil], tops: Sequence[FloatArray], spans: Sequence[tuple[float, float]]
+) -> Domain:
+    """Return limits far beyond all that the case places."""
+    surface = face.points if slope.surface is None else np.array(slope.surface)
+    points = np.concatenate(
+        [
+            surface,
+            *(np.array(soil.top) for soil in soils if soil.top),
+            [(face.toe[0], top[:, 1].min()) for top in tops],
+            np.reshape([(x, face.toe[1]) for span in spans for x in span if math.isfinite(x)], (-1, 2)),
+        ]
+    )
+    firm_level = -math.inf if slope.firm_depth is None else float(surface[:, 1].min()) - slope.firm_depth
+    return Domain.far_around(points, face.height + face.run, firm_level)
+
+
+def _part_between(top: FloatArray, left: float, right: float) -> shapely.Geometry:
+    """Return the part of the sides `top`, which run to the left, that lies between two x and is not vertical."""
+    sloping = top[top[:, 0, 0] > top[:, 1, 0]]
+    x = np.clip(sloping[..., 0], left, right)
+    parts = [
+        np.column_stack([ends, height_at(side[::-1], ends)])
+        for ends, side in zip(x, sloping, strict=True)
+        if ends[0] > ends[1]
+    ]
+    return shapely.MultiLineString(parts)
+
+
+def _singular_corners(surface: FloatArray, face: Face, loads: Sequence[Load]) -> tuple[tuple[float, float], ...]:
+    """Return the toe, the sharp concave corners of the surface, and the edges of the loads."""
+    steps = np.diff(surface, axis=0)
+    concave = surface[1:-1][np.diff(np.arctan2(steps[:, 1], steps[:, 0])) > _SHARP]
+    points = np.vstack([face.toe, concave, *(load.break_points for load in loads if load.pressure)])
+    return tuple(dict.fromkeys((x, y) for x, y in points.tolist() if surface[0, 0] < x < surface[-1, 0]))

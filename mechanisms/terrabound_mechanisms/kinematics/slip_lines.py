@@ -1,0 +1,185 @@
+"""Slip lines as chains of arcs, each inside one layer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, dot
+
+Values = TypeVar("Values", FloatArray, BoolArray)
+TIGHTEST = 8.0
+"""The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
+_FEW_SIDES = 24
+_PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
+
+
+@dataclass(slots=True)
+class SlipPaths:
+    """The arcs of `count` slip lines, each line's in order from its lower end."""
+
+    arcs: Arcs
+    layer: IntArray
+    owner: IntArray | None  # the line of each arc; None where each line is one arc
+    count: int
+
+    def each(self, values: Values) -> Values:
+        """Return, for each arc, the value of its line."""
+        return values[: self.count] if self.owner is None else values[self.owner]
+
+    def motions(self, motion: Turning) -> Turning:
+        """Return, for each arc, the motion of its line."""
+        return motion if self.owner is None else motion.take(self.owner)
+
+    def any(self, marks: BoolArray) -> BoolArray:
+        """Return, for each line, whether any of its arcs is marked."""
+        return marks if self.owner is None else np.bincount(self.owner[marks], minlength=self.count) > 0
+
+    def first(self, count: int) -> SlipPaths:
+        """Return the first `count` lines."""
+        some = slice(count) if self.owner is None else self.owner < count
+        return SlipPaths(
+            self.arcs.take(some), self.layer[some], None if self.owner is None else self.owner[some], count
+        )
+
+    def points(self, line: int) -> ComplexArray:
+        """Return one line as a polyline, with a corner at least every 1.5°."""
+        arcs = self.arcs.take(slice(line, line + 1) if self.owner is None else self.owner == line)
+        pieces = [arcs.start[:1]]
+        for place, opening in enumerate(arcs.turn.imag):
+            shares = np.linspace(0, 1, 2 + int(abs(opening) / 0.025))[1:]
+            pieces.append(arcs.take(slice(place, place + 1)).at(shares))
+        return np.concatenate(pieces)
+
+
+def across(arcs: Arcs, sides: ComplexArray, column: IntArray | None = None) -> tuple[Crossings, ComplexArray]:
+    """Return where arcs cross segments, and the points. A crossing is `rising` when it goes to its segment's left.
+
+    `sides` holds the starts and the ends as (2, segments, columns). Each arc meets its `column`, or the only one.
+    """
+    count = sides.shape[1]
+    if count <= _FEW_SIDES:
+        return _across(arcs, *(sides if column is None else sides[:, :, column]))
+    # Along a surveyed line, an arc comes near only a few runs of segments.
+    size = math.isqrt(count // 2)
+    index = np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
+    runs = sides[:, index]
+    centre = runs.mean(axis=(0, 2))
+    radius = np.abs(runs - centre[:, None]).max(axis=(0, 2))
+    column = np.zeros(len(arcs.start), dtype=np.int64) if column is None else column
+    run, arc = np.nonzero(arcs.may_meet(centre[:, column], radius[:, column]))
+    found, points = _across(arcs.take(arc), *sides[:, index[run].T, column[arc]])
+    return found._replace(arc=arc[found.arc], line=index[run[found.arc], found.line]), points
+
+
+def _across(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> tuple[Crossings, ComplexArray]:
+    step = end - start
+    found = arcs.crossings(1j * step, dot(1j * step, start))
+    column = found.arc if step.shape[1] > 1 else 0
+    points, step = arcs.take(found.arc).at(found.share), step[found.line, column]
+    on = np.abs(dot(step, points - start[found.line, column]) / np.abs(step) ** 2 - 0.5) <= 0.5 + 1e-10
+    return Crossings(found.arc[on], found.line[on], found.share[on], found.rising[on]), points[on]
+
+
+def meets(arcs: Arcs, sides: ComplexArray) -> BoolArray:
+    """Return which arcs cross any of the (2, segments, 1) `sides` anywhere but at their own ends."""
+    found, _ = across(arcs.part(np.array(1e-6), np.array(1 - 1e-6)), sides)
+    return np.bincount(found.arc, minlength=len(arcs.start)) > 0
+
+
+def split(profile: Profile, arcs: Arcs) -> SlipPaths:
+    """Cut arcs where they pass from one layer to another."""
+    count = len(arcs.start)
+    if not profile.layered:
+        return SlipPaths(arcs, np.zeros(count, dtype=np.int64), None, count)
+    start, end = profile.sides.reshape(2, -1)
+    floors = end.real >= start.real
+    floors &= (start.imag < profile.surface.imag.max()) & (np.maximum(start.imag, end.imag) > profile.firm_level)
+    breaks = arcs.breaks(across(arcs, profile.sides.reshape(2, -1, 1)[:, floors])[0])
+    owner, panel = np.nonzero(np.diff(breaks, axis=1) > 0)
+    pieces = arcs.take(owner).part(breaks[owner, panel], breaks[owner, panel + 1])
+    return SlipPaths(pieces, profile.nearest_layer(pieces.at(np.array(0.5))), owner, count)
+
+
+class Walked(NamedTuple):
+    """Slip lines, where each comes out of the ground, and whether it does."""
+
+    paths: SlipPaths
+    ends: ComplexArray
+    arrived: BoolArray
+
+
+def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, way: int = 1) -> Walked:
+    """Follow the motion of each of the arcs `aim` from its start, onwards (1) or back (-1), out of the ground.
+
+    In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. A line
+    does not arrive if it meets a support, rises above its pole, or would be turned straight back by a layer.
+    """
+    count, motion = len(aim.start), aim.motion()
+    ends, arrived = aim.end.copy(), np.zeros(count, dtype=bool)
+    live, point, friction = np.arange(count), aim.start, aim.friction
+    pieces = []
+    for _ in range(2 * len(profile.friction) + 40):
+        velocity = motion.take(live).at(point)
+        layer, able = _entered(profile, point, -way * velocity, friction, mobilised[live])
+        friction = profile.friction[layer] * mobilised[live]
+        arcs = _onwards(profile, point, Turning(velocity, motion.spin[live]), friction, way)
+        leaves = _leaving(profile, arcs, layer)
+        going = able & (velocity.real < 0) & (leaves <= 1)
+        arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
+        arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
+        heading = arcs.tangent * np.exp(arcs.turn)
+        pieces.append((arcs if way > 0 else Arcs(arcs.end, arcs.start, -heading, -arcs.turn), layer[going], live))
+        out = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
+        ends[live], arrived[live] = arcs.end, out
+        live, point, friction = live[~out], arcs.end[~out], friction[~out]
+        if not live.size:
+            break
+    arrived[arrived] = profile.on_surface(ends[arrived])
+    return Walked(chained(pieces[::way], arrived), ends, arrived)
+
+
+def chained(pieces: Sequence[tuple[Arcs, IntArray, IntArray | None]], wanted: BoolArray) -> SlipPaths:
+    """Return the `wanted` lines, from batches of their arcs with the layer and the line of each."""
+    parts, layers, owners = zip(*pieces, strict=True)
+    owner = np.concatenate(owners)
+    kept = wanted[owner]
+    return SlipPaths(Arcs.joined(parts).take(kept), np.concatenate(layers)[kept], owner[kept], len(wanted))
+
+
+def _entered(
+    profile: Profile, point: ComplexArray, heading: ComplexArray, friction: FloatArray, mobilised: FloatArray
+) -> tuple[IntArray, BoolArray]:
+    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it, and whether there is one."""
+    step = _PROBE * profile.height * heading / (np.abs(heading) + 1e-300)
+    layer = profile.layer_at(point + step * (1 + 1j * friction))
+    for _ in range(2):
+        tried = np.maximum(layer, 0)
+        layer = profile.layer_at(point + step * (1 + 1j * profile.friction[tried] * mobilised))
+        if np.array_equal(layer, tried):
+            break
+    return tried, layer == tried
+
+
+def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: int) -> Arcs:
+    """Return arcs from `point`, with the motion `there`, up to the level of the pole or right out of the profile."""
+    tangent = -way * there.velocity * (1 + 1j * friction)
+    level = np.clip(np.pi / 2 + 1e-9 - way * np.angle(-there.velocity), 1e-9, 3.14)
+    opening = np.minimum(level, TIGHTEST / (friction + 1e-9))
+    span = np.minimum(opening / -there.spin, profile.extent / (np.abs(tangent) + 1e-100))
+    return Arcs.leaving(point, tangent * span, -way * there.spin * span * (1j - friction))
+
+
+def _leaving(profile: Profile, arcs: Arcs, layer: IntArray) -> FloatArray:
+    """Return the u at which each arc first leaves its layer; infinite if it stays."""
+    found, _ = across(arcs, profile.sides, layer)
+    outwards = ~found.rising & (found.share > 1e-12)
+    first = np.full(len(arcs.start), np.inf)
+    np.minimum.at(first, found.arc[outwards], found.share[outwards])
+    return first

@@ -1,0 +1,105 @@
+"""The forces of the soil and the water on the body that lies to the left of a slip line.
+
+By Green's theorem each is an integral along the line alone. So the forces on a body between two lines are a difference.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.ground.shapes import segments
+from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
+from terrabound_mechanisms.kinematics.spirals import Arcs, cross, dot
+from terrabound_mechanisms.kinematics.wrenches import Wrench
+from terrabound_mechanisms.numerics.quadrature import Antiderivatives
+
+_MOST_KINKS = 64  # past this many, the kinks of a field are mild: even panels serve, with its steps
+
+
+def soil_forces(profile: Profile, paths: SlipPaths) -> dict[str, Wrench]:
+    """Return weight, surcharge, earthquake, and the full cohesion, which acts along the line towards its upper end."""
+    arcs, unit_weight = paths.arcs, profile.unit_weight[paths.layer]
+    (x0, y0), (x1, y1) = (arcs.start.real, arcs.start.imag), (arcs.end.real, arcs.end.imag)
+    area, moment = arcs.segment()
+    column, column_x, column_y, push, lift, load_moment = profile.column_integrals.between(x0, x1, paths.layer)
+    run, x, y = x1 - x0, x0 + x1, y0 + y1
+    weight = column + unit_weight * (area - run * y / 2)
+    weight_x = column_x + unit_weight * (moment.real - run * (x * y + x0 * y0 + x1 * y1) / 6)
+    forces = {"weight": Wrench(-1j * weight, -weight_x), "cohesion": _cohesion(profile, paths, area)}
+    if profile.section.loads:
+        forces["surcharge"] = Wrench(push + 1j * lift, load_moment)
+    sideways, upwards = profile.acceleration + np.array([0.0, 1.0])
+    if sideways or upwards:
+        weight_y = column_y + unit_weight * (moment.imag - run * (y * y - y0 * y1) / 6)
+        forces["earthquake"] = Wrench((sideways + 1j * upwards) * weight, upwards * weight_x - sideways * weight_y)
+    return {name: force.gathered(paths.owner, paths.count) for name, force in forces.items()}
+
+
+def _cohesion(profile: Profile, paths: SlipPaths, area: FloatArray) -> Wrench:
+    """Return ∫ c dp along each arc, which cuts off `area` from its chord."""
+    arcs, cohesion = paths.arcs, profile.cohesion[paths.layer]
+    return Wrench(cohesion * (arcs.end - arcs.start), cohesion * (cross(arcs.start, arcs.end) + 2 * area))
+
+
+class _Panels:
+    """Gauss points along arcs, in panels that end where the arcs cross the polylines `kinks` of a field."""
+
+    def __init__(
+        self, profile: Profile, kinks: Sequence[FloatArray], field: Callable[[FloatArray], FloatArray]
+    ) -> None:
+        pieces = segments(kinks)
+        self._even = [] if len(pieces) <= _MOST_KINKS else [np.array(share) for share in np.arange(1, 16) / 16]
+        if self._even:
+            middles, aside = pieces.mean(axis=1), np.array([1e-9 * profile.height, 0.0])
+            left, right = field(middles - aside), field(middles + aside)
+            pieces = pieces[np.abs(left - right) > 1e-5 * np.abs(left + right)]
+        start, end = profile.inward(pieces).T
+        self._normals = 1j * (end - start)[:, None]
+        self._offsets = dot(self._normals, start[:, None])
+
+    def along(self, arcs: Arcs) -> tuple[IntArray, ComplexArray, ComplexArray]:
+        """Return the arc of each panel, its Gauss points, and their steps dp."""
+        return arcs.quadrature(arcs.breaks(arcs.crossings(self._normals, self._offsets), *self._even))
+
+
+class PoreWater:
+    """Pore pressure on slip lines, and free water on the ground."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile, section = profile, profile.section
+        self._panels = _Panels(profile, section.pore_pressure_kinks, section.pore_pressure)
+        self._pond = self._free_water()
+
+    def in_pores(self, paths: SlipPaths) -> Wrench:
+        """Return the force of the pore water along each line: ∫ u n ds."""
+        arc, points, steps = self._panels.along(paths.arcs)
+        pressure = self._profile.section.pore_pressure(self._profile.outward(points.ravel()))
+        pushes = pressure.reshape(points.shape) * steps
+        wrench = Wrench(1j * pushes.sum(axis=0), dot(points, pushes).sum(axis=0))
+        return wrench.gathered(arc if paths.owner is None else paths.owner[arc], paths.count)
+
+    def on_ground(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
+        """Return the force of free water between two stations, where any stands on the ground."""
+        if self._pond is None:
+            return {}
+        x, y, moment = self._pond.between(first, last)
+        return {"free_water": Wrench(x + 1j * y, moment)}
+
+    def _free_water(self) -> Antiderivatives | None:
+        profile, section = self._profile, self._profile.section
+        kinks = shapely.MultiLineString(section.pore_pressure_kinks)
+        crossed = shapely.get_coordinates(shapely.LineString(profile.outward(profile.surface)).intersection(kinks))
+        knots = np.unique(np.concatenate([profile.stations, profile.station_of(profile.inward(crossed))]))
+        directions = np.diff(profile.surface) / np.diff(profile.stations)
+
+        def integrands(stations: FloatArray) -> FloatArray:
+            points, along = profile.point_at(stations), directions[np.searchsorted(profile.stations[1:-1], stations)]
+            push = -1j * along * section.water_pressure(profile.outward(points))
+            return np.array([[push.real, push.imag, cross(points, push)]])
+
+        return Antiderivatives(knots, integrands) if integrands((knots[:-1] + knots[1:]) / 2).any() else None

@@ -1,0 +1,124 @@
+"""The forces on trial mechanisms, and the balance of their rates of work.
+
+By the kinematic theorem, ground collapses if in any admissible mechanism the loads do more work than is dissipated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from operator import add
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
+from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.reinforcement_forces import BondedStrips, Rows, Slip, SmearedNails
+from terrabound_mechanisms.kinematics.soil_forces import PoreWater, soil_forces
+from terrabound_mechanisms.kinematics.spirals import Turning, cross
+from terrabound_mechanisms.kinematics.wrenches import Wrench
+
+BARS = "reinforcement"
+"""The name of the force of nails or sheets."""
+
+
+class Strengths(NamedTuple):
+    """For each candidate: the factor that divides the strength, and the one that multiplies the bond."""
+
+    reduction: FloatArray
+    bond: FloatArray
+
+
+class Body(NamedTuple):
+    """One rigid body of each candidate, with all forces on it but the friction of its slip lines."""
+
+    motion: Turning
+    forces: dict[str, Wrench]
+    chord: ComplexArray  # of its outer slip line, from the lower end
+    middle: ComplexArray  # of that chord
+    stations: tuple[FloatArray, FloatArray]  # between which it reaches the surface
+
+
+class WorkBalance(NamedTuple):
+    """Rates of work, for each candidate. Friction does none, since every jump is inclined to its line at φ."""
+
+    admissible: BoolArray
+    unresisted: FloatArray  # of the loads, less that of the soil and the strips: what is left for nails or sheets
+    resisted: FloatArray  # against the nails or sheets
+    excess: FloatArray  # of the loads, less all resistance: positive in a collapse
+    reducible: FloatArray  # roughly how much resistance is lost as the logarithm of the reduction grows by one
+    unaided: BoolArray  # no nail or sheet resists
+
+
+class Trial(NamedTuple):
+    """Candidates, evaluated. With two bodies, `slip` holds all first lines, then all second, then all inner ones."""
+
+    balance: WorkBalance
+    bodies: tuple[Body, ...]
+    slip: Slip
+    inner: ComplexArray | None = None  # the middle of the line between two bodies
+
+
+class Loading:
+    """All that acts on the bodies in one section."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile, section = profile, profile.section
+        self.pore_water = PoreWater(profile) if section.water else None
+        self._strips = [BondedStrips(profile, family) for family in section.strips]
+        self._bars = SmearedNails(profile, section.smeared_nails) if section.smeared_nails else self.rows
+        self._reduces = section.reduces_reinforcement
+
+    @cached_property
+    def rows(self) -> Rows | None:
+        """The nails or sheets one by one, if there are any."""
+        return Rows(self.profile) if self.profile.section.bars else None
+
+    def along(self, slip: Slip, reduction: FloatArray, cutting: int | None = None) -> dict[str, Wrench]:
+        """Return the forces on the left of each slip line. If `cutting` is given, only that many lines can cut bars."""
+        forces = soil_forces(self.profile, slip.paths)
+        forces["cohesion"] = forces["cohesion"].times(1 / reduction)
+        if self.pore_water:
+            forces["pore_water"] = self.pore_water.in_pores(slip.paths)
+        if self._strips:
+            forces["strips"] = total(strips.force(slip) for strips in self._strips).times(self.share(reduction))
+        if self._bars:
+            cut = slip if cutting is None else slip._replace(paths=slip.paths.first(cutting))
+            pull = self._bars.force(cut)
+            if cutting is not None:
+                pull = pull.gathered(np.arange(cutting), slip.paths.count)
+            forces[BARS] = pull.times(self.share(reduction))
+        return forces
+
+    def above(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
+        """Return the forces on the surface between two stations that `along` leaves out."""
+        return self.pore_water.on_ground(first, last) if self.pore_water else {}
+
+    def share(self, reduction: FloatArray) -> FloatArray | float:
+        """Return the share of the reinforcement's resistance that a reduction leaves."""
+        return 1 / reduction if self._reduces else 1.0
+
+    def balance(self, bodies: Sequence[Body], friction: FloatArray, admissible: BoolArray) -> WorkBalance:
+        """Sum the rates of work over `bodies`, whose slip lines have about the mobilised tan φ `friction`."""
+        excess, resisted, reducible, fastest = np.zeros((4, len(friction)))
+        sine = friction / np.hypot(1, friction)
+        for body in bodies:
+            whole, speed = total(body.forces.values()), np.abs(body.motion.at(body.middle))
+            excess += whole.work(body.motion)
+            fastest = np.maximum(fastest, speed)
+            if BARS in body.forces:
+                resisted -= body.forces[BARS].work(body.motion)
+            if self._reduces and "strips" in body.forces:
+                reducible -= body.forces["strips"].work(body.motion)
+            normal = np.abs(cross(body.chord, whole.force)) / (np.abs(body.chord) + 1e-300)
+            pressing = np.maximum(normal, 0.2 * np.abs(whole.force)) * sine + 1e-9 * np.abs(whole.force)
+            reducible += pressing * speed - body.forces["cohesion"].work(body.motion)
+        reducible = np.abs(reducible + resisted * self._reduces) + 1e-200
+        unaided = np.abs(resisted) <= 1e-10 * fastest * (self._bars.most if self._bars else 0.0)
+        return WorkBalance(admissible, excess + resisted, resisted, excess, reducible, unaided)
+
+
+def total(forces: Iterable[Wrench]) -> Wrench:
+    """Return the resultant of one force or more."""
+    return reduce(add, forces)

@@ -1,0 +1,1 @@
+"""The analytical methods. `table.py` lists them."""

@@ -1,0 +1,99 @@
+"""All methods on one section, under one combination of partial factors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrabound_mechanisms.ground.domain import Domain, domain_of
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, CriticalMechanism
+from terrabound_mechanisms.methods.table import Method, methods_for
+from terrabound_mechanisms.safety.factors import NO_FACTORS, Factors
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A section with its design values, the answer of each method on it, and the reason for each that gave none."""
+
+    factors: Factors
+    section: Section
+    methods: Mapping[str, Method]
+    answers: Mapping[str, Answer]
+    skipped: Mapping[str, str]
+
+    @property
+    def contenders(self) -> list[str]:
+        """The methods that may give the headline: the rigorous ones, or the estimates if those are all there is."""
+        return [name for name in self.answers if self.methods[name].rigorous] or list(self.answers)
+
+    @property
+    def value(self) -> float:
+        """The least factor of safety or bearing pressure; infinite if nothing fails."""
+        return min((self.answers[name].value for name in self.contenders), default=math.inf)
+
+    @property
+    def governing(self) -> str | None:
+        """The simplest method that gives that value."""
+        least = self.value + TIE * abs(self.value)
+        return next((name for name in self.contenders if self.answers[name].value <= least), None)
+
+    @property
+    def density_multiple(self) -> float:
+        """The multiple of the nails' whole resistance that is needed."""
+        return max((self.answers[name].density_multiple or 0.0 for name in self.contenders), default=0.0)
+
+    @property
+    def density_governing(self) -> str | None:
+        """The simplest method that needs the most of the nails, if any needs them."""
+        most = self.density_multiple * (1 - TIE)
+        return next((n for n in self.contenders if (self.answers[n].density_multiple or 0.0) >= most > 0), None)
+
+    @property
+    def bond_multiple(self) -> float:
+        """The multiple of their bond that is needed."""
+        return max((self.answers[name].bond_multiple or 0.0 for name in self.contenders), default=0.0)
+
+    @property
+    def critical(self) -> list[CriticalMechanism]:
+        """The governing mechanism at failure, and the one that needs the most of the nails."""
+        found = [self.answers[self.governing].at_failure] if self.governing else []
+        if self.density_governing and (needing := self.answers[self.density_governing].at_required_density):
+            found.append(needing)
+        return found
+
+    def domain(self, growth: float = 1.0) -> Domain:
+        """Return the domain of the section, grown if need be to hold the critical mechanisms."""
+        lines = [line.points for mechanism in self.critical for line in mechanism.slip_lines]
+        return domain_of(self.section, np.concatenate([np.empty((0, 2)), *lines]), growth)
+
+    def by_direction(self) -> list[Analysis]:
+        """Return this analysis for each way that the earthquake may act, with the mechanisms that move that way."""
+        if not self.section.seismic_reverses:
+            return [self]
+
+        def towards(seismic: float) -> Analysis:
+            moving = {name: found for name, found in self.answers.items() if found.at_failure.facing * seismic < 0}
+            return replace(self, section=replace(self.section, seismic=seismic, seismic_reverses=False), answers=moving)
+
+        return sorted(map(towards, (self.section.seismic, -self.section.seismic)), key=lambda each: each.value)
+
+
+def analyse(section: Section, factors: Factors = NO_FACTORS, names: Collection[str] | None = None) -> Analysis:
+    """Solve the design values of `section` by every method that applies, or by those among `names`."""
+    design = factors.applied_to(section)
+    methods = methods_for("bearing_pressure" if design.footing else "factor_of_safety")
+    found: Answers = {}
+    for name, method in methods.items():
+        asked = names is None or name in names
+        if reason := method.reason_to_skip(design) if asked else "is not listed in slope.mechanisms":
+            found[name] = reason
+    for solve in dict.fromkeys(method.solve for name, method in methods.items() if name not in found):
+        rows = [name for name, method in methods.items() if method.solve is solve and name not in found]
+        found |= solve(design, rows, {name: each for name, each in found.items() if isinstance(each, Answer)})
+    answers = {name: each for name in methods if isinstance(each := found[name], Answer)}
+    reasons = {name: each for name in methods if isinstance(each := found[name], str)}
+    return Analysis(factors, design, methods, answers, reasons)

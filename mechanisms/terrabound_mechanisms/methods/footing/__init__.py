@@ -1,0 +1,1 @@
+"""The mechanisms and the stress field of a strip footing."""

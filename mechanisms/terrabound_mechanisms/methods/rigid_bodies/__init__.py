@@ -1,0 +1,1 @@
+"""Rigid bodies on planes, circles and log-spirals, after Gässler (1988)."""

@@ -1,0 +1,116 @@
+"""The critical shape of each rigid-body mechanism of a slope (Gässler 1988), for safety and for nail density."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.kinematics.work import Strengths
+from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, CriticalMechanism
+from terrabound_mechanisms.methods.rigid_bodies.critical_mechanism import critical_mechanism
+from terrabound_mechanisms.methods.rigid_bodies.critical_search import Goal, Optimum, SearchTask, critical_search
+from terrabound_mechanisms.methods.rigid_bodies.search_spaces import SearchSpace, search_spaces
+
+SIMPLER = {
+    "spiral": ("wedge",),
+    "two_wedge": ("wedge",),
+    "two_spiral": ("wedge", "spiral", "two_wedge"),
+    "face_spiral": ("wedge", "spiral"),
+}
+"""The mechanisms that are limiting forms of another. That one is reported as the worst of itself and them."""
+_AROUND_THE_NAILS = ("deep_spiral", "face_spiral", "back_spiral")
+_WORK_ITEMS = 1_000_000  # candidates times lines in one call, which keeps memory flat
+
+
+class _Found(NamedTuple):
+    space: SearchSpace
+    optimum: Optimum
+
+
+def solve_rigid_bodies(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]) -> Answers:
+    """Return the answer of each of the mechanisms `names`. They are searched together, which is far quicker."""
+    searched = search_spaces(section, {*names, *(simpler for name in names for simpler in SIMPLER.get(name, ()))})
+    nails = any(bar.kind == "nail" for bar in section.bars)
+    goals = [
+        (space, goal) for space in searched for goal in (Goal.SAFETY, Goal.DENSITY) if nails or goal == Goal.SAFETY
+    ]
+    goals += [(space, Goal.UNAIDED) for space in searched if nails and space.name in _AROUND_THE_NAILS]
+    found = _search(goals)
+    capped = nails and any(min(bar.strength, bar.head_strength) < math.inf for bar in section.bars)
+    if capped:
+        found |= _search([(f, Goal.BOND) for f, best in found.get(Goal.DENSITY, ()) if 0 < best.value < math.inf])
+    unaided = [_Found(f, best._replace(value=math.inf)) for f, best in found.get(Goal.UNAIDED, ()) if best.value > 0]
+    found[Goal.DENSITY] = [*found.get(Goal.DENSITY, ()), *unaided]
+    chosen = {
+        (name, goal): worst
+        for name in names
+        for goal in (Goal.SAFETY, Goal.DENSITY, Goal.BOND)
+        if (worst := _worst(name, goal, found.get(goal, []))) is not None
+    }
+    states = _states({key: best for key, best in chosen.items() if key[1] != Goal.BOND})
+    answers: Answers = {}
+    for name in names:
+        if (name, Goal.SAFETY) not in chosen:
+            answers[name] = "has no admissible shape in this section"
+            continue
+        density, bond = (chosen.get((name, goal)) for goal in (Goal.DENSITY, Goal.BOND))
+        multiple = max(density.optimum.value, 0.0) if density else 0.0 if nails else None
+        answers[name] = Answer(
+            chosen[name, Goal.SAFETY].optimum.value,
+            states[name, Goal.SAFETY],
+            multiple,
+            bond.optimum.value if bond and multiple != math.inf else multiple,
+            states.get((name, Goal.DENSITY)),
+        )
+    return answers
+
+
+def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found]]:
+    """Search together all spaces that share an evaluator."""
+    found: dict[Goal, list[_Found]] = {}
+    for evaluate in dict.fromkeys(space.evaluate for space, _ in goals):
+        group = [(space, goal) for space, goal in goals if space.evaluate is evaluate]
+        tasks = [SearchTask(goal, space.axes, space.starts, space.friction_circle) for space, goal in group]
+        profile = group[0][0].loading.profile
+        lines = len(profile.knots) + len(profile.section.bars) + 100 * len(profile.friction)
+        for (space, goal), best in zip(
+            group, critical_search(evaluate, tasks, max(_WORK_ITEMS // lines, 50)), strict=True
+        ):
+            if best is not None:
+                found.setdefault(goal, []).append(_Found(space, best))
+    return found
+
+
+def _worst(name: str, goal: Goal, found: Sequence[_Found]) -> _Found | None:
+    worst = None
+    for member in (*SIMPLER.get(name, ()), name):
+        for entry in found:
+            if entry.space.name == member and (worst is None or _beats(entry.optimum, worst.optimum, goal)):
+                worst = entry
+    return worst
+
+
+def _beats(new: Optimum, old: Optimum, goal: Goal) -> bool:
+    if goal == Goal.SAFETY:
+        return new.value < old.value * (1 - TIE)
+    return new.value > old.value * (1 + math.copysign(TIE, old.value))
+
+
+def _states(chosen: dict[tuple[str, Goal], _Found]) -> dict[tuple[str, Goal], CriticalMechanism]:
+    """Evaluate the optima once more, to get their shapes and their forces."""
+    states = {}
+    for evaluate in dict.fromkeys(found.space.evaluate for found in chosen.values()):
+        group = {key: found for key, found in chosen.items() if found.space.evaluate is evaluate}
+        members, optima = zip(*group.values(), strict=True)
+        strengths = Strengths(np.array([best.trial for best in optima]), np.ones(len(group)))
+        circles = np.array([space.friction_circle for space in members])
+        trial = evaluate(np.array([best.candidate for best in optima]), circles, strengths)
+        for place, ((name, goal), (space, best)) in enumerate(group.items()):
+            balanced = 0 < best.value < math.inf
+            nails = best.value if goal == Goal.DENSITY else 1.0
+            states[name, goal] = critical_mechanism(space, trial, place, best, nails if balanced else None)
+    return states

@@ -1,0 +1,232 @@
+"""The search for the most critical candidate of each mechanism, for each question that is asked of it.
+
+A spiral's shape depends on the factor of safety. So the search holds a trial factor, looks for the candidate that is
+most overloaded at it, and corrects the factor as it goes. The two converge together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.work import Strengths, Trial, WorkBalance
+from terrabound_mechanisms.numerics.evolution_strategy import GENERATIONS, Populations, peaks
+
+Evaluator = Callable[[FloatArray, BoolArray, Strengths], Trial]
+LEAST_FACTOR, GREATEST_FACTOR = 0.01, 1000.0
+_ENDLESS = 1e12  # the density that stands for "none is enough"
+_TOLERANCE = 2e-7
+_NUDGE = 1e-5  # of the trial factor's logarithm, to measure how the overload follows it
+_LONGEST_STEP = math.log(4)
+_SCANS = 8  # of a grid, to bring its trial factor near
+_NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
+_FIRST_CULL = 3  # the generation before which no population is given up
+_MERGED = 2e-3  # two populations this near each other have found one optimum
+_FOLLOWER_HOPE, _LEADER_HOPE = 10, 30  # a population may yet gain this many times the spread of its best candidates
+
+
+class Goal(IntEnum):
+    """What a search is after."""
+
+    SAFETY = 0  # the least factor of safety
+    BOND = 1  # the greatest multiple of the bond that is needed
+    DENSITY = 2  # the greatest multiple of the whole reinforcement that is needed
+    UNAIDED = 3  # the greatest overload where no reinforcement helps
+
+
+@dataclass(frozen=True, eq=False)
+class SearchTask:
+    """A goal, and a grid of candidates whose corners are the limits of the search."""
+
+    goal: Goal
+    axes: tuple[FloatArray, ...]
+    starts: int = 1
+    circle: bool = False
+
+
+class Optimum(NamedTuple):
+    """The best candidate and its answer to the goal. For a factor, `trial` is the one at which it was evaluated."""
+
+    candidate: FloatArray
+    value: float
+    trial: float = 1.0
+
+
+def critical_search(evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int) -> list[Optimum | None]:
+    """Return the optimum of each task, or None where nothing is admissible. `batch` caps the candidates of one call."""
+    if not tasks:
+        return []
+    search = _Search(evaluate, tasks, batch)
+    search.refine(search.scan())
+    return [search.optimum(index) for index in range(len(tasks))]
+
+
+def strengths_at(goals: IntArray, logs: FloatArray) -> Strengths:
+    """Return the strengths that trial factors stand for. A higher one is always weaker, so it divides the bond."""
+    trial = np.exp(logs)
+    return Strengths(np.where(goals == Goal.SAFETY, trial, 1.0), np.where(goals == Goal.BOND, 1 / trial, 1.0))
+
+
+def _overload(balance: WorkBalance, goals: IntArray) -> FloatArray:
+    """Return what is to be made greatest. For the goals with a trial factor it is zero at the limit of equilibrium."""
+    # A mechanism in which nothing does any work is not at its limit: it does not fail.
+    value = np.where(
+        balance.reducible > 1e-150, balance.excess / balance.reducible, np.where(balance.excess > 0, 1.0, -1.0)
+    )
+    if goals.any():
+        unresisted, resisted = balance.unresisted, np.maximum(balance.resisted, 0.0)
+        margin = unresisted / balance.reducible
+        multiple = np.where(
+            balance.unaided, _ENDLESS, unresisted / np.maximum(resisted, np.abs(unresisted) / _ENDLESS + 1e-300)
+        )
+        choices = [
+            value,
+            balance.excess / (resisted + 1e-3 * balance.reducible),
+            np.where(unresisted > 0, multiple, margin),
+            np.where(balance.unaided, margin, -np.inf),
+        ]
+        value = np.choose(goals, choices)
+    return np.where(balance.admissible, value, -np.inf)
+
+
+def _converged(populations: Populations, top: FloatArray, lead: FloatArray) -> BoolArray:
+    """Return which populations agree on their best value, or have shrunk to a point."""
+    agreed = lead < _TOLERANCE * np.maximum(np.abs(top), 0.5)
+    return np.asarray(agreed | (populations.covariance.max(axis=(1, 2)) < 1e-18))
+
+
+def _hope(top: FloatArray, lead: FloatArray, spreads: float) -> FloatArray:
+    return np.asarray(top + np.minimum(spreads * lead, _ENDLESS))
+
+
+def _dominated(populations: Populations, top: FloatArray, lead: FloatArray, leader: IntArray) -> BoolArray:
+    """Return which populations can add nothing: they are far behind the `leader` of their task, or have run into it."""
+    apart = np.abs(populations.centre - populations.centre[leader]).max(axis=1)
+    return np.asarray((_hope(top, lead, _FOLLOWER_HOPE) < top[leader]) | (apart < _MERGED))
+
+
+class _Search:
+    def __init__(self, evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int) -> None:
+        self._evaluate, self._tasks, self._batch = evaluate, tasks, batch
+        count, dimensions = len(tasks), len(tasks[0].axes)
+        self._goals = np.array([task.goal for task in tasks])
+        self._circles = np.array([task.circle for task in tasks])
+        self._factored = self._goals <= Goal.BOND
+        free = max(2, *(sum(len(axis) > 1 for axis in task.axes) for task in tasks))
+        self._size = free * (14 if max(task.starts for task in tasks) < 3 else 20)
+        self._limits = np.tile(np.log([LEAST_FACTOR, GREATEST_FACTOR]), (count, 1))
+        self._limits[self._goals == Goal.BOND] = np.log([1e-4, 1e6])
+        self._logs = np.zeros(count)  # of the trial factors
+        # The record of each task. With a factor, it is the least at which a collapse has been shown.
+        self._best, self._best_trial = np.zeros((count, dimensions)), np.zeros(count)
+        self._best_log, self._best_value = np.full(count, np.inf), np.full(count, -np.inf)
+
+    def _values(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> FloatArray:
+        parts = []
+        for first in range(0, len(owner), self._batch):
+            some = slice(first, first + self._batch)
+            goals = self._goals[owner[some]]
+            trial = self._evaluate(candidates[some], self._circles[owner[some]], strengths_at(goals, logs[some]))
+            parts.append(_overload(trial.balance, goals))
+        return np.concatenate(parts)
+
+    def scan(self) -> Populations:
+        """Evaluate the grids until each trial factor is roughly right, and seed the highest peaks."""
+        grids = [np.stack(np.meshgrid(*t.axes, indexing="ij"), axis=-1).reshape(-1, len(t.axes)) for t in self._tasks]
+        found = [np.full(len(grid), -np.inf) for grid in grids]
+        pending, (safe, failing) = np.arange(len(grids)), self._limits.T.copy()
+        for _ in range(_SCANS):
+            sizes = [len(grids[task]) for task in pending]
+            owner = np.repeat(pending, sizes)
+            values = self._values(np.concatenate([grids[task] for task in pending]), owner, self._logs[owner])
+            again = []
+            for task, part in zip(pending, np.split(values, np.cumsum(sizes)[:-1]), strict=True):
+                top, log = part.max(), self._logs[task]
+                found[task] = part if top > -np.inf else found[task]
+                if not self._factored[task] or abs(top) < _NEAR_BALANCE:
+                    continue
+                # With nothing admissible, try less friction: the spirals then curl less.
+                (failing if top > 0 else safe)[task] = log
+                guess = log - math.log(min(max(1 + top, 0.25), 4.0))
+                self._logs[task] = guess if safe[task] < guess < failing[task] else (safe[task] + failing[task]) / 2
+                if abs(self._logs[task] - log) > _WORTH_A_SCAN:
+                    again.append(task)
+            if not again:
+                break
+            pending = np.array(again)
+        return self._seeded(grids, found)
+
+    def _seeded(self, grids: Sequence[FloatArray], found: Sequence[FloatArray]) -> Populations:
+        rows = []
+        for index, (task, grid, values) in enumerate(zip(self._tasks, grids, found, strict=True)):
+            shape = tuple(len(axis) for axis in task.axes)
+            for place in peaks(values.reshape(shape), task.starts):
+                ticks = zip(task.axes, np.unravel_index(place, shape), strict=True)
+                cell = [(axis[min(i + 1, len(axis) - 1)] - axis[max(i - 1, 0)]) / 3 for axis, i in ticks]
+                rows.append((index, grid[place], np.diag(cell) ** 2, grid[0], grid[-1]))
+        if not rows:
+            return Populations(np.zeros(0, dtype=np.int64), *np.zeros((4, 0)))
+        return Populations(*(np.array(column) for column in zip(*rows, strict=True)))
+
+    def refine(self, populations: Populations) -> None:
+        """Move the populations and the trial factors until both have settled."""
+        for generation in range(GENERATIONS):
+            owner = populations.owner
+            if not owner.size:
+                return
+            candidates = populations.candidates(generation, self._size)
+            logs = np.repeat(self._logs[owner, None], self._size, axis=1)
+            nudge = _NUDGE if generation % 2 else -_NUDGE
+            logs[:, 1] += nudge
+            flat = candidates.reshape(logs.size, -1)
+            values = self._values(flat, np.repeat(owner, self._size), logs.ravel()).reshape(logs.shape)
+            measured = np.minimum(values[:, 0], values[:, 1]) > -np.inf
+            rate = np.subtract(values[:, 1], values[:, 0], out=np.zeros(len(owner)), where=measured) / nudge
+            values[:, 1] = -np.inf
+            top, lead = populations.advance(candidates, values)
+            leaders = np.lexsort((-top, owner))[np.flatnonzero(np.diff(owner, prepend=-1))]
+            settled = self._record(owner[leaders], populations.centre[leaders], top[leaders], rate[leaders])
+            leader = leaders[np.searchsorted(owner[leaders], owner)]
+            steady = settled[np.searchsorted(owner[leaders], owner)]
+            converged = _converged(populations, top, lead)
+            follows = leader != np.arange(len(owner))
+            keep = follows | ~(converged & steady)
+            if generation >= _FIRST_CULL:
+                needs_no_nails = (self._goals[owner] >= Goal.DENSITY) & (_hope(top, lead, _LEADER_HOPE) < 0)
+                keep &= ~np.where(follows, converged | _dominated(populations, top, lead, leader), needs_no_nails)
+            # The leader stays for as long as any of its followers does, since it sets their trial factor.
+            keep[leader[keep]] = True
+            populations = populations.keep(keep)
+
+    def _record(self, tasks: IntArray, centre: FloatArray, top: FloatArray, rate: FloatArray) -> BoolArray:
+        """Note each task's best, take a Newton step on its trial factor, and return whether that has settled."""
+        log, factored, (low, high) = self._logs[tasks], self._factored[tasks], self._limits[tasks].T
+        rate = np.where(rate > 0.02, rate, np.maximum(1 + top, 0.3))
+        step = np.where(top > -np.inf, np.clip(-top / rate, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
+        near = (np.abs(step) < 10 * _TOLERANCE) & (top > -np.inf)
+        shown = np.where(near, log + step, np.where(top > 0, log, np.inf))
+        record = self._best_log[tasks]
+        better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])
+        self._best[tasks[better]], self._best_value[tasks[better]] = centre[better], top[better]
+        self._best_log[tasks[better]], self._best_trial[tasks[better]] = shown[better], log[better]
+        aim = np.minimum(log + step, self._best_log[tasks])
+        self._logs[tasks] = np.where(factored, np.clip(aim, low, high), 0.0)
+        return np.asarray(~factored | near | (self._logs[tasks] == log))
+
+    def optimum(self, task: int) -> Optimum | None:
+        """Return a task's record."""
+        candidate, value, log = self._best[task], float(self._best_value[task]), float(self._best_log[task])
+        if value == -np.inf:
+            return None
+        if not self._factored[task]:
+            return Optimum(candidate, math.inf if value >= _ENDLESS / 2 else value)
+        factor = 0.0 if log <= self._limits[task, 0] else math.exp(log) if log < np.inf else math.inf
+        if self._goals[task] == Goal.BOND:
+            factor = 1 / factor if factor else math.inf
+        return Optimum(candidate, factor, float(np.exp(self._best_trial)[task]))

@@ -1,0 +1,172 @@
+"""One rigid body on a plane, a log-spiral or a circle: TRA-I and ROT-I of Gässler (1988), on any section.
+
+A candidate is the place of the slip line's lower end, that of its upper end, and its bulge as a share of the most that
+it could have. A place runs from 0 at the toe to 1 at the crest, and ever faster beyond them.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
+from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.reinforcement_forces import Slip
+from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, meets, split, walk
+from terrabound_mechanisms.kinematics.spirals import Arcs, dot
+from terrabound_mechanisms.kinematics.work import BARS, Body, Loading, Strengths, Trial, WorkBalance, total
+
+_WIDEST = 3.1  # radians: an arc must turn through less than half a circle
+_STEEP_FALL = 0.6  # radians
+_SHORTEST = 1e-3  # chord, in heights
+_THINNEST = 1e-6  # mean thickness of a body over its chord
+
+
+def station_at(profile: Profile, places: FloatArray) -> FloatArray:
+    """Return the distance along the surface from the toe to each of `places`."""
+    face = np.minimum(np.maximum(places, 0.0), 1.0)
+    return np.asarray(profile.face_length * (face + np.sinh(2 * (places - face)) / 2))
+
+
+def place_of(profile: Profile, stations: FloatArray) -> FloatArray:
+    """Return the place at each of `stations`."""
+    shares = stations / profile.face_length
+    face = np.clip(shares, 0.0, 1.0)
+    return np.asarray(face + np.arcsinh(2 * (shares - face)) / 2)
+
+
+class OneBody:
+    """Evaluates candidates. `faced` gives the stations between which a facing hands the soil's push to one row."""
+
+    def __init__(self, loading: Loading, faced: FloatArray) -> None:
+        self.loading, self._profile, self._faced = loading, loading.profile, faced
+        profile = self._profile
+        concave_corners = profile.bends > 0
+        self._concave_corners = profile.surface[concave_corners, None] + 1e-9j * profile.height
+        self._concave_stations = profile.stations[concave_corners, None]
+        # Where the friction changes or the ground drops away, a line need not come out where it was aimed.
+        self._walks = profile.fall > _STEEP_FALL or not profile.one_friction
+
+    def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths) -> Trial:
+        """Return the forces and the work for (n, 3) `candidates`, of which some are Krey's `circle`."""
+        profile = self._profile
+        lower, upper = station_at(profile, candidates[:, :2].T)
+        lower, admissible = self._clear_of_facing(lower), upper - lower > _SHORTEST * profile.height
+        upper = np.maximum(upper, lower + _SHORTEST * profile.height)
+        mobilised = np.where(circle, 0.0, 1 / strengths.reduction)
+        start, end = profile.point_at(np.array([lower, upper]))
+        aim = self._aim(start, end, candidates[:, 2], profile.face_friction * mobilised)
+        motion = aim.motion()
+        if self._walks:
+            paths, end, arrived = walk(profile, aim, mobilised)
+            upper = profile.station_of(end)
+            admissible &= arrived
+            admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))
+        else:
+            paths = split(profile, aim)
+            admissible &= self._in_soil(aim, lower, upper) & (motion.at(end).real <= 1e-9 * profile.height)
+        return self.weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible)
+
+    def weigh(
+        self, slip: Slip, stations: tuple[FloatArray, FloatArray], strengths: Strengths, admissible: BoolArray
+    ) -> Trial:
+        """Return the forces and the work of the bodies on slip lines that come out of the ground at `stations`."""
+        (lower, upper), motion, circle = stations, slip.jump, slip.static
+        start, end = self._profile.point_at(np.array(stations))
+        forces = self.loading.along(slip, strengths.reduction) | self.loading.above(lower, upper)
+        body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
+        admissible = admissible & (upper <= self._profile.stations[-1])
+        admissible &= (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
+        admissible &= ~self._is_bearing_failure(body)
+        admissible &= ~self._under_facing(lower)[0] & ~self._under_facing(upper)[0]
+        friction = self._mean_friction(slip.paths) / strengths.reduction
+        balance = self.loading.balance([body], friction, admissible)
+        return Trial(_krey(balance, body, start, friction, circle) if circle.any() else balance, (body,), slip)
+
+    def _aim(self, start: ComplexArray, end: ComplexArray, bulge: FloatArray, friction: FloatArray) -> Arcs:
+        """Return arcs whose opening runs from passing under the toe to touching firm ground or the level of the pole.
+
+        The limits are exact for circles. For spirals they are wide, and what is not admissible is found out later.
+        """
+        chord, profile = end - start, self._profile
+        angle, slack = np.angle(chord), 1.0 if profile.one_friction else 1.4
+        most = np.minimum(np.pi - 2 * angle + 2 * np.arctan(friction), TIGHTEST / (friction + 1e-9))
+        if profile.firm_level > -np.inf:
+            rise = chord.imag + 2 * np.maximum(start.imag - profile.firm_level, 0.0)
+            sag = np.arccos(np.minimum(np.abs(chord) / np.hypot(rise, chord.real + 1e-300), 1.0))
+            touching = 2 * (np.arctan2(rise, chord.real) + sag)
+            most = np.minimum(most, touching * (slack + 0.4 * friction * touching))
+        most = np.minimum(most, _WIDEST)
+        under_toe = np.where((start.real < 0) & (end.real >= 0), 2 * np.angle(-end * start.conjugate()), 0.0)
+        least = np.minimum(np.maximum(under_toe, 0.0) / (slack + 0.2 * friction * np.abs(under_toe)), most)
+        return Arcs.between(start, end, least + bulge * (most - least), friction)
+
+    def _in_soil(self, arcs: Arcs, lower: FloatArray, upper: FloatArray) -> BoolArray:
+        """An arc can leave early at a concave corner, where it curls under falling ground, or through a support."""
+        slack = 1e-9 * self._profile.height
+        spanned = (self._concave_stations > lower + slack) & (self._concave_stations < upper - slack)
+        clear = ~np.any(spanned & ~arcs.has_on_left(self._concave_corners), axis=0) & (arcs.tangent.real > 0)
+        if self._profile.fall:
+            clear &= np.angle(arcs.tangent) + arcs.turn.imag < np.pi - self._profile.fall
+        if (supports := self._profile.supported_sides) is not None:
+            clear &= ~meets(arcs, supports) & (self._profile.layer_at(arcs.at(np.array(0.5))) >= 0)
+        firm = self._profile.firm_level
+        return np.asarray(clear & (arcs.lowest() >= firm - slack) if firm > -np.inf else clear)
+
+    def _has_body(self, body: Body) -> BoolArray:
+        lightest = self._profile.unit_weight.min()
+        return np.asarray(-body.forces["weight"].force.imag >= _THINNEST * lightest * np.abs(body.chord) ** 2)
+
+    def _is_bearing_failure(self, body: Body) -> BoolArray:
+        """Return which slips are small, and on a bench or on gentle ground behind the crest.
+
+        The edge of any load on sand fails in that way, at a size that tends to nothing. It says nothing of the slope.
+        """
+        length, behind = np.abs(body.chord), body.stations[0] >= self._profile.face_length
+        return np.asarray((length < self._profile.height) & (body.chord.imag < np.where(behind, 0.5, 0.02) * length))
+
+    def _mean_friction(self, paths: SlipPaths) -> FloatArray:
+        profile = self._profile
+        if profile.one_friction or paths.owner is None:
+            return np.full(paths.count, profile.face_friction)
+        lengths = np.abs(paths.arcs.end - paths.arcs.start)
+        weighted = np.bincount(paths.owner, lengths * profile.friction[paths.layer], paths.count)
+        return np.asarray(weighted / (np.bincount(paths.owner, lengths, paths.count) + 1e-300))
+
+    def _under_facing(self, stations: FloatArray) -> tuple[BoolArray, FloatArray]:
+        """Return whether each station lies inside the facing of one row, and the nearer edge of that."""
+        if not len(self._faced):
+            return np.zeros(len(stations), dtype=bool), stations
+        low, high = self._faced[np.maximum(np.searchsorted(self._faced[:, 0], stations) - 1, 0)].T
+        slack = 1e-9 * self._profile.height
+        inside = (stations > low + slack) & (stations < high - slack)
+        return inside, np.where(2 * stations < low + high, low, high)
+
+    def _clear_of_facing(self, stations: FloatArray) -> FloatArray:
+        inside, edge = self._under_facing(stations)
+        return np.where(inside, edge, stations)
+
+
+def _krey(
+    balance: WorkBalance, body: Body, start: ComplexArray, friction: FloatArray, circle: BoolArray
+) -> WorkBalance:
+    """Add the friction of circles: the reaction touches the circle of radius r sin φ (Krey, in Gässler, 1988).
+
+    With A the work of the forces R other than the nails', N that against the nails' force Z, and s = sin φ times the
+    speed on the circle, the nails are needed λ times over, where A − λ N = s |R + λ Z|.
+    """
+    friction_arm = np.where(circle, np.abs(body.motion.at(start)) * friction / np.hypot(1, friction), 0.0)
+    whole = total(body.forces.values()).force
+    excess = balance.excess - friction_arm * np.abs(whole)
+    if BARS not in body.forces:
+        return balance._replace(unresisted=excess, excess=excess)
+    nails, work, resisted = body.forces[BARS].force, balance.unresisted, balance.resisted
+    others, pull = friction_arm * np.abs(whole - nails), friction_arm * np.abs(nails)
+    half = work * resisted + friction_arm**2 * dot(whole - nails, nails)
+    root = np.sqrt(np.maximum(half**2 - (resisted**2 - pull**2) * (work**2 - others**2), 0.0))
+    needed = circle & (work > others)
+    return balance._replace(
+        admissible=balance.admissible & ~(needed & ~balance.unaided & (resisted <= -pull)),
+        unresisted=work - others,
+        resisted=np.where(needed, (half + root) / np.where(needed, work + others, 1.0), resisted + pull),
+        excess=excess,
+    )

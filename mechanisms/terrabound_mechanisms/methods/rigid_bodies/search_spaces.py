@@ -1,0 +1,177 @@
+"""The candidates of each mechanism, and the grid from which its search starts.
+
+An optimum often sits on a feature: the edge of a load, a corner of the surface, the tail of a nail. So the grids pass
+through these.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.builders.smearing import faced_heights
+from terrabound_mechanisms.ground.face import face_towards
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.kinematics.profile import Profile, profile_of
+from terrabound_mechanisms.kinematics.work import Loading
+from terrabound_mechanisms.methods.rigid_bodies.critical_search import Evaluator
+from terrabound_mechanisms.methods.rigid_bodies.grazing import Grazing, weak_layers
+from terrabound_mechanisms.methods.rigid_bodies.one_body import OneBody, place_of
+from terrabound_mechanisms.methods.rigid_bodies.two_body import Rear, TwoBody, rear_boundary
+
+_FEATURES = 8  # of one sort on one axis
+_FIXED = np.zeros(1)
+_BULGES = np.array([0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSpace:
+    """Candidates of one mechanism. A mechanism may have several such spaces."""
+
+    name: str
+    evaluate: Evaluator
+    loading: Loading
+    axes: tuple[FloatArray, ...]
+    starts: int
+    friction_circle: bool = False
+
+
+def search_spaces(section: Section, names: Collection[str]) -> list[SearchSpace]:
+    """Return the spaces of the mechanisms `names`, all of which apply to `section`."""
+    profile = profile_of(section)
+    loading = Loading(profile)
+    found = _one_body(loading, _faced(profile))
+    if {"two_wedge", "two_spiral"} & set(names) and (rear := rear_boundary(profile)):
+        found += _two_body(loading, rear)
+    if "back_spiral" in names and section.surface is not None:
+        face = face_towards(section.surface, -profile.face.facing)
+        back = Loading(Profile(replace(section, seismic=-section.seismic), face))
+        found += [replace(f, name="back_spiral") for f in _one_body(back, np.empty((0, 2))) if "spiral" in f.name]
+    return [space for space in found if space.name in names]
+
+
+def _faced(profile: Profile) -> FloatArray:
+    """Return the stations between which each row holds the face, in order. Smeared nails hold it everywhere."""
+    face, line = profile.face, shapely.LineString(profile.face.points)
+    bars = [bar for bar in profile.section.bars if shapely.dwithin(line, shapely.Point(bar.head), 1e-4 * face.height)]
+    if profile.section.nails_are_smeared or not bars:
+        return np.empty((0, 2))
+    spans = np.sort(faced_heights(face, bars), axis=0)
+    ends = [[face.point_at(low, behind_bench=True), face.point_at(high)] for low, high in spans]
+    return profile.station_of(profile.inward(np.array(ends)).ravel()).reshape(-1, 2)
+
+
+def _axis(low: float, high: float, count: int, *features: ArrayLike) -> FloatArray:
+    """Return `count` even ticks, with those of `features` that lie between them."""
+    marks = np.concatenate([np.zeros(0), *features])
+    ticks = np.sort(np.concatenate([np.linspace(low, high, count), marks[(marks > low) & (marks < high)]]))
+    return ticks[np.diff(ticks, prepend=-np.inf) > 1e-7]
+
+
+def _some(values: FloatArray, count: int = _FEATURES) -> FloatArray:
+    return values if len(values) <= count else values[np.linspace(0, len(values) - 1, count).round().astype(int)]
+
+
+def _corners(profile: Profile, sign: int) -> FloatArray:
+    """Return the places of the sharpest concave (1) or convex (-1) corners of the surface."""
+    lengths = np.diff(profile.stations)
+    sharpness = sign * profile.bends[1:-1] * np.sqrt(np.minimum(lengths[:-1], lengths[1:]))
+    sharpest = np.argsort(-sharpness, kind="stable")[:_FEATURES]
+    return place_of(profile, profile.stations[1:-1][sharpest[sharpness[sharpest] > 0]])
+
+
+def _load_edges(profile: Profile) -> FloatArray:
+    """Return the places at which the heaviest loads end, within reach."""
+    heaviest = sorted(profile.section.loads, key=lambda load: -load.pressure)[:_FEATURES]
+    ends = np.concatenate([np.empty((0, 2)), *(load.break_points for load in heaviest)])
+    stations = profile.station_of(profile.inward(ends))
+    return place_of(profile, stations[(stations > profile.reach[0]) & (stations < profile.reach[1])])
+
+
+def _outcrops(profile: Profile) -> FloatArray:
+    """Return places just above those at which one layer gives way to another along the face."""
+    if not profile.layered:
+        return np.zeros(0)
+    places = np.linspace(0, 1, 401)
+    inside = profile.point_at(places * profile.face_length) + 1e-6 * profile.height * (1 - 1j)
+    return _some(places[1:][np.diff(profile.layer_at(inside)) != 0])
+
+
+def _intricate(profile: Profile) -> bool:
+    """Return whether the section has anything that may give a mechanism many optima."""
+    section = profile.section
+    rows = bool(section.bars) and not section.nails_are_smeared
+    strip_loads = len(_load_edges(profile)) > len(section.loads)
+    zones = not all(map(section.fills, section.strips))
+    return rows or strip_loads or zones or profile.layered or len(profile.surface) > 4 or section.water is not None
+
+
+def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:
+    profile, evaluate = loading.profile, OneBody(loading, faced)
+    fine = _intricate(profile)
+    scale, starts = (2, 3) if fine else (1, 2)
+    front, back = place_of(profile, np.array(profile.reach))
+    concave_corners, convex_corners, loads, outcrops = (
+        _corners(profile, 1),
+        _corners(profile, -1),
+        _load_edges(profile),
+        _outcrops(profile),
+    )
+    rising = np.flatnonzero(np.diff(profile.surface.imag) > 0)
+    # Slides on a backslope without end are all alike, so the nearest stand for the rest.
+    foot, top = place_of(profile, profile.stations[[rising[0], rising[-1] + 1]])
+    top = min(top, back - 0.1) if profile.stations[rising[-1] + 1] < profile.stations[-1] else min(1.5, back)
+    first_crest = float(convex_corners[convex_corners > 0].min(initial=1.0))
+    facing = _some(place_of(profile, np.unique(faced)), 2 * _FEATURES)
+    bulges = _axis(0, 1, 15, [0.02]) if profile.layered else _BULGES
+
+    def upper(low: float, count: int) -> FloatArray:
+        near = _axis(
+            low, 1.5, max(round(count * scale * (1.5 - low)), 2), convex_corners, loads, outcrops, [1.02, 1.06]
+        )
+        return _axis(low, back, 2, near[near >= low], np.linspace(1.5, back, 3 * scale + 3), convex_corners, loads)
+
+    # Where the friction changes, a spiral that is aimed at the face may still come out behind the crest.
+    through_toe = upper(first_crest if profile.one_friction else 0.7 * first_crest, 12)
+    on_face = _axis(0, top, 4 * scale + 1, concave_corners, outcrops, facing, [0.93, 0.98] if len(loads) else [])
+    in_front = _axis(front, -1e-3, 3 * scale + 3, concave_corners, loads, [-0.03, -0.12])
+    grids = {
+        "wedge": (_FIXED, _axis(first_crest, back, 40 * scale**2, through_toe, [first_crest + 1e-3]), _FIXED),
+        "circle": (_FIXED, through_toe, bulges),
+        "spiral": (_FIXED, through_toe, bulges),
+        "deep_spiral": (in_front, upper(max(min(foot, 0.0), front) + 0.25, 4), bulges),
+        "face_spiral": (on_face, upper(0.1, 4), bulges),
+    }
+    if profile.firm_level >= 0 or front >= -1e-3:
+        del grids["deep_spiral"]
+    found = [SearchSpace(name, evaluate, loading, axes, starts, name == "circle") for name, axes in grids.items()]
+    grazing, contacts = Grazing(evaluate), np.linspace(-0.5, 1.5, 21)
+    for layer in weak_layers(profile) if profile.layered or not profile.section.is_open else ():
+        for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
+            if name in grids and (side < 0 or shapely.bounds(profile.outlines[layer])[3] > 0):
+                axes = (contacts, np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
+                found.append(SearchSpace(name, grazing, loading, axes, 2))
+    return found
+
+
+def _two_body(loading: Loading, rear: Rear) -> list[SearchSpace]:
+    profile, evaluate = loading.profile, TwoBody(loading, rear)
+    near, far = place_of(profile, np.array([rear.station + 1e-3 * profile.height, profile.reach[1]]))
+    across = 1j * rear.along
+    tails = ((rear.tails - rear.foot) * across.conjugate()).real / ((rear.top - rear.foot) * across.conjugate()).real
+    loads, starts = _load_edges(profile), 3 if _intricate(profile) else 2
+
+    def places(count: int) -> FloatArray:
+        return _axis(near, far, count // 2, loads, np.linspace(near, near + 0.5, count))
+
+    planes = (_axis(0, 0.99, 16, _some(tails, 24)), places(12), _FIXED, _FIXED)
+    arcs = (_axis(0, 0.99, 7), places(6), np.array([-1.3, -0.6, -0.25, 0, 0.25, 0.6, 1.3]), np.array([0, 0.35, 1.3]))
+    return [
+        SearchSpace("two_wedge", evaluate, loading, planes, starts),
+        SearchSpace("two_spiral", evaluate, loading, arcs, 3),
+    ]

@@ -1,1 +1,0 @@
-"""Soil nails: their inputs, their layout, and the two-body mechanisms of Gässler (1988)."""

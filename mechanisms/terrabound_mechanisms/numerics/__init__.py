@@ -1,0 +1,1 @@
+"""Optimisers, a root finder and quadrature, each for many problems at once."""

@@ -1,1 +1,0 @@
-"""Geosynthetic sheets: the variational displacement method of Lemonnier, Soubra and Kastner (1998)."""

@@ -1,1 +1,0 @@
-"""Rigid-body mechanisms of slopes and walls."""

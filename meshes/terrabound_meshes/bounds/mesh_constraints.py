@@ -1,0 +1,78 @@
+"""Lines for the mesh to follow: fans where the stress is singular."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.shapes import edges, polygons, segments
+
+_NEAR = 1e-6  # of the section's size
+_SHARP = math.radians(20)  # a turn of the outline that one triangle cannot balance
+_MOST_FANS = 12
+# Lengths of rays, in sizes of the section. A footing's must reach through its whole plastic zone.
+_FOOTING_REACH, _MAIN_REACH, _LESSER_REACH = 1.6, 0.5, 0.15
+
+
+def fan_lines(section: Section, lines: list[FloatArray], step: float) -> list[FloatArray]:
+    """Return fans, with rays about `step` radians apart, at the section's corners, and coarser ones at lesser ones.
+
+    Rays divide the angles between the `lines` and the edges that already meet there, and so leave no slivers.
+    """
+    shapes = [layer.polygon for layer in section.layers] + [family.zone for family in section.families]
+    drawn = np.concatenate([*map(edges, shapes), segments(lines)])
+    main = np.reshape(section.corners, (-1, 2))[:_MOST_FANS]
+    centres = np.concatenate([main, _lesser_corners(section, main)])
+    footing = section.footing is not None
+    rays: list[FloatArray] = []
+    for place, centre in enumerate(centres):
+        if place < len(main):
+            reach, spacing, rivals = _FOOTING_REACH if footing else _MAIN_REACH, step, main - centre
+        else:
+            reach, spacing, rivals = _LESSER_REACH, max(3 * step, math.radians(20)), centres - centre
+        angles = np.fromiter(_ray_angles(section, centre, drawn, spacing), float)
+        directions = np.column_stack([np.cos(angles), np.sin(angles)])
+        # A ray ends half way to the next fan, since two that cross would cut each other into small pieces.
+        rivals = rivals[np.linalg.norm(rivals, axis=1) > _NEAR * section.size]
+        closing = np.max(2 * directions @ rivals.T / np.sum(rivals**2, axis=1), axis=1, initial=0.0)
+        lengths = 1 / np.maximum(closing, 1 / (reach * section.size))
+        rays += [np.array([centre, tip]) for tip in centre + lengths[:, None] * directions]
+    return rays
+
+
+def _lesser_corners(section: Section, main: FloatArray) -> FloatArray:
+    """Return the edges of loads and the sharp turns of the free surface, which need more than one triangle."""
+    found = [load.break_points for load in section.loads if load.pressure]
+    if section.footing:
+        found.append(shapely.get_coordinates(shapely.boundary(section.footing.line)))
+    for polygon in polygons(section.outline):
+        for ring in shapely.get_rings(polygon):
+            points = shapely.get_coordinates(ring)
+            runs = np.diff(points, axis=0) @ [1, 1j]
+            found.append(points[:-1][np.abs(np.angle(runs * np.roll(runs, 1).conj())) > _SHARP])
+    held = [part.line for part in section.boundaries if part.support in ("fixed", "roller")]
+    taken = shapely.union_all([*held, shapely.MultiPoint(main)])
+    corners: list[FloatArray] = []
+    for point in np.concatenate(found):
+        near = [np.linalg.norm(point - other) < _NEAR * section.size for other in corners]
+        if not any(near) and not shapely.dwithin(taken, shapely.Point(point), _NEAR * section.size):
+            corners.append(point)
+        if len(corners) == 4 * _MOST_FANS:
+            break
+    return np.reshape(corners, (-1, 2))
+
+
+def _ray_angles(section: Section, centre: FloatArray, drawn: FloatArray, spacing: float) -> Iterator[float]:
+    near = _NEAR * section.size
+    touching = drawn[shapely.dwithin(shapely.linestrings(drawn), shapely.Point(centre), near)]
+    arms = (touching.reshape(-1, 2) - centre) @ [1, 1j]
+    angles = np.sort(np.angle(arms[np.abs(arms) > near])) if len(touching) else np.zeros(1)
+    for start, end in zip(angles, [*angles[1:], angles[0] + 2 * math.pi], strict=True):
+        probe = centre + 100 * near * np.array([math.cos((start + end) / 2), math.sin((start + end) / 2)])
+        if shapely.contains_xy(section.outline, *probe):
+            yield from np.linspace(start, end, max(round((end - start) / spacing), 1) + 1)[1:-1]

@@ -1,0 +1,93 @@
+"""Terrabound on the live model of a script that uses the Gmsh API."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+from terrabound.cases.case import Case
+from terrabound.cases.text import decode, parse_toml, read_bytes
+from terrabound.hosts.views import Views
+from terrabound.jobs.loading import named_source, validate
+from terrabound.jobs.solving import solve
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.groups import written_out
+from terrabound.kinds.model.kind import KIND
+from terrabound.kinds.model.tables import Layout
+from terrabound.pictures.charts import INK
+from terrabound.result import Result
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import AnalysisError, InputError
+from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.inputs import fold
+from terrabound_meshes.bounds.options import BoundsOptions
+from terrabound_meshes.domains.session import load_gmsh
+from terrabound_meshes.geometry.entities import read_model
+from terrabound_meshes.geometry.shapes import plane_geometry
+
+
+def attach(
+    case: Case | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    /,
+    *,
+    bounds: bool | BoundsOptions | Mapping[str, Any] = False,
+    **tables: Any,
+) -> Result:
+    """Solve Gmsh's current model, and add the results to the session as views, in place of those of an earlier call.
+
+    The inputs are those of a case of kind "model", without its geometry: a case, a case file, or keywords such as
+    `soil=[...]`, `fixed=["base"]` and `scale="1 mm"`, which win over it. `bounds` also finds the numerical bracket.
+
+    The model, its mesh and the options are left as they were. The result's `case` holds a copy of the shapes, so it
+    can be meshed, exported and run again without the session.
+    """
+    gmsh = load_gmsh()
+    if not gmsh.isInitialized():
+        raise AnalysisError("There is no Gmsh session to attach to. Call gmsh.initialize() and build the model first.")
+    entities = read_model(gmsh)
+    if not entities:
+        raise InputError.at("", "Gmsh's current model is empty. Call synchronize() after building it")
+    geometry = plane_geometry(entities)
+    document = _document(case, tables | ({} if isinstance(bounds, bool) else {"bounds": bounds}))
+    surfaces, curves = written_out(geometry)
+    document["model"] |= {"geometry": None, "surfaces": surfaces, "curves": curves}
+    checked = cast(ModelCase, validate(document))
+    result = solve(checked)
+    result = replace(result, warnings=(*geometry.warnings, *result.warnings))
+    if bounds is not False:
+        from terrabound.jobs.bracketing import bounds as bracket
+
+        result = bracket(result)
+    surface = next(entity for entity in entities if entity.dimension == 2)
+    views = Views(gmsh, scale=checked.model.scale, z=float([*surface.lines, *surface.smooth][0][0, 2]))
+    views.clear()
+    views.add_bounds(result)
+    views.add_result(result, KIND.section(result))
+    views.add_text(
+        "Results", [f"{finding.label}: {finding.text}   {finding.standing}" for finding in result.headline], INK
+    )
+    return result
+
+
+def _document(case: Case | Mapping[str, Any] | str | os.PathLike[str] | None, tables: Document) -> Document:
+    """Return the tables of a case, with the keywords in their places."""
+    if isinstance(case, str | os.PathLike):
+        with named_source(Path(case)):
+            case = parse_toml(decode(read_bytes(Path(case), limits.FILE_BYTES)))
+    document = _folded(case)
+    if fold(str(document.setdefault("kind", "model"))) != "model":
+        raise InputError.at("kind", 'must be "model", to take its ground from Gmsh', document["kind"])
+    layout = _folded(document.get("model")) | _folded(tables.pop("model", None))
+    layout |= {key: tables.pop(key) for key in Layout.model_fields if key in tables}
+    return document | tables | {"kind": "model", "model": layout}
+
+
+def _folded(table: Any) -> Document:
+    if isinstance(table, Case):
+        return table.document()
+    if table is not None and not isinstance(table, Mapping):
+        raise InputError.at("model", "must be a table of keys", table)
+    return {fold(key): value for key, value in (table or {}).items()}

@@ -1,0 +1,184 @@
+"""Solving for an input."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from terrabound.cases.case import Case
+from terrabound.jobs.loading import changed
+from terrabound.jobs.solving import solve
+from terrabound.result import Finding, Result
+from terrabound.studies.crossing import Crossing, Search
+from terrabound.studies.outcomes import Catalogue, Outcome, Study
+from terrabound.studies.plans import read_together
+from terrabound.studies.targets import Target, read_target, split_target
+from terrabound.studies.variables import Variable, number_variable
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import AnalysisError, InputError
+
+_FIGURES = 3
+_TOLERANCE = 1e-7
+_COSTLY_TOLERANCE = 1e-3  # for bounds and reliability, which take seconds and are themselves no finer
+_FURTHER = (0.02, 0.05, 0.1, 0.25)  # past the answer, where the target should go on being met
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The `value` of the input `key` that meets `target`, rounded to the safe side, and the `result` that it gives.
+
+    `achieved` is the target's result at `value`. The target is just met at `unrounded`.
+    """
+
+    key: str
+    value: float
+    unit: str
+    unrounded: float
+    target: str
+    achieved: float
+    result: Result
+    headline: tuple[Finding, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def case(self) -> Case:
+        """The case with the value found."""
+        return self.result.case
+
+    def document(self) -> Document:
+        """Return the `result.json` of the case with the value found, with the entry `design` added."""
+        names = ("key", "value", "unit", "unrounded", "target", "achieved")
+        found = {name: getattr(self, name) for name in names}
+        return self.result.document() | {"design": found, "warnings": list(self.warnings)}
+
+
+def design(
+    case: Case,
+    find: str,
+    target: str,
+    *,
+    between: Sequence[float | str] | None = None,
+    step: float | str | None = None,
+) -> Design:
+    """Return the value of the input `find` at which a result just meets `target`, such as `"factor_of_safety=1.3"`.
+
+    The search starts from the case's own value and keeps within `between`, if given. The answer is rounded to three
+    figures or to a multiple of `step`, on the side where the target is met, and is checked by solving again.
+    Raises `AnalysisError` if there is no solution.
+    """
+    sought = number_variable(case, find)
+    low, high = _range(sought, between)
+    increment = _increment(sought, step)
+    start = _start(sought, low, high)
+    study = Study.giving(case, split_target(target, "--target")[:1])
+    # An input that the case leaves out may bring results with it.
+    known = study if sought.value is not None else replace(study, case=changed(case, {sought.key: sought.write(start)}))
+    goal = read_target(target, Catalogue.of(known), "--target")
+    outcomes: dict[float, Outcome] = {}
+
+    def margin(value: float) -> float | None:
+        outcomes[value] = study.outcome({sought.key: sought.write(value)})
+        return goal.margin(outcomes[value])
+
+    search = Search(margin, low, high, whole=sought.kind is int)
+    if (wide := search.bracket(start)) is None:
+        raise AnalysisError(_no_solution(search, sought, goal, outcomes))
+    costly = study.bounds or study.reliability
+    crossing = search.narrowed(wide, _COSTLY_TOLERANCE if costly else _TOLERANCE)
+    value = _rounded(search, crossing, sought, increment, abs(wide.safe - wide.unsafe))
+    for share in () if costly else _FURTHER:
+        search.at(value + crossing.direction * share * abs(value))
+    achieved = outcomes[value].number(goal.name)
+    assert achieved is not None  # the rounded value is safe
+    result = solve(changed(case, {sought.key: sought.write(value)}))
+    standing = Catalogue({}, result.headline, "").finding(goal.name).standing
+    side = "at least" if crossing.direction > 0 else "at most"
+    headline = (
+        Finding("design.value", f"{sought.name}, {side}", f"{value:.12g}", sought.unit, "rounded to the safe side"),
+        Finding("design.unrounded", "Before rounding", crossing.safe, sought.unit),
+        replace(goal.finding, value=achieved, standing=standing),
+    )
+    jump = () if costly or sought.kind is int else _jump(search, crossing, wide, sought, goal)
+    doubts = (*goal.warnings, *jump, *_relapse(search, value, crossing, sought), *outcomes[value].warnings)
+    return Design(sought.name, value, sought.unit, crossing.safe, str(goal), achieved, result, headline, doubts)
+
+
+def _range(sought: Variable, between: Sequence[float | str] | None) -> tuple[float, float]:
+    if between is None:
+        return sought.low, sought.high
+    if isinstance(between, str) or len(between) != 2:
+        raise InputError.at("--between", "needs two values, such as 0.5:3", between)
+    first, second = sorted(read_together(sought, between))
+    if not max(first, sought.low) < min(second, sought.high):
+        problem = f"leaves no room: {sought.name} can be from {sought.low:g} to {sought.text(sought.high)}"
+        raise InputError.at("--between", problem, list(between))
+    return max(first, sought.low), min(second, sought.high)
+
+
+def _increment(sought: Variable, step: float | str | None) -> float | None:
+    if step is None:
+        return 1 if sought.kind is int else None
+    increment = replace(sought, name="--step").read(step)
+    if increment <= 0 or not isinstance(increment, sought.kind):
+        raise InputError.at("--step", "must be above 0, and whole for a count", step)
+    return float(f"{increment:.12g}")
+
+
+def _start(sought: Variable, low: float, high: float) -> float:
+    for value in (sought.value, 1, (low + high) / 2, low + 1, high - 1):
+        if isinstance(value, float | int) and math.isfinite(value) and low <= value <= high:
+            return round(value) if sought.kind is int else float(value)
+    raise AssertionError("one of the values lies in any range")
+
+
+def _rounded(search: Search, crossing: Crossing, sought: Variable, step: float | None, span: float) -> float:
+    size = max(abs(crossing.safe), 1e-9 * span)
+    # Where the safe values are few, three figures may step over them all.
+    steps = [step] if step else [float(f"1e{math.floor(math.log10(size)) + 1 - n}") for n in range(_FIGURES, 10)]
+    for increment in steps:
+        if (value := search.rounded(crossing, increment)) is not None:
+            return round(value) if sought.kind is int else value
+    if step is None:
+        return crossing.safe
+    raise AnalysisError(
+        f"No solution in steps of {sought.text(step)}: the target is met at {sought.name} = "
+        f"{sought.text(crossing.safe)}, but at no multiple near it. Take a smaller --step."
+    )
+
+
+def _jump(search: Search, crossing: Crossing, wide: Crossing, sought: Variable, goal: Target) -> Iterator[str]:
+    met, missed = search.at(crossing.safe) or 0.0, search.at(crossing.unsafe)
+    where = f"{sought.name} = {sought.text(crossing.safe)}"
+    scale = abs(goal.value) or abs(search.at(wide.unsafe) or 0.0)
+    if missed is None:
+        yield f"Just past {where} there is no {goal.name}, so the answer is the last value that has one."
+    elif met - missed > 1e-3 * scale:
+        before, after = (goal.text(goal.value + margin * (1 if goal.at_least else -1)) for margin in (missed, met))
+        yield f"{goal.name} jumps from {before} to {after} at {where}, so it never equals the target."
+
+
+def _relapse(search: Search, value: float, crossing: Crossing, sought: Variable) -> Iterator[str]:
+    missed = [tried for tried, margin in search.defined() if margin < 0 and (tried - value) * crossing.direction > 0]
+    if missed:
+        word = "larger" if crossing.direction > 0 else "smaller"
+        nearest = min(missed, key=lambda tried: abs(tried - value))
+        yield f"A {word} {sought.name} is not always safer: the target is missed again at {sought.text(nearest)}."
+
+
+def _no_solution(search: Search, sought: Variable, goal: Target, outcomes: dict[float, Outcome]) -> str:
+    found = search.defined()
+    if not found:
+        first = next(iter(outcomes.values()))
+        reason = first.error or " ".join(first.warnings)
+        return f"No solution: no value of {sought.name} that was tried gives {goal.name}. {reason}".strip()
+    span = f"{sought.name} from {found[0][0]:.6g} to {sought.text(found[-1][0])}"
+    best, margin = min(found, key=lambda pair: abs(pair[1]))
+    reached = goal.text(goal.value + margin * (1 if goal.at_least else -1))
+    if len({margin for _, margin in found}) == 1 < len(found):
+        return f"No solution: {goal.name} is {reached} at every {span}. It does not depend on this input."
+    verdict = "is met at every value tried of" if margin >= 0 else "is not reached with"
+    blank = min((value for value in outcomes if search.known[value] is None), key=lambda v: abs(v - best), default=None)
+    beyond = ""
+    if blank is not None:
+        reason = outcomes[blank].error or " ".join(outcomes[blank].warnings)
+        beyond = f" At {sought.text(blank)} there is no result. {reason}"
+    return f"No solution: {goal} {verdict} {span}. The nearest is {reached}, at {sought.text(best)}.{beyond}".strip()
