@@ -33,6 +33,8 @@ class Domain:
     def of(cls, section: Section) -> Domain:
         """Return the limits of `section` itself."""
         left, bottom, right, _ = shapely.bounds(section.outline).tolist()
+        if section.is_open and section.surface is not None:  # in front of a toe on firm ground, there is no soil
+            left, right = section.surface[[0, -1], 0].tolist()
         return cls(left, right, bottom, section.firm_level > -math.inf)
 
     @classmethod

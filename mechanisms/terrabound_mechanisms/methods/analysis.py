@@ -11,7 +11,8 @@ import numpy as np
 from terrabound_mechanisms.ground.domain import Domain, domain_of
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, CriticalMechanism
-from terrabound_mechanisms.methods.table import Method, methods_for
+from terrabound_mechanisms.methods.method import Method
+from terrabound_mechanisms.methods.table import methods_for
 from terrabound_mechanisms.safety.factors import NO_FACTORS, Factors
 
 

@@ -24,7 +24,7 @@ def patchwork(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_soil_and_overburden_at_a_point_are_those_of_the_polygons(seed):
     section = patchwork(seed)
-    points = np.random.default_rng(seed).uniform([0, 0], [10, 6], (300, 2))
+    points = np.random.default_rng(100 + seed).uniform([0, 0], [10, 6], (300, 2))
     points = points[shapely.contains_xy(section.outline, *points.T)]
     above = shapely.linestrings(np.stack([points, points + np.array([0, 9])], axis=1))
     weight = sum(x.soil.unit_weight * shapely.length(shapely.intersection(above, x.polygon)) for x in section.layers)

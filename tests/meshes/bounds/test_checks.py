@@ -47,9 +47,9 @@ def test_each_check_finds_the_value_of_its_solver(name):
     needed = check_velocity(Rates.of(kinematic.field), 1.0)
     assert enough.holds
     assert needed.holds
-    assert enough.demand == pytest.approx(static.estimate, rel=1e-6)
-    assert needed.demand == pytest.approx(kinematic.estimate, rel=1e-3)
-    assert needed.rounded(-1) < needed.demand < enough.demand < enough.rounded(1)
+    assert enough.resistance_multiplier == pytest.approx(static.estimate, rel=1e-6)
+    assert needed.resistance_multiplier == pytest.approx(kinematic.estimate, rel=1e-3)
+    assert needed.rounded(-1) < needed.resistance_multiplier < enough.resistance_multiplier < enough.rounded(1)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -32,8 +32,8 @@ def test_neither_a_larger_domain_nor_fewer_mechanisms_move_the_bracket(seed, mon
     assert usual.gap <= 0.05
     assert usual.domain.bottom < case.slope.height - case.soil[0].thickness - case.soil[1].thickness - 1
     assert overlap(usual, tb.bounds(tb.changed(case, {"slope.mechanisms": ["wedge"]})).bounds)
-    domain = Analysis.domain
-    monkeypatch.setattr(Analysis, "domain", lambda self, growth=1.0: domain(self, 2 * growth))
+    domain = Analysis.domain  # the search may itself have grown it by 1.6
+    monkeypatch.setattr(Analysis, "domain", lambda self, growth=1.0: domain(self, 3.2 * growth))
     doubled = tb.bounds(case).bounds
     assert doubled.domain.right - doubled.domain.left > 1.5 * (usual.domain.right - usual.domain.left)
     assert overlap(usual, doubled)

@@ -90,7 +90,7 @@ def test_a_round_tunnel_becomes_chords(tmp_path):
     assert 240 - section.outline.area == pytest.approx(4 * math.pi, rel=3e-3)
     assert section.corners == ()
     assert any("chords" in warning for warning in result.warnings)
-    assert "hole" in result.skipped["slope mechanisms"]
+    assert "hole" in result.skipped["spiral"]
 
 
 def drawing(path, polylines, lines=(), units=6):

@@ -1,0 +1,1 @@
+"""Rigid blocks by discontinuity layout optimisation."""

@@ -1,0 +1,1 @@
+"""A footing by stress characteristics."""

@@ -1,0 +1,5 @@
+"""Its rows of the table of methods."""
+
+from terrabound_mechanisms.methods.method import Method
+
+CHARACTERISTIC_METHODS: tuple[Method, ...] = ()
