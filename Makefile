@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint bench docs system
+.PHONY: example test verify lint bench docs system
 
 example: system .venv/.installed
 	$(BIN)/terrabound run examples/nailed-wall.toml -o results
@@ -9,6 +9,11 @@ example: system .venv/.installed
 test: lint
 	@sh scripts/system-packages.sh test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+verify: .venv/.installed-test
+	@sh scripts/system-packages.sh test
+	$(BIN)/pytest -m verify
+	$(BIN)/python docs/generate.py
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

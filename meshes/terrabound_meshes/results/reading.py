@@ -19,6 +19,7 @@ class Series:
 
     count: int
     read: Callable[[int], Any]
+    has_cells: bool = True  # a table of nodes has none of its own, and is triangulated
 
     @classmethod
     def single(cls, dataset: Any) -> "Series":

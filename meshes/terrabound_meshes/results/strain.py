@@ -9,6 +9,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.results.flat import FlatMesh
+from terrabound_meshes.results.names import field_sizes, listed, plain
 from terrabound_meshes.results.reading import Series
 
 # In order of preference, matched against the name in lower case without marks. The flag says that the field is a
@@ -67,38 +68,22 @@ def shearing(series: Series, field: str | None = None, step: int = -1) -> Sheari
     return Shearing(mesh, _shear(mesh, values, on_points, field), field, incremental)
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
-
-
 def _nature(field: str) -> tuple[bool | None, bool]:
-    return next(
-        ((vector, grows) for pattern, vector, grows in _KNOWN if pattern.fullmatch(_plain(field))), (None, True)
-    )
-
-
-def _fields(grid: Any) -> dict[str, int]:
-    """Return the number of components of each numeric field."""
-    arrays = {**grid.cell_data, **grid.point_data}
-    return {name: array[0].size for name, array in arrays.items() if len(array) and array.dtype.kind in "fiu"}
+    return next(((vector, grows) for pattern, vector, grows in _KNOWN if pattern.fullmatch(plain(field))), (None, True))
 
 
 def _has(grid: Any, field: str) -> bool:
-    return field in _fields(grid) or all(part.strip() in _fields(grid) for part in field.split(","))
-
-
-def _listed(grid: Any) -> str:
-    return "It has: " + (", ".join(f"{name} ({size})" for name, size in _fields(grid).items()) or "no fields at all")
+    return field in field_sizes(grid) or all(part.strip() in field_sizes(grid) for part in field.split(","))
 
 
 def _find_field(grid: Any) -> str:
     for pattern, vector, _ in _KNOWN:
-        for name, size in _fields(grid).items():
+        for name, size in field_sizes(grid).items():
             suits = size in (2, 3) and name in grid.point_data if vector else size in (1, 4, 6, 9)
-            if suits and pattern.fullmatch(_plain(name)) and not _NOT_THE_SOIL.search(name.lower()):
+            if suits and pattern.fullmatch(plain(name)) and not _NOT_THE_SOIL.search(name.lower()):
                 return name
     problem = (
-        f"has no displacement, velocity or plastic strain under a known name. Name one with --field. {_listed(grid)}"
+        f"has no displacement, velocity or plastic strain under a known name. Name one with --field. {listed(grid)}"
     )
     raise InputError.at("", problem)
 
@@ -106,8 +91,8 @@ def _find_field(grid: Any) -> str:
 def _values(grid: Any, field: str) -> tuple[FloatArray, bool]:
     """Return a field as columns, and whether it is on the points. "ux,uy" joins two scalars into a vector."""
     if not _has(grid, field):
-        raise InputError.at("field", f"is not in the result. {_listed(grid)}", field)
-    names = [field] if field in _fields(grid) else [part.strip() for part in field.split(",")]
+        raise InputError.at("field", f"is not in the result. {listed(grid)}", field)
+    names = [field] if field in field_sizes(grid) else [part.strip() for part in field.split(",")]
     on_points = all(name in grid.point_data for name in names)
     data = grid.point_data if on_points else grid.cell_data
     if any(name not in data for name in names):
