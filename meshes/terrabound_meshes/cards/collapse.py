@@ -12,7 +12,8 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.cards.manifest import FIELD, FILE, Manifest, Quantity
-from terrabound_meshes.results.reading import Series, open_result
+from terrabound_meshes.results.reading import open_result
+from terrabound_meshes.results.series import Series
 
 _LEVEL = 0.005  # a load is level if it gains less than this share over the last fifth of the settlement
 _RUNAWAY = 0.25  # the least movement in the last 1 % of the factor of safety, over all before it

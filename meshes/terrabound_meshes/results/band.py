@@ -11,14 +11,41 @@ from scipy.spatial import KDTree
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.results.flat import FlatMesh
+from terrabound_meshes.results.strain import Shearing
 
 _BAND_SHARE = 0.85  # the band is the most strained cells that hold this share of the shearing
 _MOST_SAMPLES = 1500
+_AT_REST = 0.45
 
 
-def is_localised(mesh: FlatMesh, strain: FloatArray) -> bool:
-    """Say whether the ground has failed: then much of it is at rest, and its median strain is far below the mean."""
-    return bool(_median(strain, mesh.areas) < 0.45 * np.average(strain, weights=mesh.areas))
+def slip_strain(found: Shearing) -> FloatArray:
+    """Return the shear strain less that of settlement.
+
+    Ground that settles in one dimension shears by just as much as it compacts, whatever its layers. A slide keeps its
+    volume, or dilates. Linear cells across a band also compact by turns; no more is taken off than settlement explains.
+    """
+    most = 2 * np.quantile(found.compaction, 0.9, weights=found.mesh.areas, method="inverted_cdf")
+    return np.asarray(np.maximum(found.values - np.minimum(found.compaction, most), 0.0))
+
+
+def find_band(found: Shearing, size: float) -> ShearBand | None:
+    """Return the shear band, or None if the ground has not failed.
+
+    A small slide adds little to the mean strain of a large model, so the ground within `size` of it is judged too.
+    """
+    mesh, slip = found.mesh, slip_strain(found)
+    if not _is_localised(slip, mesh.areas):
+        return None
+    band = ShearBand.find(mesh, slip, size)
+    if _is_localised(found.values, mesh.areas):
+        return band
+    near = np.isfinite(KDTree(band.points).query(mesh.centres, distance_upper_bound=size)[0])
+    return band if near.any() and _is_localised(found.values[near], mesh.areas[near]) else None
+
+
+def _is_localised(strain: FloatArray, areas: FloatArray) -> bool:
+    """Ground that has failed is mostly at rest, so its median strain is far below the mean."""
+    return bool(_median(strain, areas) < _AT_REST * np.average(strain, weights=areas))
 
 
 def _median(values: FloatArray, weights: FloatArray) -> float:

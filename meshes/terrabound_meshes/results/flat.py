@@ -29,6 +29,8 @@ _RINGS = {
 # Codes that only have solids model plane strain as one layer of these. One end face stands for the cell.
 _SLICES = {12: [0, 1, 2, 3], 13: [0, 1, 2], 25: [0, 8, 1, 9, 2, 10, 3, 11], 26: [0, 6, 1, 7, 2, 8]}
 
+_OFF_MIDDLE = 0.35  # of the length of a side. Curved sides and quarter points stay within this
+
 
 @dataclass(frozen=True, eq=False)
 class FlatMesh:
@@ -38,6 +40,7 @@ class FlatMesh:
     rings: list[IntArray]
     source: IntArray
     axes: tuple[int, int]  # the grid's axes that are across and up
+    reordered: int = 0  # the number of cells whose mid-side nodes were not in VTK's order
 
     @classmethod
     def of(cls, grid: Any) -> FlatMesh:
@@ -53,7 +56,9 @@ class FlatMesh:
                 "", "holds no plane mesh. It needs triangles or quadrilaterals in the xy, xz or yz plane"
             )
         across, up = np.delete(np.arange(3), spans.argmin()).tolist()
-        return cls(points[:, [across, up]], rings, np.concatenate(list(places.values())), (across, up))
+        points = points[:, [across, up]]
+        reordered = sum(_put_in_order(points, ring) for ring in rings if ring.shape[1] > 4)
+        return cls(points, rings, np.concatenate(list(places.values())), (across, up), reordered)
 
     def moved(self, origin: tuple[float, float], factors: tuple[float, float]) -> FlatMesh:
         """Return this mesh measured from `origin`, with each axis multiplied by its factor."""
@@ -111,3 +116,29 @@ class FlatMesh:
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.centres)
+
+
+def _off_middle(points: FloatArray, rings: IntArray) -> FloatArray:
+    """Return, for each quadratic cell, the farthest that a mid-side node is from the middle of its side."""
+    places = points @ np.array([1, 1j])
+    starts, middles = places[rings[:, ::2]], places[rings[:, 1::2]]
+    ends = np.roll(starts, -1, axis=1)
+    lengths = np.abs(ends - starts)
+    # A side may be collapsed to a point, to make a triangle of a quadrilateral.
+    shortest = 1e-6 * lengths.max(axis=1, keepdims=True) + np.finfo(float).tiny
+    return np.asarray((np.abs(middles - (starts + ends) / 2) / np.maximum(lengths, shortest)).max(axis=1))
+
+
+def _put_in_order(points: FloatArray, rings: IntArray) -> int:
+    """Sort the nodes of the cells that a writer numbered in its own way round their centres, and count those cells."""
+    wrong = np.flatnonzero(_off_middle(points, rings) > _OFF_MIDDLE)
+    places = points[rings[wrong]] @ np.array([1, 1j])
+    turn = np.argsort(np.angle(places - places.mean(axis=1, keepdims=True)), axis=1)
+    around = np.take_along_axis(rings[wrong], turn, axis=1)
+    shifted = np.roll(around, 1, axis=1)  # a ring starts at a corner
+    around = np.where((_off_middle(points, around) < _off_middle(points, shifted))[:, None], around, shifted)
+    cured = _off_middle(points, around) <= _OFF_MIDDLE
+    if np.count_nonzero(~cured) > 0.05 * len(rings):
+        raise InputError.at("", "has quadratic cells whose mid-side nodes are not on their sides, in any order")
+    rings[wrong[cured]] = around[cured]
+    return int(np.count_nonzero(cured))

@@ -1,61 +1,48 @@
-"""Result files of FE codes, as a series of PyVista grids. None of them goes through Gmsh, which would run a script."""
+"""Result files of FE codes, as a series of PyVista grids. A new format is one function and one row here."""
 
-import contextlib
-import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
-import meshio
 import pyvista
 
 from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.results.msh import read_msh
+from terrabound_meshes.results.node_table import read_node_table
+from terrabound_meshes.results.series import Series, refusing
+from terrabound_meshes.results.xdmf import read_xdmf
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """The steps of a result, each read when it is asked for."""
-
-    count: int
-    read: Callable[[int], Any]
-    has_cells: bool = True  # a table of nodes has none of its own, and is triangulated
-
-    @classmethod
-    def single(cls, dataset: Any) -> "Series":
-        """Return a result of one step."""
-        return cls(1, lambda _: dataset)
-
-    def step(self, index: int) -> Any:
-        """Return one step as one unstructured grid."""
-        with _refusing():
-            dataset = self.read(index)
-            if isinstance(dataset, pyvista.MultiBlock):
-                dataset = dataset[0] if len(dataset) == 1 else dataset.combine()
-            grid = dataset if isinstance(dataset, pyvista.UnstructuredGrid) else dataset.cast_to_unstructured_grid()
-        if not grid.n_cells:
-            raise InputError.at("", "holds no cells. Is the file complete?")
-        return grid
-
-
-@contextlib.contextmanager
-def _refusing() -> Iterator[None]:
-    """Each library fails in its own way on a damaged file: meshio exits, and VTK only warns."""
-    try:
-        with warnings.catch_warnings(), pyvista.vtk_verbosity("off"):
-            warnings.filterwarnings("error", message="The VTK reader")
-            yield
-    except (Exception, SystemExit) as error:
-        reason = str(error).partition("\n")[0][:200] or type(error).__name__
-        raise InputError.at("", f"cannot be read as a result ({reason}). Is the file complete?") from error
-
-
-def _timed(reader: Any) -> Series:
+def _timed(reader: Any, part: Callable[[Any], Any] = lambda dataset: dataset) -> Series:
     def read(index: int) -> Any:
         reader.set_active_time_point(index)
-        return reader.read()
+        return part(reader.read())
 
-    return Series(reader.number_time_points, read) if reader.number_time_points else Series.single(reader.read())
+    count = reader.number_time_points
+    return Series(count, read) if count else Series.single(part(reader.read()))
+
+
+def _vtk(path: Path) -> Series:
+    return Series.single(pyvista.read(path))
+
+
+def _require_parts(path: Path, tag: str, attribute: str) -> None:
+    """VTK would leave out a part that is missing, or give an empty grid."""
+    for entry in ElementTree.parse(path).iter(tag):
+        if not (path.parent / (name := entry.get(attribute, ""))).is_file():
+            raise InputError.at("", f"lists the file {name!r}, which is not there. Copy it too")
+
+
+def _pvtu(path: Path) -> Series:
+    _require_parts(path, "Piece", "Source")
+    return _vtk(path)
+
+
+def _pvd(path: Path) -> Series:
+    _require_parts(path, "DataSet", "file")
+    return _timed(pyvista.PVDReader(path))
 
 
 def _frd(path: Path) -> Series:
@@ -64,43 +51,33 @@ def _frd(path: Path) -> Series:
     return _timed(pyvista_frd.FRDReader(path))
 
 
-def _from_meshio(mesh: Any) -> Any:
-    mesh.cell_sets, mesh.point_sets = {}, {}  # PyVista fails on the false set that meshio makes of Gmsh's entities
-    return pyvista.from_meshio(mesh)
-
-
-def _xdmf(path: Path) -> Series:
-    try:
-        with meshio.xdmf.TimeSeriesReader(path) as reader:
-            count = reader.num_steps
-    except meshio.ReadError:  # a single mesh, not a series
-        return Series.single(_from_meshio(meshio.xdmf.read(path)))
-
-    def read(index: int) -> Any:
-        with meshio.xdmf.TimeSeriesReader(path) as reader:
-            points, cells = reader.read_points_cells()
-            _, point_data, cell_data = reader.read_data(index)
-        return _from_meshio(meshio.Mesh(points, cells, point_data, cell_data))
-
-    return Series(count, read)
+def _exodus(path: Path) -> Series:
+    reader = pyvista.ExodusIIReader(path)
+    reader.disable_displacements()  # or the points would be those of the deformed mesh
+    reader.enable_all_point_arrays()
+    reader.enable_all_cell_arrays()
+    return _timed(reader, lambda dataset: dataset["Element Blocks"])
 
 
 _READERS: dict[str, Callable[[Path], Series]] = {
-    ".vtu": lambda path: Series.single(pyvista.read(path)),
-    ".vtk": lambda path: Series.single(pyvista.read(path)),
-    ".pvd": lambda path: _timed(pyvista.PVDReader(path)),
-    ".xdmf": _xdmf,
-    ".xmf": _xdmf,
-    ".msh": lambda path: Series.single(_from_meshio(meshio.gmsh.read(path))),
+    ".vtu": _vtk,
+    ".vtk": _vtk,
+    ".pvtu": _pvtu,
+    ".pvd": _pvd,
+    **dict.fromkeys((".xdmf", ".xmf"), read_xdmf),
+    ".msh": read_msh,
     ".frd": _frd,
+    **dict.fromkeys((".e", ".exo", ".ex2", ".exii"), _exodus),
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".rpt", ".xlsx"), read_node_table),
 }
+SUFFIXES = tuple(_READERS)
 
 
 def open_result(path: Path) -> Series:
     """Open a result file by its suffix."""
     if path.suffix.lower() not in _READERS:
-        raise InputError.at("", f"is not of a known type. Results are read from: {', '.join(_READERS)}")
+        raise InputError.at("", f"is not of a known type. Results are read from: {', '.join(SUFFIXES)}")
     if not path.is_file():
         raise InputError.at("", "does not exist. Check the path")
-    with _refusing():
-        return _READERS[path.suffix.lower()](path)
+    with refusing(path):
+        return replace(_READERS[path.suffix.lower()](path), path=path)

@@ -1,6 +1,5 @@
 """The shear strain of a result, from whichever field it has."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,20 +7,10 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.results.choosing import meaning, soil_movement
 from terrabound_meshes.results.flat import FlatMesh
-from terrabound_meshes.results.names import field_sizes, listed, plain
-from terrabound_meshes.results.reading import Series
-
-# In order of preference, matched against the name in lower case without marks. The flag says that the field is a
-# vector; the second, that it accumulates, so that the last increment is the difference of two steps.
-_KNOWN = (
-    (re.compile(r".*velocity.*|vel|velo|v"), True, False),
-    (re.compile(r".*(increment.*displ|displ.*increment).*|du"), True, False),
-    (re.compile(r".*displacement.*|disp|displ|depl|u"), True, True),
-    (re.compile(r".*plastic.*strain.*|.*strain.*plastic.*|peeq|pemag|pe|eps(ilon)?pl?|eqps"), False, True),
-    (re.compile(r".*(shear|deviatoric)strain.*|dissipation"), False, False),
-)
-_NOT_THE_SOIL = re.compile("darcy|fluid|liquid|seepage|water")
+from terrabound_meshes.results.names import field_sizes, listed
+from terrabound_meshes.results.series import Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +19,7 @@ class Shearing:
 
     mesh: FlatMesh
     values: FloatArray
+    compaction: FloatArray  # the loss of volume of each cell; zero where the field does not tell
     field: str
     incremental: bool  # a rate, or the difference of two steps, as against a total since the start
 
@@ -52,43 +42,33 @@ def shearing(series: Series, field: str | None = None, step: int = -1) -> Sheari
         raise InputError.at("step", f"is not among the {series.count} steps of the result, counted from 0", step)
     step %= series.count
     grid = series.step(step)
-    mesh, field = FlatMesh.of(grid), field or _find_field(grid)
-    values, on_points = _values(grid, field)
-    _, accumulates = _nature(field)
+    mesh = FlatMesh.of(grid)
+    field = field or soil_movement(grid, mesh.axes)
+    values, on_points = _values(grid, mesh, field)
+    accumulates = meaning(field).accumulates
     incremental = not accumulates
     for earlier in range(step - 1, -1, -1) if accumulates else ():
         before = series.step(earlier)
         if (before.n_points, before.n_cells) != (grid.n_points, grid.n_cells) or not _has(before, field):
             break
-        change = values - _values(before, field)[0]
+        change = values - _values(before, mesh, field)[0]
         # A solver that stalls writes steps that differ by little more than the rounding of its output.
         if np.abs(change).max() > 1e-3 * np.abs(values).max():
             values, incremental = change, True
             break
-    return Shearing(mesh, _shear(mesh, values, on_points, field), field, incremental)
-
-
-def _nature(field: str) -> tuple[bool | None, bool]:
-    return next(((vector, grows) for pattern, vector, grows in _KNOWN if pattern.fullmatch(plain(field))), (None, True))
+    if values.shape[1] in (2, 3) and on_points and meaning(field).vector is not False:
+        gradient = mesh.gradient(values[:, list(mesh.axes)] if values.shape[1] == 3 else values)
+        (xx, xy), (yx, yy) = gradient.transpose(1, 2, 0)
+        return Shearing(mesh, np.hypot(xx - yy, xy + yx), np.maximum(-(xx + yy), 0.0), field, incremental)
+    shear = _shear_of_strain(mesh, mesh.cell_means(values) if on_points else values[mesh.source], field)
+    return Shearing(mesh, shear, np.zeros_like(shear), field, incremental)
 
 
 def _has(grid: Any, field: str) -> bool:
     return field in field_sizes(grid) or all(part.strip() in field_sizes(grid) for part in field.split(","))
 
 
-def _find_field(grid: Any) -> str:
-    for pattern, vector, _ in _KNOWN:
-        for name, size in field_sizes(grid).items():
-            suits = size in (2, 3) and name in grid.point_data if vector else size in (1, 4, 6, 9)
-            if suits and pattern.fullmatch(plain(name)) and not _NOT_THE_SOIL.search(name.lower()):
-                return name
-    problem = (
-        f"has no displacement, velocity or plastic strain under a known name. Name one with --field. {listed(grid)}"
-    )
-    raise InputError.at("", problem)
-
-
-def _values(grid: Any, field: str) -> tuple[FloatArray, bool]:
+def _values(grid: Any, mesh: FlatMesh, field: str) -> tuple[FloatArray, bool]:
     """Return a field as columns, and whether it is on the points. "ux,uy" joins two scalars into a vector."""
     if not _has(grid, field):
         raise InputError.at("field", f"is not in the result. {listed(grid)}", field)
@@ -98,17 +78,16 @@ def _values(grid: Any, field: str) -> tuple[FloatArray, bool]:
     if any(name not in data for name in names):
         raise InputError.at("field", "joins a field on the points with one on the cells", field)
     values = np.hstack([np.asarray(data[name], dtype=float).reshape(len(data[name]), -1) for name in names])
-    if not np.isfinite(values).all():
-        raise InputError.at("field", "holds NaN or infinity in this step. Choose an earlier one with --step", field)
+    if (missing := ~np.isfinite(values).all(axis=1)).any():
+        if (mesh.cell_means(missing.astype(float)) if on_points else missing[mesh.source]).any():
+            problem = "holds NaN or infinity, or lacks values, in this step. Choose an earlier one with --step"
+            raise InputError.at("field", problem, field)
+        values[missing] = 0.0  # of nodes and cells that are no part of the soil
     return values, on_points
 
 
-def _shear(mesh: FlatMesh, values: FloatArray, on_points: bool, field: str) -> FloatArray:
-    size, (across, up) = values.shape[1], mesh.axes
-    if size in (2, 3) and on_points and _nature(field)[0] is not False:
-        gradient = mesh.gradient(values[:, [across, up]] if size == 3 else values)
-        return np.hypot(gradient[:, 0, 0] - gradient[:, 1, 1], gradient[:, 0, 1] + gradient[:, 1, 0])
-    cells = mesh.cell_means(values) if on_points else values[mesh.source]
+def _shear_of_strain(mesh: FlatMesh, cells: FloatArray, field: str) -> FloatArray:
+    size, (across, up) = cells.shape[1], mesh.axes
     if size == 1:
         return np.abs(cells[:, 0])
     # VTK's orders: (xx, yy, zz, xy, yz, xz), or the whole tensor by rows.

@@ -8,9 +8,12 @@ import typer
 from terrabound.commands.shared import AsJson, CaseFile, ResultsFolder, Settings, opened, print_document, results_folder
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
+from terrabound.result import Finding
 from terrabound_mechanisms.errors import InputError
 
-Source = Annotated[Path, typer.Argument(metavar="RESULT_FILE", help="A .vtu, .vtk, .pvd, .xdmf, .msh or .frd file.")]
+Source = Annotated[
+    Path, typer.Argument(metavar="RESULT_FILE", help="A VTK, XDMF, Gmsh, Exodus or CalculiX file, or a table of nodes.")
+]
 
 
 def command(
@@ -35,7 +38,7 @@ def command(
     if as_document:
         print_document(comparison.document())
         return
-    findings = (*comparison.result.headline[:1], *comparison.headline)
+    findings = (*comparison.result.headline[:1], Finding("field", "Field", comparison.field_used), *comparison.headline)
     typer.echo(summary(title_of(case), findings, (*comparison.warnings, *comparison.result.warnings)))
     typer.echo(f"Picture: {folder / 'comparison.png'}")
 

@@ -19,8 +19,17 @@ from terrabound.result import Finding, Result, as_json, strict
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.collapse import Collapse, read_collapse
-from terrabound_meshes.results.band import Offsets, ShearBand, inside_points, is_localised, offsets, slip_points
-from terrabound_meshes.results.reading import Series, open_result
+from terrabound_meshes.results.band import (
+    Offsets,
+    ShearBand,
+    find_band,
+    inside_points,
+    offsets,
+    slip_points,
+    slip_strain,
+)
+from terrabound_meshes.results.reading import open_result
+from terrabound_meshes.results.series import Series
 from terrabound_meshes.results.strain import Shearing, shearing
 
 _LABELS = {"bearing_pressure": ("bearing pressure", "kPa"), "factor_of_safety": ("factor of safety", "")}
@@ -60,6 +69,11 @@ class Comparison:
     def share_near(self) -> float | None:
         """The share of all the shearing that lies near the mechanism."""
         return self._governing.share_near if self._governing else None
+
+    @property
+    def field_used(self) -> str:
+        """The field of the FE result that the strain came from, and whether it is an increment or a total."""
+        return f"{self._shearing.field} ({'last increment' if self._shearing.incremental else 'total'})"
 
     @property
     def headline(self) -> tuple[Finding, ...]:
@@ -132,11 +146,15 @@ def compare(
     mesh = found.mesh.moved(origin, ((-1 if mirror else 1) / scale, 1 / scale))
     found, size = replace(found, mesh=mesh), kind.section(result).size
     _require_overlap(result, found)
-    failed = is_localised(mesh, found.values) and (collapse is None or collapse.collapsed)
-    band = ShearBand.find(mesh, found.values, size) if failed else None
-    held = {name: offsets(m, band, mesh, found.values, size) for name, m in result.mechanisms.items()} if band else {}
+    band = find_band(found, size) if collapse is None or collapse.collapsed else None
+    failed, slip = band is not None, slip_strain(found)
+    held = {name: offsets(m, band, mesh, slip, size) for name, m in result.mechanisms.items()} if band else {}
     measured = {name: value for name, value in held.items() if value is not None}
     warnings = (*_warnings(result, failed, measured), *(collapse.warnings if collapse else ()))
+    if mesh.reordered:
+        warnings += (
+            f"The nodes of {mesh.reordered:,} quadratic cells are not in VTK's order. They were put in order.",
+        )
     return Comparison(
         result=result,
         failed=failed,

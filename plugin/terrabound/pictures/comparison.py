@@ -6,11 +6,13 @@ from terrabound.pictures.charts import ORANGE
 from terrabound.pictures.ground import band_scale
 from terrabound.pictures.overlay import mechanism_marks
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
+from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.results.band import ShearBand
 from terrabound_meshes.results.strain import Shearing
 
 _MOST_CELLS, _PIXELS = 60_000, 500
+_MARGIN = 1.0  # of ground shown round a slide, in units of its extent
 
 
 def comparison_scene(
@@ -19,11 +21,16 @@ def comparison_scene(
     """Return the strain on its mesh, the middle of the band, and the mechanism."""
     slip_lines = [line.points for line in mechanism.slip_lines] if mechanism else []
     seen = np.concatenate([found.mesh.points, *slip_lines])
-    (left, bottom), (right, top) = seen.min(axis=0), seen.max(axis=0)
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    if band is not None:  # a slide would be lost in the whole of a large model
+        slide = np.concatenate([band.points, *slip_lines])
+        margin = _MARGIN * np.ptp(slide, axis=0).max()
+        low, high = np.maximum(low, slide.min(axis=0) - margin), np.minimum(high, slide.max(axis=0) + margin)
+    (left, bottom), (right, top) = low, high
     unit = max(right - left, 1.5 * (top - bottom)) / 42
     label = f"Shear strain {'increment ' if found.incremental else ''}from {found.field[:30]}"
     scale = band_scale(found.mesh.areas, label, found.values)
-    marks: list[Cells | Fill | Stroke] = [*_cells(found, scale)]
+    marks: list[Cells | Fill | Stroke] = [*_cells(found, scale, low, high)]
     if band is not None:
         dot = 0.06 * unit * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
         marks.append(Fill(list(band.points[:, None] + dot), ORANGE, label="Middle of the shear band"))
@@ -32,14 +39,13 @@ def comparison_scene(
     return Scene(title, subtitle, (left - unit, bottom - unit, right + unit, top + unit), marks, [scale])
 
 
-def _cells(found: Shearing, scale: ColourScale) -> list[Cells]:
+def _cells(found: Shearing, scale: ColourScale, low: FloatArray, high: FloatArray) -> list[Cells]:
     mesh = found.mesh
     if len(mesh.source) <= _MOST_CELLS:
         colours = np.split(scale.colours(found.values), np.cumsum([len(ring) for ring in mesh.rings])[:-1])
         edged = len(mesh.source) < _MOST_CELLS / 3
         return [Cells(mesh.points, ring, shades, edged) for ring, shades in zip(mesh.rings, colours, strict=True)]
     # More cells than the page can show: sample them, which also keeps the memory small.
-    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     pixel = (high - low).max() / _PIXELS
     middles = np.mgrid[low[0] + pixel / 2 : high[0] : pixel, low[1] + pixel / 2 : high[1] : pixel].reshape(2, -1).T
     owner = mesh.locate(middles)

@@ -152,3 +152,19 @@ def test_solids_and_kinds_without_a_slip_line_are_refused(result, grid):
         tb.compare(result, pyvista.Sphere())
     with pytest.raises(tb.InputError, match="no slip line"):
         tb.compare(tb.load(EXAMPLES / "pile.toml"), grid)
+
+
+def test_a_slide_is_found_in_a_large_model_that_has_settled_in_layers(result):
+    # Under the slope lies a soft layer, whose settlement holds twenty times as much shearing as the slide.
+    x, y = (np.sinh(np.linspace(-3.6, 3.6, 150)) * 6 + 5,) * 2
+    grid = pyvista.RectilinearGrid(x, y[y <= 10]).cast_to_unstructured_grid()
+    centres = grid.cell_centers().points
+    grid = grid.extract_cells(centres[:, 1] < np.maximum(centres[:, 0], 0))
+    points = grid.points[:, :2]
+    settlement = np.outer(np.interp(points[:, 1], [-110, -40, -10, 10], [0, -0.1, -0.7, -0.72]), [0, 1])
+    grid["displacement"] = settlement
+    assert not tb.compare(result, grid).failed
+    grid["displacement"] = settlement + 0.3 * sliding(result, points)
+    found = tb.compare(result, grid)
+    assert found.mean_offset < 0.3
+    assert found.field_used == "displacement (total)"
