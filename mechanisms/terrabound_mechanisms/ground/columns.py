@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.ground.polylines import straightened
 from terrabound_mechanisms.ground.shapes import edges, polygons
 
 VOID = -1
@@ -82,6 +83,13 @@ class Columns:
         tops = self.tops(np.clip(x, self.knots[0], self.knots[-1]))
         inside = np.maximum(np.minimum(y, tops[0] - self._hair), tops[-1] + self._hair)
         return np.asarray(np.clip(np.count_nonzero(tops > inside, axis=0) - 1, 0, len(self.layers) - 1))
+
+    def skyline(self) -> FloatArray:
+        """Return the top of the ground from left to right, with straight lines across any gaps in it."""
+        x = np.column_stack([self.knots[:-1], self.knots[1:]])
+        y = self._levels[0, 1:-1, None] + self._gradients[0, 1:-1, None] * (x - self._middles[1:-1, None])
+        points = np.dstack([x, y])[self._levels[0, 1:-1] > self._levels[-1, 1:-1]].reshape(-1, 2)
+        return straightened(points[np.abs(np.diff(points, axis=0, prepend=np.inf)).max(axis=1) > self._hair])
 
     def outline(self, stratum: int) -> shapely.Geometry:
         """Return the shape of one stratum."""

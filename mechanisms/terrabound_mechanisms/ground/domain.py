@@ -62,6 +62,7 @@ class Domain:
 def landmarks(section: Section) -> FloatArray:
     """Return (n, 2) points that a mesh must hold: corners of the surface and the layers, and ends of loads and rows."""
     whole = Domain.of(section)
+    floor = -math.inf if whole.firm_base else whole.bottom  # a zone without end reaches the cut base
     zones = [family.zone for family in section.families if family.kind != "strips" or not section.fills(family)]
     points = np.concatenate(
         [
@@ -71,13 +72,14 @@ def landmarks(section: Section) -> FloatArray:
             np.reshape([(bar.head, bar.tail) for bar in section.bars], (-1, 2)),
         ]
     )
-    return np.asarray(points[(points[:, 0] > whole.left) & (points[:, 0] < whole.right)])
+    return np.asarray(points[(points[:, 0] > whole.left) & (points[:, 0] < whole.right) & (points[:, 1] > floor)])
 
 
 def deepest_boundary(section: Section) -> float:
-    """Return the least y of any boundary between two layers; infinite if there is none."""
-    levels = section.layer_corners[:, 1]
-    return float(levels[levels > Domain.of(section).bottom].min()) if len(section.layers) > 1 else math.inf
+    """Return the least y of any boundary of a layer, or of a zone of strips; infinite if there is none."""
+    zones = [family.zone for family in section.strips if not section.fills(family)]
+    levels = np.concatenate([section.layer_corners, shapely.get_coordinates(zones)])[:, 1]
+    return float(levels[levels > Domain.of(section).bottom].min()) if len(section.layers) > 1 or zones else math.inf
 
 
 def domain_of(section: Section, holding: FloatArray, growth: float = 1.0) -> Domain:

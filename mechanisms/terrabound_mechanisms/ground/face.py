@@ -66,6 +66,11 @@ class Face:
         low, high = self.points[rising[-1 if behind_bench else 0] :][:2]
         return np.asarray(low + (high - low) * np.clip((level - low[1]) / (high[1] - low[1]), 0, 1))
 
+    def between(self, low: float, high: float) -> FloatArray:
+        """Return the part of the face between two heights above the toe, from below."""
+        foot, top = self.point_at(low, behind_bench=True), self.point_at(high)
+        return np.vstack([foot, self.points[(self.points[:, 1] > foot[1]) & (self.points[:, 1] < top[1])], top])
+
 
 def face_towards(surface: FloatArray, facing: int) -> Face:
     """Return the main face among those that rise towards the sign `facing` of x. It has no height if there is none."""

@@ -14,45 +14,59 @@ from terrabound_mechanisms.ground.polylines import below, height_at, left_to_rig
 from terrabound_mechanisms.ground.section import Layer
 from terrabound_mechanisms.ground.shapes import polygons
 from terrabound_mechanisms.ground.soil import Soil
-from terrabound_mechanisms.ground.water import Water
+from terrabound_mechanisms.ground.water import UNIT_WEIGHT_OF_WATER, Water
+
+
+def strata(soils: Sequence[Soil]) -> dict[int, Soil]:
+    """Return the soils that lie in layers, by their place in the case. The others fill polygons."""
+    return {index: soil for index, soil in enumerate(soils) if soil.polygon is None}
 
 
 def layering_faults(soils: Sequence[Soil], surface: FloatArray) -> list[Fault]:
     """Check that each boundary between two layers is placed once: by a thickness above it, or by a top below it."""
-    faults = [fault for index, soil in enumerate(soils) for fault in polyline_faults(f"soil.{index}.top", soil.top)]
-    if soils[0].top is not None and not faults:
-        top = left_to_right(soils[0].top)
+    layers = strata(soils)
+    if not layers:
+        return [Fault("soil", "has only polygons. Add a layer for the ground around them")]
+    faults = [fault for index, soil in layers.items() for fault in polyline_faults(f"soil.{index}.top", soil.top)]
+    first = min(layers)
+    if (given := layers[first].top) is not None and not faults:
+        top = left_to_right(given)
         breaks = np.union1d(top[:, 0], surface[:, 0])
         x = np.concatenate([breaks - 1e-6, breaks + 1e-6])
         if np.any(height_at(top, x) < height_at(surface, x) - 1e-4):
-            faults.append(Fault("soil.0.top", "leaves a gap under the ground surface, where it starts. Remove it"))
-    for index, (upper, lower) in enumerate(pairwise(soils)):
+            faults.append(
+                Fault(f"soil.{first}.top", "leaves a gap under the ground surface, where it starts. Remove it")
+            )
+    for (index, upper), (following, lower) in pairwise(layers.items()):
         if upper.thickness is None and lower.top is None:
-            faults.append(Fault(f"soil.{index}.thickness", f"is missing. Give it, or give soil.{index + 1}.top"))
+            faults.append(Fault(f"soil.{index}.thickness", f"is missing. Give it, or give soil.{following}.top"))
         if upper.thickness is not None and lower.top is not None:
-            problem = f"places the same boundary as soil.{index + 1}.top. Keep one of the two"
+            problem = f"places the same boundary as soil.{following}.top. Keep one of the two"
             faults.append(Fault(f"soil.{index}.thickness", problem, upper.thickness))
     return faults
 
 
 def floating_faults(soils: Sequence[Soil], surface: FloatArray, crest: float, water: Water | None) -> list[Fault]:
-    """Check that no layer which reaches below the water table is lighter than water."""
-    if water is None or water.table is None:
-        return []
-    floors = [top[:, 1].min() for top in layer_tops(soils, surface, crest)[1:]] + [-np.inf]
-    problem = f"is less than that of the water it lies in, {water.unit_weight:g} kN/m3. Give the total unit weight"
-    return [
-        Fault(f"soil.{index}.unit_weight", problem, soil.unit_weight)
-        for index, (soil, floor) in enumerate(zip(soils, floors, strict=True))
-        if soil.unit_weight < water.unit_weight and floor < max(y for _, y in water.table)
-    ]
+    """Check that no soil which reaches below its water table is lighter than water."""
+    levels = [top[:, 1].min() for top in layer_tops(soils, surface, crest)[1:]] + [-np.inf]
+    floors = dict(zip(strata(soils), levels, strict=True))
+    weight, faults = water.unit_weight if water else UNIT_WEIGHT_OF_WATER, []
+    for index, soil in enumerate(soils):
+        shared = water.line if water and soil.pore_pressure_ratio is None else None
+        table = shared if soil.water_table is None else np.array(soil.water_table)
+        floor = min(y for _, y in soil.polygon) if soil.polygon else floors[index]
+        key = "unit_weight" if soil.saturated_unit_weight is None else "saturated_unit_weight"
+        if table is not None and floor < table[:, 1].max() and getattr(soil, key) < weight:
+            problem = f"is less than that of the water it lies in, {weight:g} kN/m3. Give the total unit weight"
+            faults.append(Fault(f"soil.{index}.{key}", problem, getattr(soil, key)))
+    return faults
 
 
 def layering_warnings(soils: Sequence[Soil]) -> list[str]:
     """Point out what the analytical mechanisms make no use of."""
     warnings = []
-    if soils[-1].thickness is not None:
-        warnings.append(f"soil.{len(soils) - 1}.thickness is not used: the last layer goes on downwards.")
+    if soils[last := max(strata(soils), default=0)].thickness is not None:
+        warnings.append(f"soil.{last}.thickness is not used: the last layer goes on downwards.")
     if any(soil.tension_cutoff is not None for soil in soils):
         warnings.append("The analytical mechanisms ignore tension_cutoff, and so err further on the unsafe side.")
     return warnings
@@ -64,7 +78,7 @@ def layer_tops(soils: Sequence[Soil], surface: FloatArray, crest: float) -> list
     A thickness gives a level boundary: that far below the height `crest`, or below the highest point of a given top.
     """
     tops, level = [surface], crest
-    for upper, lower in pairwise(soils):
+    for upper, lower in pairwise(strata(soils).values()):
         if lower.top is not None:
             tops.append(left_to_right(lower.top))
             level = tops[-1][:, 1].max()
@@ -80,10 +94,11 @@ def layered(soils: Sequence[Soil], tops: Sequence[FloatArray], domain: Domain) -
     remaining = below(tops[0], left, right, bottom)
     sliver = 1e-15 * shapely.area(remaining)
     layers = []
-    for soil, name, top in reversed(list(zip(soils, distinct(soil.name for soil in soils), tops, strict=True))):
+    names = distinct(soil.name for soil in soils)
+    for (index, soil), top in reversed(list(zip(strata(soils).items(), tops, strict=True))):
         under = below(top, left, right, bottom)
         pieces = [piece for piece in polygons(shapely.intersection(remaining, under)) if piece.area > sliver]
         remaining = shapely.MultiPolygon(polygons(shapely.difference(remaining, under)))
         if pieces:
-            layers.append(Layer(name, soil, shapely.MultiPolygon(pieces)))
+            layers.append(Layer(names[index], soil, shapely.MultiPolygon(pieces)))
     return tuple(reversed(layers))

@@ -1,4 +1,4 @@
-"""Surcharge and earthquake: as a case gives them, and as a section carries them."""
+"""Surcharge, line loads, earthquake and tension crack: as a case gives them, and as a section carries them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from pydantic import Field, model_validator
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.errors import InputError
-from terrabound_mechanisms.ground.inputs import Input, Length, Ratio, Stress, Usual
+from terrabound_mechanisms.ground.inputs import Angle, Input, Length, LineForce, Ratio, Stress, Usual
+from terrabound_mechanisms.ground.polylines import height_at
 
 Pressure = Annotated[Stress, Usual(0, 5000, "a bare pressure is in kPa, not Pa")]
 
@@ -27,6 +28,10 @@ class Surcharge(Input):
     x: tuple[Length, Length] | None = Field(
         default=None, description="Its two edges in the case's coordinates, in place of offset and width."
     )
+    end_pressure: Pressure | None = Field(
+        default=None, ge=0, le=1e8, description="Pressure at the far edge, or the second x, if it varies linearly."
+    )
+    permanent: bool | None = Field(default=None, description="True if it takes the partial factor of a permanent load.")
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -34,13 +39,48 @@ class Surcharge(Input):
             raise InputError.at("x", "places the load, as offset and width do. Keep one way", list(self.x))
         if self.x is not None and self.x[0] == self.x[1]:
             raise InputError.at("x", "has no width. Give two different edges", list(self.x))
+        if self.end_pressure is not None and not self._is_bounded():
+            raise InputError.at("end_pressure", "needs a far edge. Give width, or x", self.end_pressure)
         return self
 
+    def _is_bounded(self) -> bool:
+        return self.x is not None or self.width is not None
+
+    def on(self, name: str, line: shapely.Geometry, edges: tuple[float, float]) -> Load:
+        """Return the load on `line`, with `pressure` at the first of the two x `edges`."""
+        if self.end_pressure is None or self.end_pressure == self.pressure:
+            return Load(name, line, self.pressure, permanent=bool(self.permanent))
+        peak = max(self.pressure, self.end_pressure)
+        ramp = np.array(sorted(zip(edges, (self.pressure / peak, self.end_pressure / peak), strict=True)))
+        return Load(name, line, peak, ramp, permanent=bool(self.permanent))
+
     def edges(self, crest: float, facing: int) -> tuple[float, float]:
-        """Return its left and right edge, where the ground rises towards the sign `facing` of x to the `crest`."""
+        """Return its near and far edge, where the ground rises towards the sign `facing` of x to the `crest`."""
         near = crest + facing * (self.offset or 0.0)
-        left, right = sorted(self.x or (near, near + facing * (self.width or math.inf)))
-        return left, right
+        return self.x or (near, near + facing * (self.width or math.inf))
+
+
+class LineLoad(Input):
+    """A force along a line out of the plane, such as that of a wall or a track, spread evenly over its width."""
+
+    force: LineForce = Field(ge=0, le=1e8, description="Size of the force.")
+    x: Length = Field(description="Its centre, in the case's coordinates.")
+    width: Length = Field(default=0.5, ge=1e-3, le=1e4, description="Width of ground that carries it.")
+    inclination: Angle = Field(
+        default=0.0, ge=-90, le=90, description="Angle from the vertical; positive pushes out of the main face."
+    )
+    permanent: bool | None = Field(default=None, description="True if it takes the partial factor of a permanent load.")
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        """Its left and its right edge."""
+        return self.x - self.width / 2, self.x + self.width / 2
+
+    def on(self, name: str, line: shapely.Geometry, facing: int) -> Load:
+        """Return the load on `line`, where the main face rises towards the sign `facing` of x."""
+        lean = math.radians(self.inclination)
+        direction = (-facing * math.sin(lean) + 0.0, -math.cos(lean))
+        return Load(name, line, self.force / self.width, None, direction, bool(self.permanent))
 
 
 class Seismic(Input):
@@ -49,6 +89,22 @@ class Seismic(Input):
     horizontal: Annotated[Ratio, Usual(0, 0.6, "it is a share of g, not m/s2")] = Field(
         ge=0, le=2, description="Horizontal acceleration as a share of g, acting out of the slope."
     )
+    vertical: Annotated[Ratio, Usual(0, 0.6, "it is a share of g, not m/s2")] | None = Field(
+        default=None, gt=-1, le=2, description="Vertical acceleration as a share of g; positive adds to the weight."
+    )
+
+
+class TensionCrack(Input):
+    """A vertical crack from the surface, wherever a slip line rises to its depth."""
+
+    depth: Length = Field(gt=0, le=1e4, description="Depth of the crack below the surface.")
+    water_depth: Length = Field(default=0.0, ge=0, description="Depth of the water that stands in it.")
+
+    @model_validator(mode="after")
+    def _holds_its_water(self) -> Self:
+        if self.water_depth > self.depth:
+            raise InputError.at("water_depth", f"is more than the crack's depth, {self.depth:g} m", self.water_depth)
+        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +113,15 @@ class Load:
 
     name: str
     line: shapely.Geometry
-    pressure: float  # kPa, downwards
+    pressure: float  # kPa: the greatest size of its traction
+    ramp: FloatArray | None = None  # if it varies: (x, share of `pressure`) at its left and its right edge
+    direction: tuple[float, float] = (0.0, -1.0)
+    permanent: bool = False
 
     def traction(self, x: FloatArray) -> FloatArray:
         """Return the force for each horizontal metre at places `x` of its line, with (x, y) on a new last axis."""
-        return np.broadcast_to([0.0, -self.pressure], (*np.shape(x), 2))
+        share = np.ones_like(x, dtype=float) if self.ramp is None else height_at(self.ramp, x)
+        return np.asarray(self.pressure * share[..., None] * self.direction)
 
     def covers(self, x: FloatArray) -> BoolArray:
         """Return whether it acts at each of `x`."""

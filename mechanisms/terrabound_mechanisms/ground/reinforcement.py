@@ -61,12 +61,24 @@ class Bond:
         return Bond(self.stations, self.values * factor)
 
 
+@dataclass(frozen=True)
+class Interface:
+    """The shear strength of each face of a sheet: `adhesion + σn' friction`. Soil may slide along it."""
+
+    adhesion: float  # kPa
+    friction: float  # tan δ
+
+    def factored(self, factor: float) -> Interface:
+        """Return this interface, divided by a partial factor."""
+        return Interface(self.adhesion / factor, self.friction / factor)
+
+
 @dataclass(frozen=True, eq=False)
 class Bar:
-    """One row of nails, or one sheet, from its head on the face to its tail in the ground. It takes tension only."""
+    """One row of nails or anchors, or one sheet, from its head to its tail in the ground. It takes tension only."""
 
     name: str
-    kind: Literal["nail", "sheet"]
+    kind: Literal["nail", "sheet", "anchor"]
     head: FloatArray
     tail: FloatArray
     bond: Bond
@@ -74,6 +86,8 @@ class Bar:
     head_strength: float = math.inf  # kN/m that the facing holds; 0 for a free end
     stiffness: float | None = None  # EA, in kN/m
     spacing: float = 1.0  # m between bars out of the plane, for cards that want the values of one bar
+    facing: FloatArray | None = None  # the (n, 2) band of the face, from below, over which the head's force is spread
+    interface: Interface | None = None  # of a sheet, whose `bond` is that of both faces under σ'v
 
     @property
     def length(self) -> float:
@@ -88,7 +102,8 @@ class Bar:
     def factored(self, bond: float, strength: float) -> Bar:
         """Return the row with its bond divided by one partial factor, and its strengths by another."""
         limits = self.strength / strength, self.head_strength / strength
-        return replace(self, bond=self.bond.times(1 / bond), strength=limits[0], head_strength=limits[1])
+        design, interface = self.bond.times(1 / bond), self.interface and self.interface.factored(bond)
+        return replace(self, strength=limits[0], head_strength=limits[1], bond=design, interface=interface)
 
 
 class RowCapacities:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -14,15 +15,21 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.columns import VOID, Columns
 from terrabound_mechanisms.ground.face import Face
-from terrabound_mechanisms.ground.loads import Load
-from terrabound_mechanisms.ground.polylines import between, left_to_right, straightened
+from terrabound_mechanisms.ground.loads import Load, TensionCrack
+from terrabound_mechanisms.ground.polylines import between, height_at, straightened
+from terrabound_mechanisms.ground.pore_field import PoreField
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
+from terrabound_mechanisms.ground.slices import Slices
 from terrabound_mechanisms.ground.soil import Soil
-from terrabound_mechanisms.ground.water import Water
+from terrabound_mechanisms.ground.water import UNIT_WEIGHT_OF_WATER, Water
 
 Support = Literal["free", "fixed", "roller", "smooth_footing", "rough_footing"]
 
 _STRAIGHT = 1e-9  # of the section's size: a corner that is nearer than this to a straight line is none
+
+
+PointField = Callable[[FloatArray], FloatArray]
+"""Gives a value at each of (n, 2) points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +39,48 @@ class Layer:
     name: str
     soil: Soil
     polygon: shapely.Geometry
+    datum: FloatArray | None = None  # the line, left to right, below which the cohesion changes by its gradient
+    water: Water | None = None  # its own, in place of the section's
+    gained_strength: PointField | None = None  # kPa more cohesion, from consolidation; smooth, but not linear
+    excess_pore_pressure: PointField | None = None  # kPa, on top of that of the water; likewise
 
     def cohesion(self, points: FloatArray) -> FloatArray:
-        """Return the cohesion at (n, 2) `points` of the layer, in kPa."""
-        return np.full(len(points), self.soil.cohesion)
+        """Return the cohesion at (n, 2) `points` of the layer, in kPa: c + k z, with z the depth below the datum."""
+        values = np.full(len(points), self.soil.cohesion)
+        if self.soil.cohesion_gradient:
+            assert self.datum is not None, "`builders.soils.with_soil_properties` sets it"
+            values += self.soil.cohesion_gradient * np.maximum(height_at(self.datum, points[:, 0]) - points[:, 1], 0.0)
+        return values + self.gained_strength(points) if self.gained_strength else values
+
+    @property
+    def uniform(self) -> bool:
+        """Whether the cohesion is the same throughout."""
+        return not (self.soil.cohesion_gradient or self.gained_strength)
 
     def is_like(self, other: Layer) -> bool:
         """Return whether the two layers are one material, whatever their names."""
-        return self is other or self.soil.material == other.soil.material
+        plain = self.uniform and other.uniform and self.excess_pore_pressure is other.excess_pore_pressure
+        return self is other or (plain and self.soil.material == other.soil.material)
+
+
+@dataclass(frozen=True)
+class FootingLoad:
+    """The line of action of a footing's load. A bearing pressure is its vertical part over the full width."""
+
+    eccentricity: float = 0.0  # m from the centre of the base, towards +x
+    inclination: float = 0.0  # degrees from the vertical; positive pushes towards +x
+
+    @property
+    def force(self) -> FloatArray:
+        """The load whose vertical part is one."""
+        return np.array([math.tan(math.radians(self.inclination)), -1.0])
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
     """A named part of the outline. Parts may overlap; a part that none names is free.
 
-    A roller stops movement square to the boundary. A footing is rigid, level, and moves straight down.
+    A roller stops movement square to the boundary. A footing is rigid and level.
     """
 
     name: str
@@ -73,12 +107,19 @@ class Section:
     loads: tuple[Load, ...] = ()
     water: Water | None = None
     seismic: float = 0.0  # acceleration of the soil along +x, as a share of g
+    seismic_vertical: float = 0.0  # likewise, downwards
     seismic_reverses: bool = False  # whether the earthquake must be tried the other way too
     corners: tuple[tuple[float, float], ...] = ()  # where the stress is singular: a footing's edge, a toe
     reduces_reinforcement: bool = False  # whether a factor of safety divides the reinforcement's resistance too
     surface: FloatArray | None = None  # the top of the ground from left to right, if it is one line with no overhang
     face: Face | None = None  # the main face, if the surface has one
     nails_are_smeared: bool = False  # the case gives a density, not rows: `bars` only stand for `smeared_nails`
+    pore_field: PoreField | None = None  # in place of the table of `water`
+    crack: TensionCrack | None = None
+    minimum_depth: float = 0.0  # slips that are nowhere this deep below the surface are left out
+    footing_load: FootingLoad = field(default_factory=FootingLoad)
+    slices: Slices | None = None  # what the methods of slices are to do, if anything
+    notes: tuple[str, ...] = ()  # what the builder made of the input, and the user should know
 
     @cached_property
     def outline(self) -> shapely.Geometry:
@@ -127,7 +168,7 @@ class Section:
     @property
     def acceleration(self) -> FloatArray:
         """The body force over the unit weight: gravity and the earthquake."""
-        return np.array([self.seismic, -1.0])
+        return np.array([self.seismic, -1.0 - self.seismic_vertical])
 
     @property
     def strips(self) -> tuple[Family, ...]:
@@ -151,7 +192,7 @@ class Section:
         """Return the cohesion at (n, 2) `points`, in kPa. `layers` settles the soil of points on a boundary."""
         layers = self.layer_at(points) if layers is None else layers
         values = np.empty(len(points))
-        for index in np.unique(layers):
+        for index in np.flatnonzero(np.bincount(layers)):
             values[layers == index] = self.layers[index].cohesion(points[layers == index])
         return values
 
@@ -175,15 +216,54 @@ class Section:
         """Return the (n, 2) force of all loads for each horizontal metre at `x`, in kPa."""
         return sum((load.traction(x) * load.covers(x)[:, None] for load in self.loads), np.zeros((len(x), 2)))
 
-    def pore_pressure(self, points: FloatArray) -> FloatArray:
-        """Return the pore pressure at (n, 2) `points` in the soil, positive in compression."""
-        if self.water is not None and self.water.pore_pressure_ratio is not None:
-            return self.water.pore_pressure_ratio * self.overburden(points)
-        return self.water_pressure(points)
+    def depth_below_surface(self, points: FloatArray) -> FloatArray:
+        """Return how far each of (n, 2) `points` lies straight below the top of the ground."""
+        return np.asarray(np.maximum(self.columns.tops(points[:, 0])[0] - points[:, 1], 0.0))
+
+    @cached_property
+    def has_layer_water(self) -> bool:
+        """Whether the pore pressure depends on the layer, and so may jump from one to the next."""
+        return any(layer.water or layer.excess_pore_pressure for layer in self.layers)
+
+    @property
+    def is_wet(self) -> bool:
+        """Whether there may be pore pressure anywhere."""
+        return self.water is not None or self.has_layer_water
+
+    @property
+    def has_curved_fields(self) -> bool:
+        """Whether cohesion or pore pressure is not linear between its kinks."""
+        consolidating = any(layer.gained_strength or layer.excess_pore_pressure for layer in self.layers)
+        return consolidating or self.pore_field is not None
+
+    @cached_property
+    def water_unit_weight(self) -> float:
+        """The unit weight of water, in kN/m³."""
+        waters = (self.water, *(layer.water for layer in self.layers))
+        return next((water.unit_weight for water in waters if water), UNIT_WEIGHT_OF_WATER)
+
+    def pore_pressure(self, points: FloatArray, layers: IntArray | None = None) -> FloatArray:
+        """Return the pore pressure at (n, 2) `points`, positive in compression. `layers` is as for `cohesion`."""
+        if not self.has_layer_water:
+            return self._pressure_of(None, points)
+        layers = self.layer_at(points) if layers is None else layers
+        values = np.empty(len(points))
+        for index in np.flatnonzero(np.bincount(layers)):
+            layer, inside = self.layers[index], points[layers == index]
+            excess = layer.excess_pore_pressure(inside) if layer.excess_pore_pressure else 0.0
+            values[layers == index] = self._pressure_of(layer.water, inside) + excess
+        return values
+
+    def _pressure_of(self, own: Water | None, points: FloatArray) -> FloatArray:
+        water = own or self.water
+        if water is not None and water.pore_pressure_ratio is not None:
+            return water.pore_pressure_ratio * self.overburden(points)
+        return own.pressure(points) if own else self.water_pressure(points)
 
     def water_pressure(self, points: FloatArray) -> FloatArray:
-        """Return the pressure of free water at (n, 2) `points` on the outline."""
-        return self.water.pressure(points) if self.water else np.zeros(len(points))
+        """Return the pressure of free water at (n, 2) `points` on the outline. A layer's own water makes no pond."""
+        source = self.pore_field or self.water
+        return source.pressure(points) if source else np.zeros(len(points))
 
     def vertical_effective_stress(self, points: FloatArray) -> FloatArray:
         """Return σ'v at (n, 2) `points`: soil, loads and free water straight above each, less its pore pressure."""
@@ -194,13 +274,27 @@ class Section:
     @cached_property
     def pore_pressure_kinks(self) -> list[FloatArray]:
         """Polylines between which, within one layer, the pore pressure and that of free water are linear."""
-        if self.water is None:
-            return []
-        if self.water.table is None:
-            return self._uprights(self.layer_corners)  # the weight of the soil above has a kink under each corner
+        waters = [water for water in dict.fromkeys((self.water, *(layer.water for layer in self.layers))) if water]
+        tables = [self._across(line) for water in waters if (line := water.line) is not None]
+        # The weight of the soil above has a kink under each corner.
+        corners = [self.layer_corners] if any(water.pore_pressure_ratio for water in waters) else []
+        return [*tables, *self._uprights(np.concatenate([np.empty((0, 2)), *tables, *corners]))]
+
+    @cached_property
+    def strength_kinks(self) -> list[FloatArray]:
+        """Polylines between which, within one layer, the cohesion is linear."""
+        kinks = []
+        for layer in self.layers:
+            if layer.soil.cohesion_gradient and layer.datum is not None:
+                datum, (_, floor, _, roof) = self._across(layer.datum), shapely.bounds(layer.polygon)
+                if layer.soil.cohesion_datum is not None and floor < layer.soil.cohesion_datum < roof:
+                    kinks.append(datum)
+                kinks += [np.array([[x, floor], [x, min(y, roof)]]) for _, (x, y) in self._uprights(datum) if y > floor]
+        return kinks
+
+    def _across(self, line: FloatArray) -> FloatArray:
         left, _, right, _ = shapely.bounds(self.outline)
-        table = straightened(between(left_to_right(self.water.table), left - self.size, right + self.size))
-        return [table, *self._uprights(table)]
+        return straightened(between(line, left - self.size, right + self.size))
 
     def _uprights(self, points: FloatArray) -> list[FloatArray]:
         """Return a line from the highest of `points` at each x down to the base."""

@@ -22,6 +22,7 @@ from terrabound_mechanisms.ground.inputs import (
     Usual,
     fold,
 )
+from terrabound_mechanisms.ground.reinforcement import Interface
 
 
 def _one_or_each(kind: Any) -> WrapValidator:
@@ -51,13 +52,33 @@ Strength = Annotated[float, Field(ge=1e-6, le=1e9), Unit("kN/m"), Usual(1, 5000,
 _MILLIMETRES = 'a bare length is in metres; write "20 mm"'
 
 
-class SheetBehaviour(Input):
-    """How a sheet grips the soil and bends at a slip surface."""
+class SheetInterface(Input):
+    """How a sheet grips the soil."""
 
     interface_friction: FrictionAngle = Field(
         default=0.0, ge=0, le=70, description="Friction angle between soil and sheet, on both faces."
     )
     adhesion: Stress = Field(default=0.0, ge=0, le=1e8, description="Adhesion between soil and sheet, on both faces.")
+
+    @property
+    def interface(self) -> Interface:
+        """The shear strength of each face."""
+        return Interface(self.adhesion, math.tan(math.radians(self.interface_friction)))
+
+    def _faults(self) -> Iterator[Fault]:
+        if not (self.interface_friction or self.adhesion):
+            problem = "leaves no interface strength, as adhesion is 0 too. Give one of them a value above 0"
+            yield Fault("interface_friction", problem, self.interface_friction)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(list(self._faults()))
+        return self
+
+
+class SheetBehaviour(SheetInterface):
+    """How a sheet grips the soil and bends at a slip surface."""
+
     slip_displacement: Annotated[Length, Usual(1e-4, 0.1, _MILLIMETRES)] = Field(
         default=0.025, ge=1e-6, le=100, description="Slip between soil and sheet that brings out the full grip."
     )
@@ -75,16 +96,6 @@ class SheetBehaviour(Input):
         default=0.0, ge=0, lt=1, description="Share of each anchorage that must stay short of the full grip."
     )
 
-    def _faults(self) -> Iterator[Fault]:
-        if not (self.interface_friction or self.adhesion):
-            problem = "leaves no interface strength, as adhesion is 0 too. Give one of them a value above 0"
-            yield Fault("interface_friction", problem, self.interface_friction)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        refuse(list(self._faults()))
-        return self
-
 
 class Sheets(SheetBehaviour):
     """Level geosynthetic sheets that start at the face. Length, stiffness and strength are one value, or one each."""
@@ -95,8 +106,9 @@ class Sheets(SheetBehaviour):
     length: Annotated[SheetLength | tuple[SheetLength, ...], _one_or_each(SheetLength)] = Field(
         description="Length from the face: one value, or a list with one for each sheet."
     )
-    stiffness: Annotated[Stiffness | tuple[Stiffness, ...], _one_or_each(Stiffness)] = Field(
-        description="Tensile stiffness J, force over strain: one value, or a list with one for each sheet."
+    stiffness: Annotated[Stiffness | tuple[Stiffness, ...], _one_or_each(Stiffness)] | None = Field(
+        default=None,
+        description="Tensile stiffness J, for the displacement method and FE cards: one value, or one each.",
     )
     strength: Annotated[Strength | tuple[Strength, ...], _one_or_each(Strength)] | None = Field(
         default=None, description="Allowable tension: one value, or one for each sheet. Without it no sheet breaks."
@@ -121,9 +133,25 @@ class Sheets(SheetBehaviour):
             yield Fault("heights", problem, list(self.heights))
 
     def each(self, key: Literal["heights", "length", "stiffness", "strength"]) -> FloatArray:
-        """Return the value of `key` for each sheet, in the order of `heights`. A strength not given is infinite."""
+        """Return the value of `key` for each sheet, in the order of `heights`. One not given is infinite."""
         value = getattr(self, key)
         return np.full(len(self.heights), math.inf if value is None else value, dtype=float)
+
+
+class Grids(SheetInterface):
+    """Level geosynthetic grids or sheets under a footing, centred on it, with both ends free."""
+
+    depths: tuple[Annotated[Length, Field(ge=1e-3, le=1e4)], ...] = Field(
+        min_length=1, max_length=limits.ROWS, description="Depth of each grid below the base of the footing."
+    )
+    length: SheetLength = Field(description="Full length of each grid.")
+    strength: Strength | None = Field(default=None, description="Allowable tension. Without it no grid breaks.")
+    stiffness: Stiffness | None = Field(default=None, description="Tensile stiffness J, for FE cards.")
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from super()._faults()
+        if np.any(np.diff(np.sort(self.depths)) < 1e-6):
+            yield Fault("depths", "has two grids at one depth. List it once", list(self.depths))
 
 
 class BuriedSheet(SheetBehaviour):

@@ -31,6 +31,9 @@ class Slope(Input):
     firm_depth: Length | None = Field(
         default=None, ge=0, le=1e5, description="Depth of firm ground below the lowest point. Nothing shears there."
     )
+    minimum_depth: Length | None = Field(
+        default=None, gt=0, le=1e4, description="Slips that nowhere lie this deep below the surface are left out."
+    )
     mechanisms: tuple[str, ...] | None = Field(
         default=None,
         min_length=1,

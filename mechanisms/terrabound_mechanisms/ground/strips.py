@@ -35,7 +35,10 @@ class Strips(Input):
         default=None,
         ge=1e-3,
         le=1e5,
-        description="In a slope, the length of the strips from the face. Without it they fill the ground.",
+        description="Their length: from the face of a slope, or centred under a footing. By default without end.",
+    )
+    depth: Length | None = Field(
+        default=None, ge=1e-3, le=1e5, description="Under a footing, how far below its base the strips go."
     )
     youngs_modulus: Annotated[Stress, Usual(1e4, 1e9, 'a bare modulus is in kPa; write "200 GPa"')] | None = Field(
         default=None, gt=0, description="Young's modulus of the strips' material."

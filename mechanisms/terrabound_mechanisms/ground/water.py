@@ -1,43 +1,82 @@
-"""Pore water."""
+"""Pore water: from a table, a ratio, or a field of points."""
 
 from __future__ import annotations
 
-from typing import Self
+import os
+from pathlib import PurePath
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError, refuse
-from terrabound_mechanisms.ground.inputs import Input, Polyline, Ratio, UnitWeight
+from terrabound_mechanisms.ground.inputs import Input, Length, Name, Polyline, Ratio, Stress, UnitWeight
 from terrabound_mechanisms.ground.polylines import height_at, left_to_right, polyline_faults
+
+UNIT_WEIGHT_OF_WATER = 9.81
 
 
 class Water(Input):
-    """Pore pressure, from a water table or as a share of the weight of soil above."""
+    """Pore pressure: from a water table, as a share of the weight of soil above, or from a field of points."""
 
     table: Polyline | None = Field(
         default=None,
         description="Water table as [x, y] points, level past its ends. Free water presses on the ground.",
     )
+    level: Length | None = Field(default=None, description="The y of a level water table.")
     pore_pressure_ratio: Ratio | None = Field(
         default=None, ge=0, lt=1, description="Pore pressure over the weight of the soil above the point."
     )
-    unit_weight: UnitWeight = Field(default=9.81, gt=0, le=1e5, description="Unit weight of water.")
+    field: str | None = Field(
+        default=None,
+        max_length=4096,
+        description="A table of x, y and pore pressure, or a seepage result, from the folder of the case.",
+    )
+    field_name: Name | None = Field(default=None, description="The pore pressure's name in that file, if unusual.")
+    field_unit: Annotated[Stress, Field(gt=0)] | None = Field(
+        default=None, description='One unit of the file\'s pressures: "1 Pa". By default that of its heading, or kPa.'
+    )
+    unit_weight: UnitWeight = Field(default=UNIT_WEIGHT_OF_WATER, gt=0, le=1e5, description="Unit weight of water.")
+
+    SOURCES: ClassVar[tuple[str, ...]] = ("table", "level", "pore_pressure_ratio", "field")
+
+    @field_validator("field", mode="before")
+    @classmethod
+    def _located(cls, name: Any, info: ValidationInfo) -> Any:
+        if not isinstance(name, str | os.PathLike):
+            return name
+        text = str(os.fspath(name)).strip()
+        if not text or not text.isprintable():
+            raise ValueError("must name a file")
+        return os.path.abspath(PurePath((info.context or {}).get("folder") or ".", text.replace("\\", "/")))  # noqa: PTH100
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.table is None and self.pore_pressure_ratio is None:
-            raise InputError.at("table", "is missing. Give it, or give pore_pressure_ratio")
-        if self.table is not None and self.pore_pressure_ratio is not None:
-            problem = "sets the pore pressure, as table does. Keep one of the two"
-            raise InputError.at("pore_pressure_ratio", problem, self.pore_pressure_ratio)
+        given = [key for key in self.SOURCES if getattr(self, key) is not None]
+        if not given:
+            raise InputError.at("table", f"is missing. Give it, or one of: {', '.join(self.SOURCES[1:])}")
+        if len(given) > 1:
+            problem = f"sets the pore pressure, as {given[0]} does. Keep one of the two"
+            raise InputError.at(given[1], problem, getattr(self, given[1]))
+        if self.field is None and (self.field_name or self.field_unit):
+            raise InputError.at("field", "is missing; field_name and field_unit describe it")
         refuse(polyline_faults("table", self.table))
         return self
 
+    @property
+    def line(self) -> FloatArray | None:
+        """The water table from left to right, if there is one."""
+        if self.level is not None:
+            return np.array([[-1.0, self.level], [1.0, self.level]])
+        return None if self.table is None else left_to_right(self.table)
+
     def pressure(self, points: FloatArray) -> FloatArray:
         """Return γw times the depth of (n, 2) `points` below the water table; 0 above it, or without one."""
-        if self.table is None:
+        if (line := self.line) is None:
             return np.zeros(len(points))
-        depth = height_at(left_to_right(self.table), points[:, 0]) - points[:, 1]
-        return self.unit_weight * np.maximum(depth, 0.0)
+        return self.unit_weight * np.maximum(height_at(line, points[:, 0]) - points[:, 1], 0.0)
+
+    def factored(self, factor: float) -> Self:
+        """Return this water with its weight times a partial factor."""
+        return self.model_copy(update={"unit_weight": self.unit_weight * factor})

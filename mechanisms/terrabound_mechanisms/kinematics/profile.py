@@ -54,7 +54,7 @@ class Profile:
         self.layered = not all(layer.is_like(section.layers[0]) for layer in section.layers)
         self.layers = section.columns.layers if self.layered else np.zeros(1, dtype=np.int64)  # places in the section
         self.unit_weight, self.friction = section.unit_weights[self.layers], section.frictions[self.layers]
-        self.cohesion = np.array([section.layers[layer].soil.cohesion for layer in self.layers])
+        self.uniform = all(layer.uniform for layer in section.layers)
         self.one_friction = not np.ptp(self.friction)
 
     def inward(self, points: FloatArray) -> ComplexArray:
@@ -100,6 +100,17 @@ class Profile:
 
     def _case_x(self, x: FloatArray) -> FloatArray:
         return np.asarray(self.face.facing * x + self.face.toe[0])
+
+    @cached_property
+    def cohesion(self) -> FloatArray:
+        """The cohesion of each layer; where that varies, its value at the layer's highest corner."""
+        layers = [self.section.layers[layer] for layer in self.layers]
+        corners = [shapely.get_coordinates(layer.polygon) for layer in layers]
+        return np.concatenate([x.cohesion(at[[at[:, 1].argmax()]]) for x, at in zip(layers, corners, strict=True)])
+
+    def depth_of(self, points: ComplexArray) -> FloatArray:
+        """Return how far points lie straight below the surface."""
+        return np.asarray(np.interp(points.real, self.surface.real, self.surface.imag) - points.imag)
 
     @cached_property
     def reach(self) -> tuple[float, float]:

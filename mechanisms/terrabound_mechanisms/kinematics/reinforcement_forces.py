@@ -20,6 +20,9 @@ from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
 from terrabound_mechanisms.kinematics.spirals import Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.wrenches import Wrench
 
+BARS, OTHER_ROWS = "reinforcement", "sheets_and_anchors"
+"""The names of the force of the rows and, where nails share the section with others, of that of the others."""
+
 
 class Slip(NamedTuple):
     """Slip lines, with one of each of the rest for each line."""
@@ -42,12 +45,13 @@ class Cuts(NamedTuple):
 
 
 class Rows:
-    """Rows of nails, or sheets, one by one."""
+    """Rows of nails, sheets and anchors, one by one."""
 
     def __init__(self, profile: Profile) -> None:
         bars = profile.section.bars
         self._capacities = RowCapacities(bars)
         self._lengths, self.most = self._capacities.lengths, self._capacities.most
+        self._is_nail = np.array([bar.kind == "nail" for bar in bars])
         self._heads = profile.inward(np.array([bar.head for bar in bars]))
         self._along = (profile.inward(np.array([bar.tail for bar in bars])) - self._heads) / self._lengths
         # A hair lower than they are, so that a line which starts at a head passes over that bar.
@@ -63,14 +67,19 @@ class Rows:
         pulls = (sense * dot(along, slip.jump.take(line).at(point)) < 0) | (slip.static[line] & found.rising)
         kept = pulls & (station > 0) & (station < self._lengths[bar])
         line, bar, station = line[kept], bar[kept], station[kept]
-        capacities = self._capacities.limits(bar, station, slip.bond[line])
+        capacities = self._capacities.limits(bar, station, np.where(self._is_nail[bar], slip.bond[line], 1.0))
         return Cuts(line, bar, point[kept], capacities, self._lengths[bar] - station, sense[kept])
 
-    def force(self, slip: Slip) -> Wrench:
-        """Return the force of all bars on each line."""
+    def forces(self, slip: Slip) -> dict[str, Wrench]:
+        """Return the force of the rows on each line. Beside nails, whose density is sought, the others stand apart."""
         cuts = self.cuts(slip)
         pull = cuts.capacities.min(axis=0) * cuts.sense * self._along[cuts.bar]
-        return Wrench(pull, cross(cuts.point, pull)).gathered(cuts.line, slip.paths.count)
+        wrench = Wrench(pull, cross(cuts.point, pull))
+        parts = {BARS: wrench}
+        if self._is_nail.any() and not self._is_nail.all():
+            is_nail = self._is_nail[cuts.bar].astype(float)
+            parts = {BARS: wrench.times(is_nail), OTHER_ROWS: wrench.times(1 - is_nail)}
+        return {name: part.gathered(cuts.line, slip.paths.count) for name, part in parts.items()}
 
 
 class SmearedNails:
@@ -90,7 +99,7 @@ class SmearedNails:
         self._offsets = dot(self._normals, np.array([toe, toe, low]))
         self.most = min(self._bond * shapely.area(nails.zone), self._strength / abs(up))
 
-    def force(self, slip: Slip) -> Wrench:
+    def forces(self, slip: Slip) -> dict[str, Wrench]:
         """Return the force of the nails on each line."""
         paths, bond = slip.paths, self._bond * slip.paths.each(slip.bond)
         arc, points, sweeps, stretch = _swept(slip, self._along, *self._kinks(bond))
@@ -98,7 +107,7 @@ class SmearedNails:
         capacity = tension_limits(bond[arc] * to_tail, self._strength, self._head, bond[arc] * from_head).min(axis=0)
         pulls = (stretch > 0) | (paths.each(slip.static)[arc] & (sweeps > 0))
         inside = pulls & (up > 0) & (up < 1) & (to_tail > 0) & (from_head > 0)
-        return _summed(paths, arc, points, np.where(inside, capacity, 0.0) * sweeps * self._along)
+        return {BARS: _summed(paths, arc, points, np.where(inside, capacity, 0.0) * sweeps * self._along)}
 
     def _kinks(self, bond: FloatArray) -> tuple[ComplexArray, FloatArray]:
         """Return the edges of the zone, and the lines at which one limit on the force takes over from another."""

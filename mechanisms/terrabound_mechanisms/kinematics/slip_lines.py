@@ -13,10 +13,11 @@ from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, In
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, dot
 
-Values = TypeVar("Values", FloatArray, BoolArray)
+Values = TypeVar("Values", FloatArray, BoolArray, IntArray)
 TIGHTEST = 8.0
 """The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
 _FEW_SIDES = 24
+_DEPTH_SAMPLES = 25
 _PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
 
 
@@ -28,6 +29,12 @@ class SlipPaths:
     layer: IntArray
     owner: IntArray | None  # the line of each arc; None where each line is one arc
     count: int
+    cracks: BoolArray | None = None  # which arcs are open tension cracks, if any are
+
+    @property
+    def in_contact(self) -> BoolArray:
+        """Whether the soil slides along each arc, which it does not in a crack."""
+        return np.ones(len(self.layer), dtype=bool) if self.cracks is None else ~self.cracks
 
     def each(self, values: Values) -> Values:
         """Return, for each arc, the value of its line."""
@@ -43,10 +50,11 @@ class SlipPaths:
 
     def first(self, count: int) -> SlipPaths:
         """Return the first `count` lines."""
-        some = slice(count) if self.owner is None else self.owner < count
-        return SlipPaths(
-            self.arcs.take(some), self.layer[some], None if self.owner is None else self.owner[some], count
-        )
+        if self.owner is None:
+            return SlipPaths(self.arcs.take(slice(count)), self.layer[:count], None, count)
+        some = self.owner < count
+        cracks = None if self.cracks is None else self.cracks[some]
+        return SlipPaths(self.arcs.take(some), self.layer[some], self.owner[some], count, cracks)
 
     def points(self, line: int) -> ComplexArray:
         """Return one line as a polyline, with a corner at least every 1.5°."""
@@ -183,3 +191,41 @@ def _leaving(profile: Profile, arcs: Arcs, layer: IntArray) -> FloatArray:
     first = np.full(len(arcs.start), np.inf)
     np.minimum.at(first, found.arc[outwards], found.share[outwards])
     return first
+
+
+def deepest(profile: Profile, paths: SlipPaths) -> FloatArray:
+    """Return how far each line goes below the surface, at most."""
+    depths = profile.depth_of(paths.arcs.at(np.linspace(0.001, 0.999, _DEPTH_SAMPLES)[:, None])).max(axis=0)
+    most = np.zeros(paths.count)
+    np.maximum.at(most, paths.each(np.arange(paths.count)), depths)
+    return most
+
+
+def cracked(
+    profile: Profile, paths: SlipPaths, jump: Turning, wanted: BoolArray
+) -> tuple[SlipPaths, IntArray, FloatArray]:
+    """End the `wanted` lines in the section's tension crack, where they last rise to its depth and it would open.
+
+    Return also the lines that have one, and the station of its top.
+    """
+    assert profile.section.crack is not None
+    rise, owner = 1j * profile.section.crack.depth, paths.each(np.arange(paths.count))
+    found, feet = across(paths.arcs, profile.surface_sides - rise)
+    sloping = np.diff(profile.surface.real)[found.line] > 0
+    opens = jump.take(owner[found.arc]).at(feet + rise).real <= 0
+    opens &= jump.take(owner[found.arc]).at(feet).real <= 0
+    chosen = np.flatnonzero(found.rising & sloping & opens & wanted[owner[found.arc]])
+    chosen = chosen[np.lexsort((found.share[chosen], found.arc[chosen]))][::-1]
+    line, latest = np.unique(owner[found.arc[chosen]], return_index=True)
+    chosen = chosen[latest]
+    arc, share, foot = found.arc[chosen], found.share[chosen], feet[chosen]
+    last, upto = np.full(paths.count, len(owner)), np.ones(len(owner))
+    last[line], upto[arc] = arc, np.maximum(share, 1e-9)
+    kept = np.arange(len(owner)) <= last[owner]
+    sliding = paths.arcs.part(np.zeros(len(owner)), upto).take(kept)
+    cracks = Arcs.between(foot, foot + rise, np.zeros(len(line)), np.zeros(len(line)))
+    layers, owners = np.append(paths.layer[kept], paths.layer[arc]), np.append(owner[kept], line)
+    shortened = SlipPaths(
+        Arcs.joined([sliding, cracks]), layers, owners, paths.count, np.arange(len(owners)) >= kept.sum()
+    )
+    return shortened, line, profile.station_of(foot + rise)

@@ -10,19 +10,20 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.ground.shapes import segments
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
-from terrabound_mechanisms.kinematics.spirals import Arcs, cross, dot
+from terrabound_mechanisms.kinematics.spirals import cross, dot
 from terrabound_mechanisms.kinematics.wrenches import Wrench
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
 _MOST_KINKS = 64  # past this many, the kinks of a field are mild: even panels serve, with its steps
+_EVEN_PANELS, _POND_PANELS = 8, 2000
 
 
 def soil_forces(profile: Profile, paths: SlipPaths) -> dict[str, Wrench]:
-    """Return weight, surcharge, earthquake, and the full cohesion, which acts along the line towards its upper end."""
+    """Return weight, surcharge, earthquake, and uniform cohesion, which acts along the line towards its upper end."""
     arcs, unit_weight = paths.arcs, profile.unit_weight[paths.layer]
     (x0, y0), (x1, y1) = (arcs.start.real, arcs.start.imag), (arcs.end.real, arcs.end.imag)
     area, moment = arcs.segment()
@@ -30,7 +31,9 @@ def soil_forces(profile: Profile, paths: SlipPaths) -> dict[str, Wrench]:
     run, x, y = x1 - x0, x0 + x1, y0 + y1
     weight = column + unit_weight * (area - run * y / 2)
     weight_x = column_x + unit_weight * (moment.real - run * (x * y + x0 * y0 + x1 * y1) / 6)
-    forces = {"weight": Wrench(-1j * weight, -weight_x), "cohesion": _cohesion(profile, paths, area)}
+    cohesion = profile.cohesion[paths.layer] * paths.in_contact
+    along = Wrench(cohesion * (arcs.end - arcs.start), cohesion * (cross(arcs.start, arcs.end) + 2 * area))
+    forces = {"weight": Wrench(-1j * weight, -weight_x), "cohesion": along}
     if profile.section.loads:
         forces["surcharge"] = Wrench(push + 1j * lift, load_moment)
     sideways, upwards = profile.acceleration + np.array([0.0, 1.0])
@@ -40,31 +43,32 @@ def soil_forces(profile: Profile, paths: SlipPaths) -> dict[str, Wrench]:
     return {name: force.gathered(paths.owner, paths.count) for name, force in forces.items()}
 
 
-def _cohesion(profile: Profile, paths: SlipPaths, area: FloatArray) -> Wrench:
-    """Return ∫ c dp along each arc, which cuts off `area` from its chord."""
-    arcs, cohesion = paths.arcs, profile.cohesion[paths.layer]
-    return Wrench(cohesion * (arcs.end - arcs.start), cohesion * (cross(arcs.start, arcs.end) + 2 * area))
-
-
-class _Panels:
-    """Gauss points along arcs, in panels that end where the arcs cross the polylines `kinks` of a field."""
+class LineIntegral:
+    """Integrates a `field` along arcs, in panels that end where they cross the polylines `kinks`."""
 
     def __init__(
-        self, profile: Profile, kinks: Sequence[FloatArray], field: Callable[[FloatArray], FloatArray]
+        self, profile: Profile, kinks: Sequence[FloatArray], field: Callable[[FloatArray, IntArray | None], FloatArray]
     ) -> None:
         pieces = segments(kinks)
-        self._even = [] if len(pieces) <= _MOST_KINKS else [np.array(share) for share in np.arange(1, 16) / 16]
-        if self._even:
+        self._profile, self._field = profile, field
+        is_even = len(pieces) > _MOST_KINKS or profile.section.has_curved_fields
+        self._even = [np.array(share) for share in np.arange(1, _EVEN_PANELS) / _EVEN_PANELS] if is_even else []
+        if len(pieces) > _MOST_KINKS:
             middles, aside = pieces.mean(axis=1), np.array([1e-9 * profile.height, 0.0])
-            left, right = field(middles - aside), field(middles + aside)
+            left, right = field(middles - aside, None), field(middles + aside, None)
             pieces = pieces[np.abs(left - right) > 1e-5 * np.abs(left + right)]
         start, end = profile.inward(pieces).T
         self._normals = 1j * (end - start)[:, None]
         self._offsets = dot(self._normals, start[:, None])
 
-    def along(self, arcs: Arcs) -> tuple[IntArray, ComplexArray, ComplexArray]:
-        """Return the arc of each panel, its Gauss points, and their steps dp."""
-        return arcs.quadrature(arcs.breaks(arcs.crossings(self._normals, self._offsets), *self._even))
+    def along(self, paths: SlipPaths, turn: complex) -> Wrench:
+        """Return the force of the field on each line, with dp multiplied by `turn`: 1 along it, and i to its left."""
+        arcs, profile = paths.arcs, self._profile
+        arc, points, steps = arcs.quadrature(arcs.breaks(arcs.crossings(self._normals, self._offsets), *self._even))
+        values = self._field(profile.outward(points.ravel()), np.tile(profile.layers[paths.layer[arc]], len(points)))
+        forces = turn * values.reshape(points.shape) * steps * paths.in_contact[arc]
+        wrench = Wrench(forces.sum(axis=0), cross(points, forces).sum(axis=0))
+        return wrench.gathered(arc if paths.owner is None else paths.owner[arc], paths.count)
 
 
 class PoreWater:
@@ -72,16 +76,12 @@ class PoreWater:
 
     def __init__(self, profile: Profile) -> None:
         self._profile, section = profile, profile.section
-        self._panels = _Panels(profile, section.pore_pressure_kinks, section.pore_pressure)
+        self._integral = LineIntegral(profile, section.pore_pressure_kinks, section.pore_pressure)
         self._pond = self._free_water()
 
     def in_pores(self, paths: SlipPaths) -> Wrench:
         """Return the force of the pore water along each line: ∫ u n ds."""
-        arc, points, steps = self._panels.along(paths.arcs)
-        pressure = self._profile.section.pore_pressure(self._profile.outward(points.ravel()))
-        pushes = pressure.reshape(points.shape) * steps
-        wrench = Wrench(1j * pushes.sum(axis=0), dot(points, pushes).sum(axis=0))
-        return wrench.gathered(arc if paths.owner is None else paths.owner[arc], paths.count)
+        return self._integral.along(paths, 1j)
 
     def on_ground(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
         """Return the force of free water between two stations, where any stands on the ground."""
@@ -94,7 +94,8 @@ class PoreWater:
         profile, section = self._profile, self._profile.section
         kinks = shapely.MultiLineString(section.pore_pressure_kinks)
         crossed = shapely.get_coordinates(shapely.LineString(profile.outward(profile.surface)).intersection(kinks))
-        knots = np.unique(np.concatenate([profile.stations, profile.station_of(profile.inward(crossed))]))
+        sampled = np.linspace(*profile.reach, _POND_PANELS if section.pore_field else 0)
+        knots = np.unique(np.concatenate([profile.stations, profile.station_of(profile.inward(crossed)), sampled]))
         directions = np.diff(profile.surface) / np.diff(profile.stations)
 
         def integrands(stations: FloatArray) -> FloatArray:
@@ -103,3 +104,16 @@ class PoreWater:
             return np.array([[push.real, push.imag, cross(points, push)]])
 
         return Antiderivatives(knots, integrands) if integrands((knots[:-1] + knots[1:]) / 2).any() else None
+
+
+def crack_water(profile: Profile, paths: SlipPaths) -> Wrench:
+    """Return the thrust of the water in each line's crack: its own, or that of a pond which covers it."""
+    section, cracks = profile.section, paths.arcs.take(~paths.in_contact)
+    assert section.crack is not None
+    depth, standing = section.crack.depth, section.crack.water_depth
+    pond = section.water_pressure(profile.outward(cracks.end))
+    head = np.where(pond > 0, depth, standing)
+    triangle, rectangle = section.water_unit_weight * head**2 / 2, pond * depth
+    moment = triangle * (cracks.start.imag + head / 3) + rectangle * (cracks.start.imag + depth / 2)
+    owner = paths.each(np.arange(paths.count))[~paths.in_contact]
+    return Wrench(-(triangle + rectangle) + 0j, moment).gathered(owner, paths.count)

@@ -14,13 +14,17 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.reinforcement_forces import BondedStrips, Rows, Slip, SmearedNails
-from terrabound_mechanisms.kinematics.soil_forces import PoreWater, soil_forces
+from terrabound_mechanisms.kinematics.reinforcement_forces import (
+    BARS,
+    OTHER_ROWS,
+    BondedStrips,
+    Rows,
+    Slip,
+    SmearedNails,
+)
+from terrabound_mechanisms.kinematics.soil_forces import LineIntegral, PoreWater, crack_water, soil_forces
 from terrabound_mechanisms.kinematics.spirals import Turning, cross
 from terrabound_mechanisms.kinematics.wrenches import Wrench
-
-BARS = "reinforcement"
-"""The name of the force of nails or sheets."""
 
 
 class Strengths(NamedTuple):
@@ -65,7 +69,8 @@ class Loading:
 
     def __init__(self, profile: Profile) -> None:
         self.profile, section = profile, profile.section
-        self.pore_water = PoreWater(profile) if section.water else None
+        self.pore_water = PoreWater(profile) if section.is_wet else None
+        self._cohesion = None if profile.uniform else LineIntegral(profile, section.strength_kinks, section.cohesion)
         self._strips = [BondedStrips(profile, family) for family in section.strips]
         self._bars = SmearedNails(profile, section.smeared_nails) if section.smeared_nails else self.rows
         self._reduces = section.reduces_reinforcement
@@ -78,17 +83,19 @@ class Loading:
     def along(self, slip: Slip, reduction: FloatArray, cutting: int | None = None) -> dict[str, Wrench]:
         """Return the forces on the left of each slip line. If `cutting` is given, only that many lines can cut bars."""
         forces = soil_forces(self.profile, slip.paths)
-        forces["cohesion"] = forces["cohesion"].times(1 / reduction)
+        cohesion = self._cohesion.along(slip.paths, 1.0) if self._cohesion else forces["cohesion"]
+        forces["cohesion"] = cohesion.times(1 / reduction)
+        if slip.paths.cracks is not None:
+            forces["crack_water"] = crack_water(self.profile, slip.paths)
         if self.pore_water:
             forces["pore_water"] = self.pore_water.in_pores(slip.paths)
         if self._strips:
             forces["strips"] = total(strips.force(slip) for strips in self._strips).times(self.share(reduction))
         if self._bars:
             cut = slip if cutting is None else slip._replace(paths=slip.paths.first(cutting))
-            pull = self._bars.force(cut)
-            if cutting is not None:
-                pull = pull.gathered(np.arange(cutting), slip.paths.count)
-            forces[BARS] = pull.times(self.share(reduction))
+            for name, pull in self._bars.forces(cut).items():
+                padded = pull if cutting is None else pull.gathered(np.arange(cutting), slip.paths.count)
+                forces[name] = padded.times(self.share(reduction))
         return forces
 
     def above(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
@@ -109,8 +116,10 @@ class Loading:
             fastest = np.maximum(fastest, speed)
             if BARS in body.forces:
                 resisted -= body.forces[BARS].work(body.motion)
-            if self._reduces and "strips" in body.forces:
-                reducible -= body.forces["strips"].work(body.motion)
+            if self._reduces:
+                reducible -= sum(
+                    body.forces[name].work(body.motion) for name in ("strips", OTHER_ROWS) if name in body.forces
+                )
             normal = np.abs(cross(body.chord, whole.force)) / (np.abs(body.chord) + 1e-300)
             pressing = np.maximum(normal, 0.2 * np.abs(whole.force)) * sine + 1e-9 * np.abs(whole.force)
             reducible += pressing * speed - body.forces["cohesion"].work(body.motion)

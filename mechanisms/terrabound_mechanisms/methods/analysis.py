@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from terrabound_mechanisms.ground.domain import Domain, domain_of
 from terrabound_mechanisms.ground.section import Section
@@ -14,6 +16,12 @@ from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, CriticalM
 from terrabound_mechanisms.methods.method import Method
 from terrabound_mechanisms.methods.table import methods_for
 from terrabound_mechanisms.safety.factors import NO_FACTORS, Factors
+
+DEEP = 0.25
+"""The least depth of a deep slip, over the height of the face."""
+
+_SHALLOW = 0.05  # the greatest depth of a slide of the surface, likewise
+_UNASKED = "is not listed in slope.mechanisms"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +74,21 @@ class Analysis:
             found.append(needing)
         return found
 
+    @cached_property
+    def deep(self) -> Analysis | None:
+        """Where a thin slide of the surface governs, the rigorous methods on slips at least `DEEP` heights deep."""
+        if self.governing is None or self.section.face is None or not 0 < self.value < math.inf:
+            return None
+        lines = [line.points for line in self.answers[self.governing].at_failure.slip_lines]
+        points = shapely.get_coordinates(shapely.segmentize(shapely.MultiLineString(lines), self.section.size / 50))
+        if self.section.minimum_depth or self.section.depth_below_surface(points).max() > _SHALLOW * self.section.size:
+            return None
+        deeper = replace(self.section, minimum_depth=DEEP * self.section.size)
+        names = [
+            name for name, method in self.methods.items() if method.rigorous and self.skipped.get(name) != _UNASKED
+        ]
+        return replace(analyse(deeper, NO_FACTORS, names), factors=self.factors)
+
     def domain(self, growth: float = 1.0) -> Domain:
         """Return the domain of the section, grown if need be to hold the critical mechanisms."""
         lines = [line.points for mechanism in self.critical for line in mechanism.slip_lines]
@@ -90,7 +113,7 @@ def analyse(section: Section, factors: Factors = NO_FACTORS, names: Collection[s
     found: Answers = {}
     for name, method in methods.items():
         asked = names is None or name in names
-        if reason := method.reason_to_skip(design) if asked else "is not listed in slope.mechanisms":
+        if reason := method.reason_to_skip(design) if asked else _UNASKED:
             found[name] = reason
     for solve in dict.fromkeys(method.solve for name, method in methods.items() if name not in found):
         rows = [name for name, method in methods.items() if method.solve is solve and name not in found]

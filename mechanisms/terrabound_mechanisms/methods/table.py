@@ -7,7 +7,7 @@ from terrabound_mechanisms.methods.blocks.rows import BLOCK_METHODS
 from terrabound_mechanisms.methods.characteristics.rows import CHARACTERISTIC_METHODS
 from terrabound_mechanisms.methods.footing.level_ground import LEVEL_GROUND_FEATURES
 from terrabound_mechanisms.methods.footing.prandtl import solve_prandtl
-from terrabound_mechanisms.methods.footing.rotation import needs_layers, solve_rotation
+from terrabound_mechanisms.methods.footing.rotation import ROTATION_FEATURES, needs_layers, solve_rotation
 from terrabound_mechanisms.methods.method import Method, Quantity
 from terrabound_mechanisms.methods.rigid_bodies.analysis import solve_rigid_bodies
 from terrabound_mechanisms.methods.rigid_bodies.scope import (
@@ -36,7 +36,7 @@ METHODS = (
     _rigid_body("back_spiral", needs_back_slope),
     _rigid_body("circle", needs_one_friction, rigorous=False),
     Method("prandtl", "bearing_pressure", True, LEVEL_GROUND_FEATURES, lambda section: None, solve_prandtl),
-    Method("spiral", "bearing_pressure", True, LEVEL_GROUND_FEATURES, needs_layers, solve_rotation),
+    Method("spiral", "bearing_pressure", True, ROTATION_FEATURES, needs_layers, solve_rotation),
     *CHARACTERISTIC_METHODS,
     *BLOCK_METHODS,
     *SLICE_METHODS,

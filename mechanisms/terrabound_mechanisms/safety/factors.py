@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from terrabound_mechanisms.errors import InputError
-from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.section import Layer, PointField, Section
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.safety.inputs import Safety, Variation
 
@@ -36,12 +36,8 @@ def characteristic_value(mean: float, variation: float, shift: float = 0.0, frac
 def characteristic_soil(soil: Soil, variation: Variation) -> Soil:
     """Return `soil` with the fractiles of its strength. An angle of 20° or less is taken as lognormal unshifted."""
     shift = LEAST_FRICTION_ANGLE if soil.friction_angle > LEAST_FRICTION_ANGLE else 0.0
-    return soil.model_copy(
-        update={
-            "friction_angle": characteristic_value(soil.friction_angle, variation.friction_angle, shift),
-            "cohesion": characteristic_value(soil.cohesion, variation.cohesion),
-        }
-    )
+    angle = characteristic_value(soil.friction_angle, variation.friction_angle, shift)
+    return soil.weakened(angle, 1 / characteristic_value(1.0, variation.cohesion))
 
 
 @dataclass(frozen=True)
@@ -63,24 +59,39 @@ class Factors:
         angle = soil.friction_angle / self.friction_angle
         if self.friction != 1:
             angle = math.degrees(math.atan(math.tan(math.radians(angle)) / self.friction))
-        cohesion = soil.cohesion / (self.cohesion if soil.friction_angle else self.undrained_strength)
-        return soil.model_copy(
-            update={"friction_angle": angle, "cohesion": cohesion, "unit_weight": soil.unit_weight * self.weight}
+        saturated = soil.saturated_unit_weight and soil.saturated_unit_weight * self.weight
+        weights = {"unit_weight": soil.unit_weight * self.weight, "saturated_unit_weight": saturated}
+        return soil.weakened(angle, self._on_cohesion(soil)).model_copy(update=weights)
+
+    def _on_cohesion(self, soil: Soil) -> float:
+        return self.cohesion if soil.friction_angle else self.undrained_strength
+
+    def _layer(self, layer: Layer) -> Layer:
+        return replace(
+            layer,
+            soil=self.soil(layer.soil),
+            water=layer.water and layer.water.factored(self.weight),
+            gained_strength=_scaled(layer.gained_strength, 1 / self._on_cohesion(layer.soil)),
+            excess_pore_pressure=_scaled(layer.excess_pore_pressure, self.weight),
         )
 
     def applied_to(self, section: Section) -> Section:
         """Return the design values of a section with characteristic values."""
         if self == Factors(self.name):
             return section
-        water = section.water
         return replace(
             section,
-            layers=tuple(replace(layer, soil=self.soil(layer.soil)) for layer in section.layers),
+            layers=tuple(map(self._layer, section.layers)),
             bars=tuple(bar.factored(self.bond, self.strength) for bar in section.bars),
             families=tuple(family.factored(self.bond, self.strength) for family in section.families),
-            loads=tuple(load.factored(self.surcharge) for load in section.loads),
-            water=water.model_copy(update={"unit_weight": water.unit_weight * self.weight}) if water else None,
+            loads=tuple(load.factored(self.weight if load.permanent else self.surcharge) for load in section.loads),
+            water=section.water and section.water.factored(self.weight),
+            pore_field=section.pore_field and section.pore_field.factored(self.weight),
         )
+
+
+def _scaled(field: PointField | None, factor: float) -> PointField | None:
+    return None if field is None else lambda points: factor * field(points)
 
 
 NO_FACTORS = Factors("none")

@@ -10,7 +10,6 @@ from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, SOILS
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Stroke, arrows
 from terrabound.result import readable
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.polylines import left_to_right
 from terrabound_mechanisms.ground.reinforcement import Family
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges
@@ -70,8 +69,8 @@ def section_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
         line for part in section.boundaries if part.support == "fixed" and not part.cut for line in lines_of(part.line)
     ]:
         yield Stroke(firm, INK, 3.0, label="Firm boundary")
-    if section.water and section.water.table:
-        table, (left, _, right, _) = left_to_right(section.water.table), shapely.bounds(section.outline)
+    if section.water and (table := section.water.line) is not None:
+        left, _, right, _ = shapely.bounds(section.outline)
         ends = [(min(left, table[0, 0]), table[0, 1]), (max(right, table[-1, 0]), table[-1, 1])]
         yield Stroke([np.array([ends[0], *table, ends[1]])], BLUE, 1.4, label="Water table")
     yield from _load_marks(section, unit)

@@ -12,11 +12,11 @@ from typing import Any
 from terrabound.cases.case import Case
 from terrabound.cases.faults import nearest
 from terrabound.cases.keys import steps
+from terrabound.cases.notation import Notation, narrow
+from terrabound.cases.spreadsheets import Cell, Rows, Sheet, sheets_of
 from terrabound.jobs.loading import named_source
 from terrabound.studies import limits
-from terrabound.studies.notation import Notation, narrow
 from terrabound.studies.plans import Axis, Entry
-from terrabound.studies.spreadsheets import Cell, Rows, Sheet, sheets_of
 from terrabound.studies.variables import Variable, keys_of, variable
 from terrabound_mechanisms.errors import Fault, InputError, refuse
 from terrabound_mechanisms.ground import units

@@ -1,46 +1,140 @@
 """The section that a footing stands on."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import Fault
+from terrabound_mechanisms.ground.builders.sheet_layout import sheet_bond
+from terrabound_mechanisms.ground.builders.slope import part_between
+from terrabound_mechanisms.ground.builders.smearing import joined, smeared_over
+from terrabound_mechanisms.ground.builders.soils import with_pore_field, with_soil_properties
 from terrabound_mechanisms.ground.domain import Domain
 from terrabound_mechanisms.ground.footing import Footing
 from terrabound_mechanisms.ground.layers import layer_tops, layered
 from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.names import distinct
-from terrabound_mechanisms.ground.polylines import between
-from terrabound_mechanisms.ground.reinforcement import Family
+from terrabound_mechanisms.ground.polylines import below, between, height_at, straightened
+from terrabound_mechanisms.ground.pore_field import PoreField
+from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Boundary, Section
+from terrabound_mechanisms.ground.sheets import Grids
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.ground.water import Water
 
-LEVEL_GROUND = np.array([[-1.0, 0.0], [1.0, 0.0]])
 _WIDEST_MECHANISM = 100  # widths; with much friction, Prandtl's reaches a hundred times this
 
 
-def footing_section(footing: Footing, soils: Sequence[Soil], strips: Sequence[Strips], water: Water | None) -> Section:
-    """Return the ground under a footing."""
-    edge, tops = footing.width / 2, layer_tops(soils, LEVEL_GROUND, 0.0)
-    given = np.concatenate(tops)
+def footing_surface(footing: Footing) -> FloatArray:
+    """Return the ground from left to right, round the sides and the base of the footing and down any slope."""
+    edge, base = footing.width / 2, -(footing.depth or 0.0)
+    points = [(-2 * edge, 0.0), (-edge, 0.0), (-edge, base), (edge, base), (edge, 0.0)]
+    if (slope := footing.slope) is None:
+        return straightened(np.array([*points, (2 * edge, 0.0)]) + 0.0)
+    crest = edge + slope.distance
+    toe = crest + slope.height * math.tan(math.radians(90 - slope.angle))
+    return straightened(np.array([*points, (crest, 0.0), (toe, -slope.height), (toe + edge, -slope.height)]) + 0.0)
+
+
+def footing_section(
+    footing: Footing, soils: Sequence[Soil], water: Water | None = None, pore_field: PoreField | None = None
+) -> Section:
+    """Return the ground under a footing, without reinforcement."""
+    edge, base, surface = footing.width / 2, -(footing.depth or 0.0) + 0.0, footing_surface(footing)
+    tops = layer_tops(soils, surface, 0.0)
+    given = np.concatenate([*tops, *(np.array(soil.polygon) for soil in soils if soil.polygon)])
     domain = Domain.far_around(np.concatenate([given, given * [-1, 1]]), _WIDEST_MECHANISM * footing.width)
-    box = shapely.box(domain.left, domain.bottom, domain.right, 0)
-    beside = shapely.MultiLineString([[(domain.left, 0), (-edge, 0)], [(edge, 0), (domain.right, 0)]])
-    contact = shapely.LineString([(-edge, 0), (edge, 0)])
-    names = distinct(family.name for family in strips)
-    return Section(
+    surface = straightened(between(surface, domain.left, domain.right))
+    top, held = domain.supports(below(surface, domain.left, domain.right, domain.bottom))
+    crest = edge + footing.slope.distance if footing.slope else domain.right
+
+    def beside(right: float) -> shapely.Geometry:
+        lines = [part_between(top, domain.left, -edge), part_between(top, edge, right)]
+        return shapely.MultiLineString(list(shapely.get_parts(lines)))
+
+    contact = shapely.LineString([(-edge, base), (edge, base)])
+    sides = shapely.MultiLineString([[(x, base), (x, 0.0)] for x in (-edge, edge)])
+    section = Section(
         layers=layered(soils, tops, domain),
         boundaries=(
             Boundary("footing", contact, "rough_footing" if footing.base == "rough" else "smooth_footing"),
-            Boundary("ground", beside),
-            *domain.supports(box)[1],
+            *([Boundary("footing sides", sides, "roller")] if base else []),
+            Boundary("ground", beside(domain.right)),
+            *held,
         ),
         size=footing.width,
-        families=tuple(Family.of_strips(s, name, box, s.inclination) for s, name in zip(strips, names, strict=True)),
-        loads=(Load("ground", beside, footing.surcharge),) if footing.surcharge else (),
+        loads=_surcharge(footing, beside(crest)),
         water=water,
-        corners=((-edge, 0.0), (edge, 0.0)),
-        surface=between(LEVEL_GROUND, domain.left, domain.right),
+        corners=((-edge, base), (edge, base)),
+        surface=surface,
+        footing_load=footing.line_of_action,
+    )
+    return with_soil_properties(with_pore_field(section, pore_field), soils)
+
+
+def _surcharge(footing: Footing, line: shapely.Geometry) -> tuple[Load, ...]:
+    name = "ground" if footing.slope is None else "surcharge"
+    return (Load(name, line, footing.surcharge),) if footing.surcharge else ()
+
+
+def with_footing_strips(section: Section, footing: Footing, tables: Sequence[Strips]) -> Section:
+    """Return `section` with strips: throughout, or within their length and their depth below the base."""
+    (left, bottom, right, top), base = shapely.bounds(section.outline), -(footing.depth or 0.0)
+    families = []
+    for strips, name in zip(tables, distinct(strips.name for strips in tables), strict=True):
+        x = (-strips.length / 2, strips.length / 2) if strips.length else (left, right)
+        y = (base - strips.depth, base) if strips.depth else (bottom, top)
+        families.append(Family.of_strips(strips, name, shapely.box(x[0], y[0], x[1], y[1]), strips.inclination))
+    return replace(section, families=(*families, *section.families))
+
+
+def grid_faults(footing: Footing, grids: Grids) -> Iterator[Fault]:
+    """Check that no grid comes out of a slope."""
+    highest = -(footing.depth or 0.0) - min(grids.depths)
+    if height_at(footing_surface(footing), grids.length / 2) < highest - 1e-9 * footing.width:
+        yield Fault("sheets.length", "takes the top grid out of the slope. Shorten it", grids.length)
+
+
+def with_grids(section: Section, footing: Footing, grids: Grids) -> Section:
+    """Return `section` with grids: one by one and, if there are several, each smeared over its own band."""
+    base, half = -(footing.depth or 0.0), grids.length / 2
+    ends = [(np.array([-half, base - depth]), np.array([half, base - depth])) for depth in grids.depths]
+    bars = [
+        Bar(
+            name=f"sheet {number}",
+            kind="sheet",
+            head=head,
+            tail=tail,
+            bond=sheet_bond(section, grids.interface, head, tail),
+            strength=grids.strength or math.inf,
+            head_strength=0.0,
+            stiffness=grids.stiffness,
+            interface=grids.interface,
+        )
+        for number, (head, tail) in enumerate(ends, start=1)
+    ]
+    return replace(section, bars=tuple(bars), families=(*section.families, *_bands(bars, base)))
+
+
+def _bands(bars: Sequence[Bar], base: float) -> list[Family]:
+    """Neighbours meet halfway, and the first and the last grid reach as far the other way."""
+    ordered = sorted(bars, key=lambda bar: bar.head[1])
+    levels = np.array([bar.head[1] for bar in ordered])
+    if len(levels) < 2:
+        return []
+    middles = (levels[:-1] + levels[1:]) / 2
+    limits = [2 * levels[0] - middles[0], *middles, min(2 * levels[-1] - middles[-1], base)]
+    return joined(
+        [
+            smeared_over(bar, shapely.box(bar.head[0], low, bar.tail[0], high), high - low)
+            for bar, (low, high) in zip(ordered, pairwise(limits), strict=True)
+        ]
     )

@@ -11,7 +11,7 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import Fault
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.builders.smearing import with_rows
+from terrabound_mechanisms.ground.builders.smearing import with_facing, with_rows
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.nails import NailRow, Nails
 from terrabound_mechanisms.ground.polylines import height_at
@@ -19,12 +19,17 @@ from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
 from terrabound_mechanisms.ground.section import Section
 
 
-def with_nails(section: Section, face: Face, nails: Nails) -> Section:
-    """Return a slope with nails in it. They are smeared if no rows are listed and the face is straight."""
+def with_nails(section: Section, face: Face, nails: Nails, alone: bool = True) -> Section:
+    """Return a slope with nails in it. They are smeared if `alone` in a straight face, with no rows listed."""
     bars = tuple(_bar(face, nails, row, place) for place, row in enumerate(_rows(face, nails), start=1))
-    if nails.listed or not face.straight:
+    if nails.listed or not face.straight or not alone:
         return with_rows(section, face, bars)
-    return replace(section, bars=bars, families=(*section.families, _family(face, nails)), nails_are_smeared=True)
+    return replace(
+        section,
+        bars=with_facing(face, bars),
+        families=(*section.families, _family(face, nails)),
+        nails_are_smeared=True,
+    )
 
 
 def nail_faults(surface: FloatArray, face: Face, nails: Nails) -> list[Fault]:

@@ -13,7 +13,7 @@ from terrabound_mechanisms.errors import Fault
 from terrabound_mechanisms.ground.builders.nail_layout import comes_out
 from terrabound_mechanisms.ground.builders.smearing import with_rows
 from terrabound_mechanisms.ground.face import Face
-from terrabound_mechanisms.ground.reinforcement import Bar, Bond
+from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Interface
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.sheets import Sheets
 
@@ -44,10 +44,11 @@ def with_sheets(section: Section, face: Face, sheets: Sheets) -> Section:
             kind="sheet",
             head=head,
             tail=tail,
-            bond=_bond(section, sheets, head, tail),
+            bond=sheet_bond(section, sheets.interface, head, tail),
+            interface=sheets.interface,
             strength=strength,
             head_strength=math.inf if sheets.facing == "fixed" else 0.0,
-            stiffness=stiffness,
+            stiffness=stiffness if math.isfinite(stiffness) else None,
         )
         for number, ((head, tail), strength, stiffness) in enumerate(rows, 1)
     )
@@ -59,7 +60,7 @@ def _ends(face: Face, sheets: Sheets) -> FloatArray:
     return np.stack([heads, heads + np.outer(sheets.each("length"), [face.facing, 0])], axis=1)
 
 
-def _bond(section: Section, sheets: Sheets, head: FloatArray, tail: FloatArray) -> Bond:
+def sheet_bond(section: Section, interface: Interface, head: FloatArray, tail: FloatArray) -> Bond:
     """Return `2 (σ' tan φ_g + c_g)`, with σ' the vertical effective stress at each point of the sheet."""
     length, way = abs(tail[0] - head[0]), np.sign(tail[0] - head[0])
     hair = min(_HAIR * section.size, length / 100)
@@ -70,7 +71,7 @@ def _bond(section: Section, sheets: Sheets, head: FloatArray, tail: FloatArray) 
     along = np.concatenate([np.linspace(0, length, 65), corners - hair, corners + hair])  # either side of any step
     along = np.unique(np.clip(along, hair, length - hair))
     stress = section.vertical_effective_stress(head + np.outer(along, [way, 0.0]))
-    bond = 2 * (np.maximum(stress, 0.0) * math.tan(math.radians(sheets.interface_friction)) + sheets.adhesion)
+    bond = 2 * (np.maximum(stress, 0.0) * interface.friction + interface.adhesion)
     scale = np.array([length, bond.max() or 1.0])
     line = shapely.simplify(shapely.LineString(np.column_stack([along, bond]) / scale), 1e-5, preserve_topology=False)
     along, bond = (shapely.get_coordinates(line) * scale).T

@@ -23,7 +23,8 @@ from terrabound_mechanisms.ground.strips import Strips
 def strip_faults(face: Face, families: Sequence[Strips]) -> list[Fault]:
     """Check that strips of a given length point from the face into the ground."""
     problem = f"does not point into the face. With a length, give a dip between {1 - face.angle:.3g}° and 89°"
-    return [
+    under_footings = "applies under a footing only. In a slope, give length"
+    return [Fault(f"strips.{i}.depth", under_footings, s.depth) for i, s in enumerate(families) if s.depth] + [
         Fault(f"strips.{index}.inclination", problem, strips.inclination)
         for index, strips in enumerate(families)
         if strips.length and strips.inclination and not 1 - face.angle <= strips.inclination <= 89
@@ -46,7 +47,16 @@ def with_strips(section: Section, face: Face, tables: Sequence[Strips]) -> Secti
 
 def with_rows(section: Section, face: Face, bars: Sequence[Bar]) -> Section:
     """Return a slope with rows that start at its face, in both of their forms."""
-    return replace(section, bars=(*section.bars, *bars), families=(*section.families, *_smeared(face, bars)))
+    return replace(
+        section, bars=(*section.bars, *with_facing(face, bars)), families=(*section.families, *_smeared(face, bars))
+    )
+
+
+def with_facing(face: Face, bars: Sequence[Bar]) -> tuple[Bar, ...]:
+    """Return rows of one kind, each with the band of the face that it holds."""
+    return tuple(
+        replace(bar, facing=face.between(*span)) for bar, span in zip(bars, faced_heights(face, bars), strict=True)
+    )
 
 
 def faced_heights(face: Face, bars: Sequence[Bar]) -> FloatArray:
@@ -82,41 +92,48 @@ def _rear_line(tails: FloatArray, size: float) -> FloatArray | None:
 
 
 def _smeared(face: Face, bars: Sequence[Bar]) -> list[Family]:
-    """Return the bars smeared: a band for each row that carries that row's force, joined where neighbours are alike."""
-    rear = _rear_line(np.array([bar.tail for bar in bars]), face.height)
-    spans = faced_heights(face, bars)
+    """Return the bars smeared: a band for each row that carries that row's force."""
+    rear, spans = _rear_line(np.array([bar.tail for bar in bars]), face.height), faced_heights(face, bars)
+    return joined([_band(face, bars[row], spans[row], rear) for row in np.argsort(spans[:, 0])])
+
+
+def joined(bands: Sequence[Family]) -> list[Family]:
+    """Return bands, which are in order, with neighbours that are alike as one."""
     families: list[Family] = []
-    reached = math.nan
-    for row in np.argsort(spans[:, 0]):
-        band = _band(face, bars[row], spans[row], rear)
-        if spans[row, 0] == reached and _alike(families[-1], band):
-            zone = shapely.union(families[-1].zone, band.zone).simplify(1e-9 * face.height)
-            band = replace(families.pop(), zone=zone, name=f"{band.kind}s")
+    for band in bands:
+        if families and _alike(families[-1], band):
+            hair = 1e-9 * math.sqrt(shapely.area(band.zone))
+            if isinstance(zone := shapely.union(families[-1].zone, band.zone).simplify(hair), shapely.Polygon):
+                families[-1] = replace(families[-1], zone=zone, name=f"{band.kind}s")
+                continue
         families.append(band)
-        reached = spans[row, 1]
     return [replace(f, name=name) for f, name in zip(families, distinct(f.name for f in families), strict=True)]
 
 
 def _band(face: Face, bar: Bar, span: FloatArray, rear: FloatArray | None) -> Family:
-    low, high = face.point_at(span[0], behind_bench=True), face.point_at(span[1])
-    along, levels = bar.direction, face.points[:, 1]
+    (low, *corners, high), along = face.between(*span), bar.direction
     across = np.array([-along[1], along[0]]) * face.facing
     width = float((high - low) @ across)
     lengths = np.full(2, bar.length)
     if rear is not None and abs(rear @ across) > 0.1:
         normal = np.array([-rear[1], rear[0]])
         lengths = np.maximum((bar.tail - np.array([low, high])) @ normal / (along @ normal), 0.01 * bar.length)
-    corners = face.points[(levels > low[1]) & (levels < high[1])]
     outline = shapely.Polygon([low, *corners, high, high + lengths[1] * along, low + lengths[0] * along])
+    zone = outline if outline.is_valid else shapely.MultiPolygon(polygons(shapely.make_valid(outline)))
+    return smeared_over(bar, zone, width)
+
+
+def smeared_over(bar: Bar, zone: shapely.Geometry, width: float) -> Family:
+    """Return one row spread over a band whose `width` is measured square to it."""
     return Family(
         name=bar.name,
-        zone=outline if outline.is_valid else shapely.MultiPolygon(polygons(shapely.make_valid(outline))),
-        inclination=_degrees(*along),
+        zone=zone,
+        inclination=_degrees(*bar.direction),
         strength=bar.strength / width,
         bond=bar.bond.times(1 / width),
         head_strength=bar.head_strength / width,
         modulus=bar.stiffness and bar.stiffness / width,
-        kind=bar.kind,
+        kind="nail" if bar.kind == "nail" else "sheet",
     )
 
 

@@ -21,7 +21,9 @@ from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.numerics.quadrature import integral
 from terrabound_mechanisms.strength.criterion import strip_work
 
-LEVEL_GROUND_FEATURES = features("a tension cut-off", "strips")
+LEVEL_GROUND_FEATURES = features(
+    "a tension cut-off", "strips", "a layer's own water", "cohesion that changes with depth"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ def level_ground(section: Section) -> LevelGround:
     """Return a section in level layers as a table over depth, read down a vertical beside the footing."""
     x = np.array([section.size])
     levels = -section.columns.tops(x)[:, 0]
-    kinks = [-line[0, 1] for line in section.pore_pressure_kinks]
+    kinks = [-line[0, 1] for line in (*section.pore_pressure_kinks, *section.strength_kinks)]
     breaks = np.union1d(levels, np.clip(kinks, 0, levels[-1]))
     # Strength is linear between the breaks and may step at them, so each end is found from two points inside.
     inside = breaks[:-1, None] + np.diff(breaks)[:, None] * np.array([0.25, 0.75])

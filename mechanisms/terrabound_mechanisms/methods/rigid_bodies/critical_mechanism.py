@@ -11,8 +11,9 @@ from terrabound_mechanisms.arrays import ComplexArray, Document, FloatArray
 from terrabound_mechanisms.ground.reinforcement import LIMITS
 from terrabound_mechanisms.kinematics.mechanism import Block, BlockForce, RigidMotion, SlipLine
 from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.reinforcement_forces import BARS
 from terrabound_mechanisms.kinematics.spirals import STRAIGHT
-from terrabound_mechanisms.kinematics.work import BARS, Body, Trial
+from terrabound_mechanisms.kinematics.work import Body, Trial
 from terrabound_mechanisms.methods.answer import CriticalMechanism, Limit
 from terrabound_mechanisms.methods.rigid_bodies.critical_search import Optimum
 from terrabound_mechanisms.methods.rigid_bodies.search_spaces import SearchSpace
@@ -141,13 +142,18 @@ def _bar_forces(space: SearchSpace, trial: Trial, place: int, nails: float, redu
     cuts = rows.cuts(trial.slip)
     ours = np.flatnonzero(cuts.line == place)
     capacities = cuts.capacities[:, ours]
-    scale = nails * float(space.loading.share(np.array(reduction)))
+    share = float(space.loading.share(np.array(reduction)))
+    scales = [share * (nails if bar.kind == "nail" else 1.0) for bar in space.loading.profile.section.bars]
     forces: FloatArray = np.zeros(count)
     behind, limits = np.zeros(count), dict.fromkeys(range(count), "none")
     for cut, capacity in zip(ours, capacities.T, strict=True):
         bar = int(cuts.bar[cut])
-        if scale * capacity.min() >= forces[bar]:
-            forces[bar], behind[bar], limits[bar] = scale * capacity.min(), cuts.behind[cut], LIMITS[capacity.argmin()]
+        if scales[bar] * capacity.min() >= forces[bar]:
+            forces[bar], behind[bar], limits[bar] = (
+                scales[bar] * capacity.min(),
+                cuts.behind[cut],
+                LIMITS[capacity.argmin()],
+            )
     return {
         "reinforcement_force": nails * float(abs(trial.bodies[0].forces[BARS].force[place])),
         "row_forces": forces.tolist(),

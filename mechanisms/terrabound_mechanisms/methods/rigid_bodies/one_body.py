@@ -10,14 +10,16 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.reinforcement_forces import Slip
-from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, meets, split, walk
+from terrabound_mechanisms.kinematics.reinforcement_forces import BARS, Slip
+from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, cracked, deepest, meets, split, walk
 from terrabound_mechanisms.kinematics.spirals import Arcs, dot
-from terrabound_mechanisms.kinematics.work import BARS, Body, Loading, Strengths, Trial, WorkBalance, total
+from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial, WorkBalance, total
 
 _WIDEST = 3.1  # radians: an arc must turn through less than half a circle
 _STEEP_FALL = 0.6  # radians
 _SHORTEST = 1e-3  # chord, in heights
+_RIM = 0.25  # heights: a short slip in sand must take this much of a load, or all of it
+_TRACE = 1e-3  # cohesion that holds less than this share of the load is as good as none
 _THINNEST = 1e-6  # mean thickness of a body over its chord
 
 
@@ -71,12 +73,18 @@ class OneBody:
     ) -> Trial:
         """Return the forces and the work of the bodies on slip lines that come out of the ground at `stations`."""
         (lower, upper), motion, circle = stations, slip.jump, slip.static
-        start, end = self._profile.point_at(np.array(stations))
+        admissible = admissible & (upper <= self._profile.stations[-1])
+        if self._profile.section.minimum_depth:
+            admissible &= deepest(self._profile, slip.paths) >= self._profile.section.minimum_depth
+        if self._profile.section.crack:
+            paths, lines, tops = cracked(self._profile, slip.paths, motion, admissible)
+            slip, upper = slip._replace(paths=paths), upper.copy()
+            upper[lines] = tops
+        start, end = self._profile.point_at(np.array([lower, upper]))
         forces = self.loading.along(slip, strengths.reduction) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
-        admissible = admissible & (upper <= self._profile.stations[-1])
         admissible &= (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
-        admissible &= ~self._is_bearing_failure(body)
+        admissible &= ~self._is_bearing_failure(body) & ~self._is_ravelling(body)
         admissible &= ~self._under_facing(lower)[0] & ~self._under_facing(upper)[0]
         friction = self._mean_friction(slip.paths) / strengths.reduction
         balance = self.loading.balance([body], friction, admissible)
@@ -123,6 +131,23 @@ class OneBody:
         """
         length, behind = np.abs(body.chord), body.stations[0] >= self._profile.face_length
         return np.asarray((length < self._profile.height) & (body.chord.imag < np.where(behind, 0.5, 0.02) * length))
+
+    def _is_ravelling(self, body: Body) -> BoolArray:
+        """Return which slips take only the rim of a load, in soil that has no cohesion to speak of.
+
+        There the factor of safety falls with the size of the slip, down to single grains at the load's edge.
+        """
+        if "surcharge" not in body.forces:
+            return np.zeros(len(body.chord), dtype=bool)
+        profile, carried = self._profile, np.abs(body.forces["surcharge"].force)
+        ends = profile.outward(profile.point_at(np.array(body.stations)))[..., 0]
+        rim = np.zeros(len(carried), dtype=bool)
+        for load in profile.section.loads:
+            left, right = load.break_points[:, 0].min(), load.break_points[:, 0].max()
+            taken = np.abs(np.diff(np.clip(ends, left, right), axis=0))[0]
+            rim |= (taken > 0) & (taken < min((right - left) * (1 - 1e-6), _RIM * profile.height))
+        short = np.abs(body.chord) < profile.height
+        return np.asarray(rim & short & (np.abs(body.forces["cohesion"].force) < _TRACE * carried))
 
     def _mean_friction(self, paths: SlipPaths) -> FloatArray:
         profile = self._profile

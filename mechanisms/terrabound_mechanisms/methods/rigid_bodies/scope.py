@@ -16,6 +16,17 @@ RIGID_BODY_FEATURES = features(
     "strips over a limited zone",
     "nails",
     "sheets",
+    "anchors",
+    "a layer's own water",
+    "a field of pore pressures",
+    "excess pore pressure",
+    "cohesion that changes with depth",
+    "strength gained by consolidation",
+    "a load that varies",
+    "an inclined load",
+    "a vertical earthquake",
+    "a tension crack",
+    "a minimum depth of slip",
 )
 
 

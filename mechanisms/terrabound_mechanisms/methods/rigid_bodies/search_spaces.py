@@ -14,7 +14,6 @@ import shapely
 from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.builders.smearing import faced_heights
 from terrabound_mechanisms.ground.face import face_towards
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.profile import Profile, profile_of
@@ -57,13 +56,14 @@ def search_spaces(section: Section, names: Collection[str]) -> list[SearchSpace]
 
 def _faced(profile: Profile) -> FloatArray:
     """Return the stations between which each row holds the face, in order. Smeared nails hold it everywhere."""
-    face, line = profile.face, shapely.LineString(profile.face.points)
-    bars = [bar for bar in profile.section.bars if shapely.dwithin(line, shapely.Point(bar.head), 1e-4 * face.height)]
-    if profile.section.nails_are_smeared or not bars:
+    bands = [bar.facing[[0, -1]] for bar in profile.section.bars if bar.facing is not None]
+    if profile.section.nails_are_smeared or not bands:
         return np.empty((0, 2))
-    spans = np.sort(faced_heights(face, bars), axis=0)
-    ends = [[face.point_at(low, behind_bench=True), face.point_at(high)] for low, high in spans]
-    return profile.station_of(profile.inward(np.array(ends)).ravel()).reshape(-1, 2)
+    spans = np.sort(profile.station_of(profile.inward(np.array(bands)).ravel()).reshape(-1, 2), axis=1)
+    spans = np.sort(spans, axis=0)
+    # Bands of two kinds of row may overlap, and then a slip can come out only where neither holds the face.
+    apart = spans[1:, 0] >= spans[:-1, 1] - 1e-9 * profile.height
+    return np.column_stack([spans[np.append(True, apart), 0], spans[np.append(apart, True), 1]])
 
 
 def _axis(low: float, high: float, count: int, *features: ArrayLike) -> FloatArray:
@@ -108,7 +108,8 @@ def _intricate(profile: Profile) -> bool:
     rows = bool(section.bars) and not section.nails_are_smeared
     strip_loads = len(_load_edges(profile)) > len(section.loads)
     zones = not all(map(section.fills, section.strips))
-    return rows or strip_loads or zones or profile.layered or len(profile.surface) > 4 or section.water is not None
+    limited = bool(section.crack or section.minimum_depth)
+    return rows or strip_loads or zones or limited or profile.layered or len(profile.surface) > 4 or section.is_wet
 
 
 def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:

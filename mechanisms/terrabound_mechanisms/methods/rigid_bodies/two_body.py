@@ -15,7 +15,7 @@ import shapely
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import Slip
-from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, across, meets, split
+from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, across, cracked, deepest, meets, split
 from terrabound_mechanisms.kinematics.spirals import STRAIGHT, Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial
 from terrabound_mechanisms.kinematics.wrenches import Wrench
@@ -113,6 +113,12 @@ class TwoBody:
         astray = self._out_of_soil(arcs) | paths.any(profile.friction[paths.layer] != profile.face_friction)
         admissible &= ~astray.reshape(3, count).any(axis=0)
         jump = Turning(*(np.concatenate(column) for column in zip(*motions, strict=True)))
+        if profile.section.minimum_depth:
+            admissible &= deepest(profile, paths).reshape(3, count)[:2].max(axis=0) >= profile.section.minimum_depth
+        if profile.section.crack:
+            paths, lines, tops = cracked(profile, paths, jump, np.repeat([False, True, False], count))
+            upper[lines - count] = tops
+            admissible &= upper > rear.station
         slip = Slip(paths, jump, np.tile(strengths.bond, 3), np.zeros(3 * count, dtype=bool))
         front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3), count), count)
         toe, top = np.zeros(count), np.full(count, rear.station)

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from terrabound.kinds.advice import BRACKET_IT, spacing_warnings, strip_spacings
 from terrabound.kinds.footing.case import FootingCase
+from terrabound.kinds.pore_fields import pore_field_of
+from terrabound.kinds.stability.results import finite_or_none
 from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.arrays import Document
-from terrabound_mechanisms.ground.builders.footing import footing_section
+from terrabound_mechanisms.ground.builders.footing import footing_section, with_footing_strips, with_grids
 from terrabound_mechanisms.ground.layers import layering_warnings
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_mechanisms.methods.analysis import Analysis, analyse
@@ -16,7 +18,9 @@ from terrabound_mechanisms.methods.footing.stress_field import lower_bound
 
 def solve_footing(case: FootingCase) -> SectionResult:
     """Return the least bearing pressure of the mechanisms, and the stress field's lower bound where there is one."""
-    analysis = analyse(footing_section(case.footing, case.soil, case.strips, case.water))
+    bare = footing_section(case.footing, case.soil, case.water, pore_field_of(case.water))
+    section = with_footing_strips(bare, case.footing, case.strips)
+    analysis = analyse(with_grids(section, case.footing, case.sheets) if case.sheets else section)
     pressure, lower = analysis.value if analysis.answers else None, lower_bound(analysis.section)
     exact = lower is not None and pressure is not None and math.isclose(lower, pressure, rel_tol=1e-7)
     results = {
@@ -26,6 +30,10 @@ def solve_footing(case: FootingCase) -> SectionResult:
         "lower_bound": lower,
         "exact": exact,
     }
+    if analysis.section.families or analysis.section.bars:
+        unreinforced = finite_or_none(analyse(bare).value)
+        results["unreinforced_bearing_pressure"] = unreinforced
+        results["gain"] = pressure / unreinforced if pressure is not None and unreinforced else None
     doubts = () if exact else _looseness(case, analysis)
     return SectionResult(
         case=case,
@@ -33,7 +41,7 @@ def solve_footing(case: FootingCase) -> SectionResult:
         headline=tuple(_headline(results)),
         mechanisms={name: _mechanism(name, analysis) for name in analysis.answers},
         skipped=analysis.skipped,
-        warnings=(*_spacing_warnings(case), *doubts, *layering_warnings(case.soil)),
+        warnings=(*bare.notes, *_spacing_warnings(case), *doubts, *layering_warnings(case.soil)),
         analyses=(analysis,),
     )
 
@@ -47,6 +55,8 @@ def _headline(results: Document) -> Iterator[Finding]:
     yield Finding("collapse_load", "Collapse load", results["collapse_load"], "kN/m", standing)
     if results["lower_bound"] is not None and not results["exact"]:
         yield Finding("lower_bound", "Lower bound", results["lower_bound"], "kPa", "lower bound")
+    if results.get("gain") is not None:
+        yield Finding("gain", "Gain over the bare ground", results["gain"], "", "estimate: a ratio of upper bounds")
     yield Finding("governing", "Mechanism", results["governing"])
 
 

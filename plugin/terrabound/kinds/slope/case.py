@@ -7,14 +7,17 @@ from pydantic import Field, model_validator
 from terrabound.cases.case import SectionCase
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
+from terrabound_mechanisms.ground.anchors import Anchors
+from terrabound_mechanisms.ground.builders.anchor_layout import anchor_faults
 from terrabound_mechanisms.ground.builders.nail_layout import nail_faults
 from terrabound_mechanisms.ground.builders.sheet_layout import sheet_faults
 from terrabound_mechanisms.ground.builders.smearing import strip_faults
 from terrabound_mechanisms.ground.face import surface_and_face
-from terrabound_mechanisms.ground.layers import floating_faults, layering_faults
-from terrabound_mechanisms.ground.loads import Seismic, Surcharge
+from terrabound_mechanisms.ground.layers import floating_faults, layering_faults, strata
+from terrabound_mechanisms.ground.loads import LineLoad, Seismic, Surcharge, TensionCrack
 from terrabound_mechanisms.ground.nails import Nails
 from terrabound_mechanisms.ground.sheets import Sheets
+from terrabound_mechanisms.ground.slices import Slices
 from terrabound_mechanisms.ground.slope import Slope
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
@@ -24,15 +27,19 @@ from terrabound_mechanisms.safety.inputs import Safety
 
 
 class SlopeCase(SectionCase):
-    """A slope, a cut or a wall, which nails, sheets or strips may reinforce."""
+    """A slope, a cut or a wall, which nails, sheets, anchors or strips may reinforce."""
 
     kind: Literal["slope"] = Field(default="slope", description="The kind of case.")
     slope: Slope = Field(description="The ground surface.")
     soil: tuple[Soil, ...] = Field(min_length=1, max_length=limits.LAYERS, description="The layers, from the top.")
     nails: Nails | None = Field(default=None, description="Soil nails.")
     sheets: Sheets | None = Field(default=None, description="Geosynthetic sheets.")
+    anchors: tuple[Anchors, ...] = Field(default=(), max_length=limits.ROWS, description="Rows of ground anchors.")
     strips: tuple[Strips, ...] = Field(default=(), max_length=limits.STRIP_FAMILIES, description="Families of strips.")
     surcharge: tuple[Surcharge, ...] = Field(default=(), max_length=limits.LOADS, description="Loads on the ground.")
+    line_load: tuple[LineLoad, ...] = Field(default=(), max_length=limits.LOADS, description="Line loads.")
+    tension_crack: TensionCrack | None = Field(default=None, description="A tension crack.")
+    slices: Slices | None = Field(default=None, description="Asks for Bishop's and Spencer's methods.")
     water: Water | None = Field(default=None, description="Pore pressure.")
     seismic: Seismic | None = Field(default=None, description="A pseudo-static earthquake.")
     safety: Safety = Field(default_factory=Safety, description="The safety concept.")
@@ -43,17 +50,17 @@ class SlopeCase(SectionCase):
         highest = self.slope.height or float(surface[:, 1].max())
         faults = layering_faults(self.soil, surface) or floating_faults(self.soil, surface, highest, self.water)
         faults += strip_faults(face, self.strips) + self._size_faults() + self._unknown_mechanisms()
-        if self.slope.backslope and self.slope.backslope >= self.soil[0].friction_angle:
+        uppermost = next(iter(strata(self.soil).values()), self.soil[0])
+        if self.slope.backslope and self.slope.backslope >= uppermost.friction_angle:
             problem = (
-                f"is no flatter than the friction angle, {self.soil[0].friction_angle:g}°, so a slope without end "
+                f"is no flatter than the friction angle, {uppermost.friction_angle:g}°, so a slope without end "
                 "cannot stand. Give a surface that shows where it ends"
             )
             faults.append(Fault("slope.backslope", problem, self.slope.backslope))
         if self.nails is not None:
             faults += nail_faults(surface, face, self.nails)
-        if self.nails is not None and self.sheets is not None:
-            faults.append(Fault("sheets", "cannot share the face with nails. Keep one of the two"))
-        elif self.sheets is not None and not faults:
+        faults += anchor_faults(surface, face, self.anchors)
+        if self.sheets is not None and not faults:
             faults += sheet_faults(surface, face, self.sheets)
         refuse(faults)
         return self

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+from terrabound.kinds.pore_fields import pore_field_of
 from terrabound.kinds.slope.case import SlopeCase
+from terrabound_mechanisms.ground.builders.anchor_layout import with_anchors
 from terrabound_mechanisms.ground.builders.nail_layout import with_nails
 from terrabound_mechanisms.ground.builders.sheet_layout import with_sheets
-from terrabound_mechanisms.ground.builders.slope import slope_section
+from terrabound_mechanisms.ground.builders.slope import slope_section, with_crack
 from terrabound_mechanisms.ground.builders.smearing import with_strips
+from terrabound_mechanisms.ground.loads import LineLoad, Surcharge
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.safety.factors import Factors, characteristic_soil, characteristic_value
 from terrabound_mechanisms.safety.inputs import Variation
@@ -16,11 +19,14 @@ def section_of(case: SlopeCase) -> Section:
     """Return the section of a case with its characteristic values: those given, or the fractiles of given means."""
     variation = case.safety.variation or Variation()
     soils = [characteristic_soil(soil, variation) for soil in case.soil]
-    section = slope_section(case.slope, soils, case.surcharge, case.water, case.seismic)
+    loads: list[Surcharge | LineLoad] = [*case.surcharge, *case.line_load]
+    section = slope_section(case.slope, soils, loads, case.water, case.seismic, pore_field_of(case.water))
+    section = replace(with_crack(section, case.tension_crack), slices=case.slices)
     face = section.main_face
     if case.nails is not None:
-        section = with_nails(section, face, case.nails)
+        section = with_nails(section, face, case.nails, alone=not (case.sheets or case.anchors))
     if case.sheets is not None:
         section = with_sheets(section, face, case.sheets)
+    section = with_anchors(section, face, case.anchors)
     section = replace(with_strips(section, face, case.strips), reduces_reinforcement=case.safety.reduce == "all")
     return Factors("characteristic", bond=1 / characteristic_value(1.0, variation.bond)).applied_to(section)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 SomeResult = TypeVar("SomeResult", bound=Result)
 
+_NO_STIFFNESS = "needs sheets.stiffness"
 _TOO_NARROW = "a crest or surcharge that ends within reach of the sheets or the spirals"
 
 
@@ -39,6 +40,8 @@ def with_displacement_method(case: SlopeCase, section: Section, result: SomeResu
         result, headline=tuple(headline), warnings=(*result.warnings, *input_warnings(case.sheets, section))
     )
     face = section.main_face
+    if case.sheets.stiffness is None:
+        return replace(result, results={**result.results, KEY: None}, skipped={**result.skipped, KEY: _NO_STIFFNESS})
     if limits := uncovered(section, face):
         return _left_out(result, limits)
     wall, reach = wall_of(section, face, _characteristic(case, case.sheets)), uniform_reach(section, face)

@@ -28,7 +28,7 @@ _STATUSES = {
 
 def input_warnings(sheets: Sheets, section: Section) -> Iterator[str]:
     """Yield what is legal in the `[sheets]` table but may not be meant."""
-    layers = section.layer_at(np.array([(bar.head + bar.tail) / 2 for bar in section.bars]))
+    layers = section.layer_at(np.array([(bar.head + bar.tail) / 2 for bar in section.bars if bar.kind == "sheet"]))
     weakest = min(section.layers[layer].soil.friction_angle for layer in layers)
     if sheets.interface_friction > weakest:
         yield (

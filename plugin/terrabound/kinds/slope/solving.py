@@ -7,7 +7,7 @@ from terrabound.kinds.slope.case import SlopeCase
 from terrabound.kinds.slope.section import section_of
 from terrabound.kinds.stability.results import finite_or_none, mechanisms_of, nail_results
 from terrabound.kinds.stability.warnings import stability_warnings
-from terrabound.result import Finding, SectionResult
+from terrabound.result import Finding, SectionResult, readable
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.builders.nail_layout import available_density
 from terrabound_mechanisms.ground.layers import layering_warnings
@@ -41,6 +41,7 @@ def solve_slope(case: SlopeCase) -> SectionResult:
 def _input_warnings(case: SlopeCase, analysis: Analysis) -> Iterator[str]:
     if case.slope.mechanisms is not None and analysis.answers:
         yield f"Only {', '.join(analysis.answers)} searched, as slope.mechanisms asks. Another may be more critical."
+    yield from analysis.section.notes
     yield from spacing_warnings(strip_spacings(case.strips), analysis.section.size, "the height")
     yield from layering_warnings(case.soil)
 
@@ -52,6 +53,9 @@ def _results(case: SlopeCase, worst_first: Sequence[Analysis], in_order: Sequenc
         "governing": worst.governing,
         "reduce": case.safety.reduce,
     }
+    if worst.deep is not None:
+        results |= {"deep_factor_of_safety": finite_or_none(worst.deep.value), "deep_governing": worst.deep.governing}
+        results["deep_minimum_depth"] = worst.deep.section.minimum_depth
     if case.nails is not None:
         results |= nail_results(worst_first, available_density(worst.section, face, case.nails))
         ratio = results["nail_force_ratio"]
@@ -66,7 +70,7 @@ def _results(case: SlopeCase, worst_first: Sequence[Analysis], in_order: Sequenc
 def _headline(case: SlopeCase, analysis: Analysis, results: Document) -> Iterator[Finding]:
     rigorous = analysis.governing is None or analysis.methods[analysis.governing].rigorous
     upper, lower = ("upper bound", "lower bound") if rigorous else ("estimate", "estimate")
-    reinforced = bool(analysis.section.families)
+    reinforced = bool(analysis.section.families or analysis.section.bars)
     divided = "c, tan φ and the reinforcement" if case.safety.reduce == "all" and reinforced else "c and tan φ"
     factored = "combination" in results
 
@@ -76,6 +80,9 @@ def _headline(case: SlopeCase, analysis: Analysis, results: Document) -> Iterato
     label = "Factor of safety, design values" if factored else "Factor of safety"
     yield finding("factor_of_safety", label, f"{upper}: divides {divided}")
     yield finding("governing", "Mechanism")
+    if "deep_factor_of_safety" in results:
+        depth = readable(results["deep_minimum_depth"])
+        yield finding("deep_factor_of_safety", f"Factor of safety, slips {depth} m deep or more", upper)
     if factored:
         yield finding("combination", "Partial factors")
     if case.nails is not None:

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from terrabound.cases.text import decode, read_bytes
-from terrabound.studies import limits
 from terrabound_mechanisms.errors import InputError
 
 Cell = str | float | int | bool | None
 Rows = Iterator[tuple[int, list[Cell]]]  # each with its number in the sheet; empty rows are left out
 
+TABLE_COLUMNS = 200
+UNPACKED_WORKBOOK_BYTES = 200_000_000
 UNCALCULATED = "a formula that was never calculated"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\x1a"))
@@ -30,9 +31,9 @@ class Sheet:
     separator: str = ""
 
 
-def sheets_of(path: Path) -> list[Sheet]:
+def sheets_of(path: Path, most_bytes: int) -> list[Sheet]:
     """Return each reading of a file. The caller knows the header, and so can tell which is right."""
-    raw = read_bytes(path, limits.TABLE_BYTES)
+    raw = read_bytes(path, most_bytes)
     if raw.startswith(b"PK\x03\x04"):
         return _workbook(raw)
     if raw.startswith(_OLD_WORKBOOK):
@@ -56,8 +57,8 @@ def _tidied(rows: Iterable[tuple[int, Iterable[Any]]]) -> Rows:
         cells = [cell.translate(_INVISIBLE).strip() or None if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] is None:
             cells.pop()
-        if len(cells) > limits.TABLE_COLUMNS:
-            raise InputError.at(f"line {number}", f"has more than the limit of {limits.TABLE_COLUMNS} columns")
+        if len(cells) > TABLE_COLUMNS:
+            raise InputError.at(f"line {number}", f"has more than the limit of {TABLE_COLUMNS} columns")
         if cells:
             yield number, cells
 
@@ -67,8 +68,8 @@ def _workbook(raw: bytes) -> list[Sheet]:
 
     try:
         unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            raise ValueError(f"it unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES:,} bytes")
+        if unpacked > UNPACKED_WORKBOOK_BYTES:
+            raise ValueError(f"it unpacks to more than the limit of {UNPACKED_WORKBOOK_BYTES:,} bytes")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=only) for only in (True, False)
