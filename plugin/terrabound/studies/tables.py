@@ -53,7 +53,7 @@ def read_table(case: Case, table: Table) -> Axis:
         rows = [(number, [row.get(key) for key in keys]) for number, row in enumerate(given, start=1)]
         return _axis([_column(case, key) for key in keys], rows, "")
     with named_source(Path(table)):
-        sheet, header, below = _with_header(case, sheets_of(Path(table)))
+        sheet, header, below = _with_header(case, sheets_of(Path(table), limits.TABLE_BYTES))
         rows = list(itertools.islice(below, limits.TABLE_ROWS + 2))
         if rows and _holds_units(header, rows[0][1]):
             pairs = itertools.zip_longest(header, rows.pop(0)[1][: len(header)])
