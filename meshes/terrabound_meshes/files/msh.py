@@ -5,7 +5,7 @@ PyVista fails, and meshio's loses the groups or cannot be read back when it has 
 """
 
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +14,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.ground.names import distinct
+from terrabound_meshes.files.groups import exclusive_groups
 from terrabound_meshes.model import CELL_TYPES, CellType, Model, spatial
 
 _QUOTABLE = str.maketrans({'"': "″", "\\": "⧵"})  # the format has no way to escape these
@@ -23,6 +24,7 @@ _QUOTABLE = str.maketrans({'"': "″", "\\": "⧵"})  # the format has no way to
 class _Group:
     """One entity and its physical group. `places` are its rows in the model's cell fields, if it has any."""
 
+    tag: int
     name: str
     shape: CellType
     elements: IntArray
@@ -30,7 +32,7 @@ class _Group:
 
 
 def write_msh(model: Model, path: Path) -> None:
-    """Write `model`. The tag of a region is its place counted from 1; boundaries and lines follow."""
+    """Write `model`. The tag of a region is its place counted from 1; boundaries and lines follow, each facet once."""
     groups = [group for group in _groups(model) if len(group.elements)]
     points = spatial(model.points)
     with path.open("wb") as file:
@@ -57,15 +59,11 @@ def write_msh(model: Model, path: Path) -> None:
 def _groups(model: Model) -> Iterator[_Group]:
     for index, region in enumerate(model.regions):
         places = np.flatnonzero(model.region == index)
-        yield _Group(region.name, model.shape, model.cells[places], places)
-    yield from (_Group(name, CELL_TYPES[model.shape.facet], facets) for name, facets in model.boundaries.items())
-    yield from _line_groups(model.lines)
-
-
-def _line_groups(lines: Mapping[str, IntArray]) -> Iterator[_Group]:
-    return (
-        _Group(name, CELL_TYPES["line" if edges.shape[1] == 2 else "line3"], edges) for name, edges in lines.items()
-    )
+        yield _Group(index + 1, region.name, model.shape, model.cells[places], places)
+    for group in exclusive_groups(model):
+        line = "line" if group.facets.shape[1] == 2 else "line3"
+        shape = CELL_TYPES[model.shape.facet if group.kind == "boundary" else line]
+        yield _Group(group.number, group.name, shape, group.facets)
 
 
 def _quotable(name: str) -> str:
@@ -75,25 +73,25 @@ def _quotable(name: str) -> str:
 
 def _write_groups(file: BinaryIO, groups: list[_Group], points: FloatArray) -> None:
     file.write(f"$PhysicalNames\n{len(groups)}\n".encode())
-    for tag, (group, name) in enumerate(zip(groups, distinct(_quotable(g.name) for g in groups), strict=True), start=1):
-        file.write(f'{group.shape.dimension} {tag} "{name}"\n'.encode())
+    for group, name in zip(groups, distinct(_quotable(g.name) for g in groups), strict=True):
+        file.write(f'{group.shape.dimension} {group.tag} "{name}"\n'.encode())
     counts = np.bincount([group.shape.dimension for group in groups], minlength=4)
     file.write(b"$EndPhysicalNames\n$Entities\n" + struct.pack("<4Q", *counts))
     box = (*points.min(axis=0), *points.max(axis=0))
-    for tag, group in sorted(enumerate(groups, start=1), key=lambda entry: entry[1].shape.dimension):
+    for group in sorted(groups, key=lambda group: group.shape.dimension):
         if group.shape.dimension:
-            file.write(struct.pack("<i6dQiQ", tag, *box, 1, tag, 0))
+            file.write(struct.pack("<i6dQiQ", group.tag, *box, 1, group.tag, 0))
         else:
-            file.write(struct.pack("<i3dQi", tag, *points[group.elements[0, 0]], 1, tag))
+            file.write(struct.pack("<i3dQi", group.tag, *points[group.elements[0, 0]], 1, group.tag))
     file.write(b"\n$EndEntities\n")
 
 
 def _write_elements(file: BinaryIO, groups: list[_Group]) -> None:
     total, first = sum(len(group.elements) for group in groups), 1
     file.write(b"$Elements\n" + struct.pack("<4Q", len(groups), total, 1, total))
-    for tag, group in enumerate(groups, start=1):
+    for group in groups:
         count = len(group.elements)
-        file.write(struct.pack("<3iQ", group.shape.dimension, tag, group.shape.gmsh, count))
+        file.write(struct.pack("<3iQ", group.shape.dimension, group.tag, group.shape.gmsh, count))
         np.column_stack([np.arange(first, first + count), group.elements + 1]).astype("<u8").tofile(file)
         first += count
     file.write(b"\n$EndElements\n")
