@@ -115,7 +115,7 @@ def _column(case: Case, heading: str) -> _Column:
 
 
 def _input_named(case: Case, name: str) -> Variable:
-    """Return the input with this key, or the only one whose key ends so."""
+    """Return the input with this key, or the one whose key ends so."""
     try:
         return variable(case, name)
     except InputError:
@@ -123,6 +123,8 @@ def _input_named(case: Case, name: str) -> Variable:
             raise
     known = [key for key in keys_of(case) if key.partition(".")[0] not in _OPTIONS]
     matches = [key for key in known if key.rpartition(".")[2] == fold(name)]
+    # Of several, a key that the case gives is meant before one that it leaves out.
+    matches = [key for key in matches if variable(case, key).value is not None] or matches
     if len(matches) == 1:
         return variable(case, matches[0])
     if matches:

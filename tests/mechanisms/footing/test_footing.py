@@ -140,10 +140,11 @@ def test_under_water_the_buoyant_weight_acts():
     assert pressure([(20, 0, 30)], water={"pore_pressure_ratio": 0.5}) == pytest.approx(flooded - 30)
 
 
-def test_sloping_layers_get_no_number_and_a_reason():
+def test_on_sloping_layers_prandtl_gives_its_reason_and_the_turning_block_a_number():
+    """The two clays are alike, so the block is Fellenius's circle, at 5.52 c."""
     soil = {"unit_weight": 18, "cohesion": 20, "friction_angle": 0}
     result = tb.solve(tb.FootingCase(footing={"width": 2}, soil=[soil, soil | {"top": [[-3, -1], [3, -2]]}]))
-    assert result.results["bearing_pressure"] is None
+    assert result.mechanisms["spiral"].values["bearing_pressure"] == pytest.approx(5.5202 * 20, rel=1e-4)
     assert "level" in result.skipped["prandtl"]
     assert [region.name for region in tb.mesh(result).regions] == ["soil 1", "soil 2"]
 

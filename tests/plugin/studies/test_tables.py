@@ -112,7 +112,7 @@ def test_labels_are_copied_and_rows_combine_with_varied_keys(clay):
         ("a,b\n1,2\n", "Head each column with a key: footing.width"),
         ("cohesion,width\n", "no rows"),
         ("soil.0.cohesoin (kPa),width\n1,2\n", "Did you mean soil.0.cohesion"),
-        ("depth,width\n1,2\n", "depth: is not a known key"),
+        ("colour,width\n1,2\n", "colour: is not a known key"),
         ("bsae,width\nrough,2\n", "Did you mean base"),
         ("cohesion (m),width\n1,2\n", "cannot be converted to kPa"),
         ("cohesion,soil.0.cohesion\n1,2\n", "twice"),
