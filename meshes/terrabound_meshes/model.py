@@ -87,6 +87,11 @@ class Model:
         """The cells without their mid-side nodes."""
         return self.cells[:, : self.shape.corners]
 
+    @property
+    def layers(self) -> IntArray:
+        """For each cell, the place of its soil among the layers of the section."""
+        return np.array([region.layer for region in self.regions])[self.region]
+
     def centres(self) -> FloatArray:
         """Return the mean of the corners of each cell."""
         return np.asarray(self.points[self.corners].mean(axis=1))

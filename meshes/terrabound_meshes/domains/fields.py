@@ -1,9 +1,26 @@
-"""Reinforcement as fields on the cells."""
+"""The ground and its reinforcement as fields on the cells."""
 
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.model import Model
+
+
+def cell_fields(model: Model) -> dict[str, FloatArray]:
+    """Return all the fields of the mesh of a section."""
+    return reinforcement_fields(model) | ground_fields(model)
+
+
+def ground_fields(model: Model) -> dict[str, FloatArray]:
+    """Return the soil's strength and weight, and the pore pressure, at the centre of each cell."""
+    section, centres, layers = model.section, model.centres(), model.layers
+    assert section is not None, "only the mesh of a section has layers"
+    return {
+        "cohesion": section.cohesion(centres, layers),
+        "friction_angle": np.array([layer.soil.friction_angle for layer in section.layers], dtype=float)[layers],
+        "unit_weight": section.unit_weights[layers].astype(float),
+        "pore_pressure": section.pore_pressure(centres, layers),
+    }
 
 
 def reinforcement_fields(model: Model) -> dict[str, FloatArray]:

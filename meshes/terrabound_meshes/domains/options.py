@@ -1,21 +1,30 @@
 """The `[mesh]` table."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from terrabound_mechanisms.ground.inputs import Input, Length, Ratio
+from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.domains.homogenisation import reason_for_lines
 
 
 class MeshOptions(Input):
     """The mesh that is written for FE codes. The numerical bounds make their own."""
 
-    element: Literal["triangle", "quadrilateral"] = Field(default="triangle", description="Shape of the cells.")
+    element: Literal["triangle", "quadrilateral"] = Field(
+        default="triangle", description="Shape of the cells. Abaqus gets quadrilaterals unless this is given."
+    )
     order: Literal[1, 2] = Field(default=2, description="1 for linear cells, which lock at collapse; 2 for quadratic.")
     size: Length | None = Field(
         default=None, gt=0, description="Size of the cells along the mechanism. By default it follows the section."
     )
     growth: Ratio = Field(default=0.25, ge=0, le=2, description="Growth of the cell size with distance from there.")
     reinforcement: Literal["smeared", "lines"] = Field(
-        default="smeared", description="Nails and sheets as a homogenised region, or as embedded lines."
+        default="smeared",
+        description="Rows as a homogenised region, or as lines. A lone row or an anchor always makes them lines.",
     )
+
+    def suited_to(self, section: Section) -> Self:
+        """Return these options, with rows as lines if those of `section` may not be smeared."""
+        return self.model_copy(update={"reinforcement": "lines"}) if reason_for_lines(section) else self
