@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from terrabound_mechanisms.methods.analysis import Analysis
 
 FORMAT = 1
+
+Status = Literal["pass", "fail", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,78 @@ class Finding:
         return f"{number} {'' if self.value is None else self.unit}".strip()
 
 
+@dataclass(frozen=True)
+class Check:
+    """One thing that must reach `required`, with the best rigorous bounds on it. A side that is not proved is None."""
+
+    name: str
+    required: float
+    lower: float | None
+    upper: float | None
+    unit: str = ""
+
+    @property
+    def status(self) -> Status:
+        """A failure needs an upper bound below what is required, and a pass a lower bound that reaches it."""
+        if self.upper is not None and self.upper < self.required:
+            return "fail"
+        return "pass" if self.lower is not None and self.lower >= self.required else "undecided"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the design is safe enough: the outcome of its `checks`, what they cover, and what they do not."""
+
+    checks: tuple[Check, ...]
+    reason: str
+    checked: tuple[str, ...]
+    not_checked: tuple[str, ...]
+
+    @property
+    def governing(self) -> Check:
+        """The check that decides: the worst failure, or else the one that is furthest from a proved pass."""
+        return governing_check(self.checks)
+
+    @property
+    def status(self) -> Status:
+        """The status of the check that decides."""
+        return self.governing.status
+
+    def document(self) -> Document:
+        """Return the `verdict` of `result.json`."""
+        worst = self.governing
+        return {
+            "status": self.status,
+            "reason": self.reason,
+            "governing": worst.name,
+            "required": worst.required,
+            "lower": worst.lower,
+            "upper": worst.upper,
+            "checks": [asdict(check) | {"status": check.status} for check in self.checks],
+            "checked": self.checked,
+            "not_checked": self.not_checked,
+        }
+
+
+def governing_check(checks: Sequence[Check]) -> Check:
+    """Return the check with the worst status, and of those the one with the least margin."""
+
+    def severity(check: Check) -> tuple[int, float]:
+        value = check.lower if check.status == "pass" else check.upper
+        return ("fail", "undecided", "pass").index(check.status), math.inf if value is None else value / check.required
+
+    return min(checks, key=severity)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The answer to a case, in kN, m, kPa, degrees and days.
 
     `results` and `mechanisms` have the keys of `result.json`. `skipped` gives the reason for each mechanism that does
     not apply. `headline` says of each main result what kind of number it is. `bounds` is the numerical bracket, once
-    `terrabound.bounds` or `terrabound.run` has found it.
+    `terrabound.bounds` or `terrabound.run` has found it; the lines that it supersedes then move from `headline` to
+    `superseded`. There is a `verdict` if the case says what is required. `notes` state limits of the method that hold
+    for every case of this sort; `warnings` are about this one.
     """
 
     case: Case
@@ -58,6 +125,9 @@ class Result:
     skipped: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     bounds: Bounds | None = None
+    verdict: Verdict | None = None
+    superseded: tuple[Finding, ...] = ()
+    notes: tuple[str, ...] = ()
     _html: Callable[[Result], str] | None = field(default=None, repr=False)  # draws it in a notebook
 
     @property
@@ -83,12 +153,14 @@ class Result:
                 "terrabound": __version__,
                 "kind": self.case.kind,
                 "case": self.case.document(),
+                **({"verdict": self.verdict.document()} if self.verdict else {}),
                 "results": self.results,
-                "standing": {finding.key: finding.standing for finding in self.headline if finding.standing},
+                "standing": {line.key: line.standing for line in (*self.headline, *self.superseded) if line.standing},
                 "mechanisms": {name: mechanism.document() for name, mechanism in self.mechanisms.items()},
                 "skipped": self.skipped,
                 **({"bounds": self.bounds.document()} if self.bounds else {}),
                 "warnings": self.warnings,
+                "notes": self.notes,
             }
         )
         return document
@@ -96,9 +168,13 @@ class Result:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SectionResult(Result):
-    """The answer for a plane section, with its `analyses`: one for each combination of factors, the worst first."""
+    """The answer for a plane section, with its `analyses`: one for each combination of factors, the worst first.
+
+    `stages` holds the answer for each earlier state of the works that enters the verdict, under its own case's title.
+    """
 
     analyses: tuple[Analysis, ...] = field(repr=False)
+    stages: tuple[SectionResult, ...] = field(default=(), repr=False)
 
     @property
     def situations(self) -> list[Analysis]:

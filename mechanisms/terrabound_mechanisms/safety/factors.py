@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import TypeVar
 
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Layer, PointField, Section
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.safety.inputs import Safety, Variation
 
+Row = TypeVar("Row", Bar, Family)
+
 LEAST_FRICTION_ANGLE = 20.0
 """Gässler (1988) takes the excess of the friction angle over this as lognormal."""
+
+_FULL_SHIFT_ANGLE = 30.0
 
 
 def characteristic_value(mean: float, variation: float, shift: float = 0.0, fractile: float = 0.1) -> float:
@@ -34,10 +40,19 @@ def characteristic_value(mean: float, variation: float, shift: float = 0.0, frac
 
 
 def characteristic_soil(soil: Soil, variation: Variation) -> Soil:
-    """Return `soil` with the fractiles of its strength. An angle of 20° or less is taken as lognormal unshifted."""
-    shift = LEAST_FRICTION_ANGLE if soil.friction_angle > LEAST_FRICTION_ANGLE else 0.0
-    angle = characteristic_value(soil.friction_angle, variation.friction_angle, shift)
-    return soil.weakened(angle, 1 / characteristic_value(1.0, variation.cohesion))
+    """Return `soil` with the fractiles of its strength.
+
+    Gässler's shift of 20° is for sands. Near it, it would leave no room for scatter, so it fades to 0 from 30° to 20°.
+    """
+    share = (soil.friction_angle - LEAST_FRICTION_ANGLE) / (_FULL_SHIFT_ANGLE - LEAST_FRICTION_ANGLE)
+    shift, fractile = LEAST_FRICTION_ANGLE * min(max(share, 0.0), 1.0), variation.fractile or 0.1
+    angle = characteristic_value(soil.friction_angle, variation.friction_angle, shift, fractile)
+    return soil.weakened(angle, 1 / characteristic_value(1.0, variation.cohesion, fractile=fractile))
+
+
+def characteristic_bond(variation: Variation) -> float:
+    """Return the characteristic bond over its mean."""
+    return characteristic_value(1.0, variation.bond, fractile=variation.fractile or 0.1)
 
 
 @dataclass(frozen=True)
@@ -53,6 +68,8 @@ class Factors:
     surcharge: float = 1.0
     bond: float = 1.0
     strength: float = 1.0
+    facing: float | None = None  # by default that on `strength`
+    earthquake: bool = True  # whether the combination includes the case's earthquake
 
     def soil(self, soil: Soil) -> Soil:
         """Return the design values of a soil with characteristic values."""
@@ -75,15 +92,23 @@ class Factors:
             excess_pore_pressure=_scaled(layer.excess_pore_pressure, self.weight),
         )
 
+    def _reinforcement(self, row: Row) -> Row:
+        # A sheet grips by friction, which must lose no less than the soil's own.
+        bond = max(self.bond, self.friction) if row.kind == "sheet" else self.bond
+        design = row.factored(bond, self.strength)
+        return replace(design, head_strength=row.head_strength / self.facing) if self.facing else design
+
     def applied_to(self, section: Section) -> Section:
         """Return the design values of a section with characteristic values."""
         if self == Factors(self.name):
             return section
+        if not self.earthquake:
+            section = replace(section, seismic=0.0, seismic_vertical=0.0, seismic_reverses=False)
         return replace(
             section,
             layers=tuple(map(self._layer, section.layers)),
-            bars=tuple(bar.factored(self.bond, self.strength) for bar in section.bars),
-            families=tuple(family.factored(self.bond, self.strength) for family in section.families),
+            bars=tuple(map(self._reinforcement, section.bars)),
+            families=tuple(map(self._reinforcement, section.families)),
             loads=tuple(load.factored(self.weight if load.permanent else self.surcharge) for load in section.loads),
             water=section.water and section.water.factored(self.weight),
             pore_field=section.pore_field and section.pore_field.factored(self.weight),
@@ -96,30 +121,55 @@ def _scaled(field: PointField | None, factor: float) -> PointField | None:
 
 NO_FACTORS = Factors("none")
 
-# EN 1997-1:2004, Annex A, recommended values. It does not cover nails, so bond takes the factors of anchorages.
-_M2 = Factors("", friction=1.25, cohesion=1.25, undrained_strength=1.4, surcharge=1.3)
-_DA1 = (Factors("DA1-1", weight=1.35, surcharge=1.5, bond=1.1), replace(_M2, name="DA1-2", bond=1.1))
-# For slopes DA2 factors the effect of the actions, so the 1.35 on the weight must not also raise the friction.
-_DA2 = Factors("DA2", friction=1.35 * 1.1, cohesion=1.1, undrained_strength=1.1, weight=1.35, surcharge=1.5, bond=1.1)
-_SETS = {
+# EN 1997 does not cover nails or sheets. These two are our own choice, after what national annexes are recalled to use.
+EUROCODE_BOND = 1.5
+EUROCODE_STRENGTH = 1.15
+
+# EN 1997-1:2004, Annex A, recommended values.
+_M1 = Factors("", bond=EUROCODE_BOND, strength=EUROCODE_STRENGTH)
+_M2 = replace(_M1, friction=1.25, cohesion=1.25, undrained_strength=1.4)
+_R2 = replace(_M1, friction=1.1, cohesion=1.1, undrained_strength=1.1)
+_DA1_1 = replace(_M1, name="DA1-1", weight=1.35, surcharge=1.5)
+_DA1_2 = replace(_M2, name="DA1-2", surcharge=1.3)
+_GAESSLER = Factors("gaessler", friction_angle=1.1, cohesion=1.4, undrained_strength=1.4, bond=1.3)
+# FHWA GEC 7 (2015), Table 5.1, on unfactored loads. Its overall factor of safety is the one on the soil's strength.
+_GEC7 = Factors("GEC7", friction=1.5, cohesion=1.5, undrained_strength=1.5, bond=2.0, strength=1.8, facing=1.5)
+_GEC7_SEISMIC = Factors("GEC7", friction=1.1, cohesion=1.1, undrained_strength=1.1, bond=1.5, strength=1.35, facing=1.1)
+
+_STATIC = {
     "none": (NO_FACTORS,),
-    "gaessler": (
-        Factors("gaessler", friction_angle=1.1, cohesion=1.4, undrained_strength=1.4, surcharge=1.3, bond=1.3),
-    ),
-    "DA1": _DA1,
-    "DA1-1": _DA1[:1],
-    "DA1-2": _DA1[1:],
-    "DA2": (_DA2,),
-    "DA3": (replace(_M2, name="DA3"),),
+    "gaessler": (replace(_GAESSLER, surcharge=1.3),),
+    "DA1": (_DA1_1, _DA1_2),
+    "DA1-1": (_DA1_1,),
+    "DA1-2": (_DA1_2,),
+    # For slopes DA2 factors the effect of the actions, so the 1.35 on the weight must not also raise the friction.
+    "DA2": (replace(_R2, name="DA2", friction=1.35 * 1.1, weight=1.35, surcharge=1.5),),
+    "DA3": (replace(_M2, name="DA3", surcharge=1.3),),
+    "GEC7": (_GEC7,),
+}
+# In an earthquake all actions are taken at 1.
+_SEISMIC = {
+    "gaessler": _GAESSLER,
+    "DA1": _M2,
+    "DA1-1": _M1,
+    "DA1-2": _M2,
+    "DA2": _R2,
+    "DA3": _M2,
+    "GEC7": _GEC7_SEISMIC,
 }
 
 
-def combinations(safety: Safety) -> tuple[Factors, ...]:
-    """Return each combination of factors that the design must meet."""
+def combinations(safety: Safety, seismic: bool = False) -> tuple[Factors, ...]:
+    """Return each combination of factors that the design must meet.
+
+    If the case is `seismic`, a named set gives its static combinations without the earthquake, and one more with it.
+    """
     own = safety.own.model_dump(exclude_none=True) if safety.own else {}
-    if not own:
-        return _SETS[safety.factors]
-    return tuple(
-        replace(factors, name="own" if safety.factors == "none" else f"{factors.name} with own", **own)
-        for factors in _SETS[safety.factors]
-    )
+    if safety.factors == "none":
+        return (replace(NO_FACTORS, name="own", **own),) if own else (NO_FACTORS,)
+    suffix = " with own" if own else ""
+    static = [replace(each, name=each.name + suffix, **own) for each in _STATIC[safety.factors]]
+    if not seismic:
+        return tuple(static)
+    shaken = replace(_SEISMIC[safety.factors], name=f"{safety.factors} seismic{suffix}", **own)
+    return (*(replace(each, earthquake=False) for each in static), shaken)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from terrabound.cases.case import Case
+from terrabound.jobs.verdict import with_verdict
 from terrabound.kinds import kind_named
 from terrabound.result import Result
 from terrabound_mechanisms.ground.inputs import slips
@@ -11,7 +12,7 @@ from terrabound_mechanisms.ground.inputs import slips
 def solve(case: Case) -> Result:
     """Return the analytical answer to a case. It needs neither Gmsh nor VTK, and writes nothing."""
     result = kind_named(case.kind).solve(case)
-    return replace(result, warnings=(*slips(case), *result.warnings), _html=_in_notebook)
+    return with_verdict(replace(result, warnings=(*slips(case), *result.warnings), _html=_in_notebook))
 
 
 def _in_notebook(result: Result) -> str:

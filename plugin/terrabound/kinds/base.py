@@ -14,6 +14,7 @@ from terrabound.cases.case import Case, SectionCase
 from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.ground.domain import cut_to
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.safety.inputs import Safety
 
 if TYPE_CHECKING:
     from terrabound.pictures.scene import Scene
@@ -56,6 +57,11 @@ class Kind(ABC, Generic[SomeCase]):
 
 class SectionKind(Kind[SomeSectionCase]):
     """A kind that becomes a `Section`, and so shares its mesh, bounds, cards and overlay with the others."""
+
+    def required(self, case: SomeSectionCase) -> float | None:
+        """Return the factor of safety, or for a footing the bearing pressure, to reach; None if none is asked for."""
+        safety = getattr(case, "safety", None)
+        return safety.required_factor if isinstance(safety, Safety) else None
 
     def section(self, result: Result, growth: float = 1.0) -> Section:
         """Return the design values of the worst situation, cut to its domain with `growth` times the reach."""

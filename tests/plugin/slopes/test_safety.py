@@ -41,11 +41,11 @@ def test_gaesslers_means_become_his_design_values():
 @pytest.mark.parametrize(
     ("safety", "soil", "bond", "load"),
     [
-        ({"factors": "DA1-1"}, (18 * 1.35, 5, 34), 30 / 1.1, 30),
-        ({"factors": "da1-2"}, (18, 4, over(34, 1.25)), 30 / 1.1, 26),
-        ({"factors": "DA2"}, (18, 5 / 1.485, over(34, 1.485)), 30 / 1.485, 30 / 1.35),
-        ({"factors": "DA3"}, (18, 4, over(34, 1.25)), 30, 26),
-        ({"factors": "DA3", "own": {"bond": 1.5}}, (18, 4, over(34, 1.25)), 20, 26),
+        ({"factors": "DA1-1"}, (18 * 1.35, 5, 34), 30 / 1.5, 30),
+        ({"factors": "da1-2"}, (18, 4, over(34, 1.25)), 30 / 1.5, 26),
+        ({"factors": "DA2"}, (18, 5 / 1.485, over(34, 1.485)), 30 / 1.5 / 1.35, 30 / 1.35),
+        ({"factors": "DA3"}, (18, 4, over(34, 1.25)), 30 / 1.5, 26),
+        ({"factors": "DA3", "own": {"bond": 2}}, (18, 4, over(34, 1.25)), 15, 26),
         ({"own": {"cohesion": 2, "friction_angle": 1.7}}, (18, 2.5, 20), 30, 20),
     ],
 )

@@ -68,7 +68,7 @@ def _mechanisms(case: SlopeCase, result: Result) -> Table:
     rows = [
         (
             name,
-            *(mechanism.values[key] for key in columns),
+            *(mechanism.values.get(key) for key in columns),
             "rigorous bound" if mechanism.rigorous else "estimate",
             f"collapses to {simpler}" if (simpler := mechanism.values["collapses_to"]) else "",
         )
@@ -81,13 +81,21 @@ def _shown(analysis: Analysis) -> Iterator[tuple[str, CriticalMechanism]]:
     """Yield the governing mechanism at failure and, for nails, the neediest one and the paper's own two wedges."""
     if analysis.governing is not None:
         answer = analysis.answers[analysis.governing]
-        if answer.at_failure.blocks[0].forces:
+        if _has_polygon(answer.at_failure):
             factor = readable(answer.value)
             yield f"Forces in {analysis.governing}, with the strength divided by {factor}", answer.at_failure
     for name in dict.fromkeys([analysis.density_governing or "two_wedge", "two_wedge"]):
         state = analysis.answers[name].at_required_density if name in analysis.answers else None
-        if state is not None and state.blocks[0].forces and state.found_as == name:
+        if state is not None and _has_polygon(state) and state.found_as == name:
             yield f"Forces in {name}, at the density that it requires", state
+
+
+def _has_polygon(state: CriticalMechanism) -> bool:
+    """Say whether a mechanism is of one or two rigid bodies, with the forces on each."""
+    shape = (len(state.blocks), len(state.slip_lines))
+    return shape in ((1, 1), (2, 3)) and all(
+        block.forces and all(force.name in FORCES for force in block.forces) for block in state.blocks
+    )
 
 
 def _state_parts(section: Section, state: CriticalMechanism) -> Iterator[Part]:
@@ -129,7 +137,7 @@ def _state_parts(section: Section, state: CriticalMechanism) -> Iterator[Part]:
 
 def _safety_parts(case: SlopeCase, analysis: Analysis) -> Iterator[Part]:
     yield _DESIGN
-    sets = combinations(case.safety)
+    sets = combinations(case.safety, seismic=case.seismic is not None)
     characteristic = section_of(case)
     given = section_of(case.model_copy(update={"safety": case.safety.model_copy(update={"variation": None})}))
     sections = [given, characteristic, *(factors.applied_to(characteristic) for factors in sets)]

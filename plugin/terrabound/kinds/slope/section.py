@@ -11,13 +11,12 @@ from terrabound_mechanisms.ground.builders.slope import slope_section, with_crac
 from terrabound_mechanisms.ground.builders.smearing import with_strips
 from terrabound_mechanisms.ground.loads import LineLoad, Surcharge
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.safety.factors import Factors, characteristic_soil, characteristic_value
-from terrabound_mechanisms.safety.inputs import Variation
+from terrabound_mechanisms.safety.factors import Factors, characteristic_bond, characteristic_soil
 
 
 def section_of(case: SlopeCase) -> Section:
     """Return the section of a case with its characteristic values: those given, or the fractiles of given means."""
-    variation = case.safety.variation or Variation()
+    variation = case.safety.scatter
     soils = [characteristic_soil(soil, variation) for soil in case.soil]
     loads: list[Surcharge | LineLoad] = [*case.surcharge, *case.line_load]
     section = slope_section(case.slope, soils, loads, case.water, case.seismic, pore_field_of(case.water))
@@ -29,4 +28,4 @@ def section_of(case: SlopeCase) -> Section:
         section = with_sheets(section, face, case.sheets)
     section = with_anchors(section, face, case.anchors)
     section = replace(with_strips(section, face, case.strips), reduces_reinforcement=case.safety.reduce == "all")
-    return Factors("characteristic", bond=1 / characteristic_value(1.0, variation.bond)).applied_to(section)
+    return Factors("characteristic", bond=1 / characteristic_bond(variation)).applied_to(section)

@@ -13,7 +13,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.sheets import Sheets
 from terrabound_mechanisms.methods.displacement.scope import uncovered, uniform_reach, wall_of
 from terrabound_mechanisms.methods.displacement.stability import analyse
-from terrabound_mechanisms.safety.factors import characteristic_value
+from terrabound_mechanisms.safety.factors import characteristic_bond
 
 if TYPE_CHECKING:
     from terrabound.kinds.slope.case import SlopeCase
@@ -71,7 +71,7 @@ def sheet_chapters(result: Result) -> list[Chapter]:
 
 def _characteristic(case: SlopeCase, sheets: Sheets) -> Sheets:
     """Return the sheets with the same fractile of their grip as the ultimate mechanisms start from."""
-    share = characteristic_value(1.0, case.safety.variation.bond if case.safety.variation else 0.0)
+    share = characteristic_bond(case.safety.scatter)
     friction = math.degrees(math.atan(share * math.tan(math.radians(sheets.interface_friction))))
     return sheets.model_copy(update={"interface_friction": friction, "adhesion": share * sheets.adhesion})
 

@@ -18,7 +18,8 @@ from terrabound_mechanisms.safety.factors import combinations
 def solve_slope(case: SlopeCase) -> SectionResult:
     """Return the least factor of safety of the mechanisms and, with nails, the most that any needs of them."""
     section = section_of(case)
-    analyses = [analyse(section, factors, case.slope.mechanisms) for factors in combinations(case.safety)]
+    sets = combinations(case.safety, seismic=bool(section.seismic or section.seismic_vertical))
+    analyses = [analyse(section, factors, case.slope.mechanisms) for factors in sets]
     worst_first = tuple(sorted(analyses, key=lambda each: each.value))
     worst = worst_first[0]
     results = _results(case, worst_first, analyses)

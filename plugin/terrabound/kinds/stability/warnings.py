@@ -56,6 +56,8 @@ def _outcome(analysis: Analysis, state: CriticalMechanism) -> Iterator[str]:
     if not factor:
         yield f"The slope cannot stand: it fails even with {1 / LEAST_FACTOR:g} times its strength."
         return
+    if "lower_end" not in state.values:
+        return
     length = math.dist(state.values["lower_end"], state.values["upper_end"])
     area = sum(shapely.Polygon(block.outline).area for block in state.blocks if len(block.outline) > 2)
     if area < _SHALLOW * length**2:

@@ -1,0 +1,130 @@
+"""The verdict on a section, and its one headline."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from terrabound.kinds import kind_named
+from terrabound.kinds.base import SectionKind
+from terrabound.kinds.stability.scope import checked, not_checked
+from terrabound.result import Check, Finding, Result, SectionResult, Verdict, governing_check
+from terrabound_meshes.bounds.outcome import Bounds
+
+SomeResult = TypeVar("SomeResult", bound=Result)
+
+# The lines of the mechanisms that a bracket on each quantity makes obsolete.
+_SUPERSEDED = {
+    "factor_of_safety": {"factor_of_safety", "nail_force_ratio", "required_density", "required_bond"},
+    "bearing_pressure": {"bearing_pressure", "collapse_load", "lower_bound", "gain", "load_ratio"},
+    "required_density": {"nail_force_ratio", "required_density", "required_bond"},
+}
+_NAIL_LINES = {"available_density", "density_governing"}  # they mean nothing without the required density
+_SAME_FAILURE = 0.03  # a mechanism this close to the upper bound describes how the ground fails
+
+
+def with_verdict(result: SomeResult) -> SomeResult:
+    """Return a section's result with its verdict, if one is asked for, and with the bracket leading its headline.
+
+    It may be called again, once there are bounds. A result that has no plane section is returned as it is.
+    """
+    if not isinstance(result, SectionResult):
+        return result
+    verdict, results = _verdict(result), dict(result.results)
+    kept, superseded = _one_headline(result)
+    if verdict is not None:
+        kept.insert(0, Finding("verdict", "Verdict", verdict.status.upper(), "", verdict.reason))
+        if verdict.status != "undecided" and "design_met" in results:
+            results["design_met"] = verdict.status == "pass"
+    return replace(result, results=results, verdict=verdict, headline=tuple(kept), superseded=tuple(superseded))
+
+
+def _verdict(result: SectionResult) -> Verdict | None:
+    whole = "The finished works" if result.stages else "Bearing capacity" if _is_footing(result) else "Stability"
+    states = [(whole, result), *((stage.case.title or "", stage) for stage in result.stages)]
+    checks = tuple(check for name, state in states for check in _check(name, state))
+    if not checks:
+        return None
+    worst = governing_check(checks)
+    reason = _reason(worst, bracketed=_counts(result))
+    if result.stages and worst.name != whole:
+        reason += f" ({worst.name[0].lower()}{worst.name[1:]})"
+    return Verdict(checks, reason, tuple(checked(result)), tuple(not_checked(result)))
+
+
+def _is_footing(result: SectionResult) -> bool:
+    return result.analyses[0].section.footing is not None
+
+
+def _counts(result: SectionResult) -> bool:
+    """Say whether there is a bracket on the quantity that is required."""
+    return result.bounds is not None and result.bounds.quantity in ("factor_of_safety", "bearing_pressure")
+
+
+def _check(name: str, result: SectionResult) -> Iterator[Check]:
+    """Yield the best rigorous bounds on one state of the ground, if anything is required of it."""
+    kind = kind_named(result.case.kind)
+    required = kind.required(result.case) if isinstance(kind, SectionKind) else None
+    if required is None:
+        return
+    uppers = [
+        answer.value
+        for analysis in result.analyses
+        for method, answer in analysis.answers.items()
+        if analysis.methods[method].rigorous and math.isfinite(answer.value)
+    ]
+    lowers = [] if result.results.get("lower_bound") is None else [result.results["lower_bound"]]
+    if result.bounds is not None and _counts(result):
+        lower, upper = _proved(result.bounds)
+        lowers += [] if lower is None else [lower]
+        uppers += [] if upper is None else [upper]
+    upper = min(uppers, default=None)
+    # A stress field above a rigorous mechanism is of other ground than the mechanism, and proves nothing.
+    lowers = [lower for lower in lowers if upper is None or lower <= upper * (1 + 1e-6)]
+    yield Check(name, required, max(lowers, default=None), upper, "kPa" if _is_footing(result) else "")
+
+
+def _proved(bounds: Bounds) -> tuple[float | None, float | None]:
+    """Return the sides of a bracket that hold for the whole ground, and not only for the part that was meshed."""
+    if bounds.outcome == "collapse_under_weight":
+        return None, 0.0
+    return None if bounds.outcome == "edge_of_domain" else bounds.lower, bounds.upper
+
+
+def _reason(check: Check, bracketed: bool) -> str:
+    required = f"{check.required:.4g} {check.unit}".strip()
+    if check.status == "pass":
+        return f"the lower bound reaches the required {required}"
+    if check.status == "fail":
+        return f"an upper bound is below the required {required}"
+    if not bracketed:
+        return f"no mechanism fails the required {required}; only `terrabound bounds` can prove a pass"
+    if check.lower is None:
+        return f"no lower bound was proved to set against the required {required}"
+    return f"the required {required} lies inside the bracket"
+
+
+def _one_headline(result: SectionResult) -> tuple[list[Finding], list[Finding]]:
+    """Return the lines that stay, with any bracket first, and those that it supersedes."""
+    lines = [line for line in result.headline if line.key != "verdict"]
+    bracket, bounds = [line for line in lines if line.key == "bounds"], result.bounds
+    if bounds is None or not bracket or (bounds.lower is None and bounds.upper is None):
+        return lines, list(result.superseded)
+    obsolete = set(_SUPERSEDED.get(bounds.quantity, ()))
+    if bounds.quantity == "factor_of_safety":
+        obsolete |= _NAIL_LINES
+    if obsolete and bounds.quantity != "required_density" and not mechanism_governs(result):
+        obsolete.add("governing")
+    kept = [line for line in lines if line.key not in obsolete | {"bounds"}]
+    return [*bracket, *kept], [*result.superseded, *(line for line in lines if line.key in obsolete)]
+
+
+def mechanism_governs(result: Result) -> bool:
+    """Say whether the best mechanism is the failure, as far as is known: the bounds have found none clearly worse."""
+    bounds = result.bounds
+    if bounds is None or bounds.upper is None or bounds.quantity not in ("factor_of_safety", "bearing_pressure"):
+        return True
+    value = result.results.get(bounds.quantity)
+    return value is not None and value <= (1 + _SAME_FAILURE) * bounds.upper
