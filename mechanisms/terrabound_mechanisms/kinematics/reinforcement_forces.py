@@ -54,13 +54,14 @@ class Rows:
         self._is_nail = np.array([bar.kind == "nail" for bar in bars])
         self._heads = profile.inward(np.array([bar.head for bar in bars]))
         self._along = (profile.inward(np.array([bar.tail for bar in bars])) - self._heads) / self._lengths
+        self._ends = np.array([self._heads, self._heads + self._lengths * self._along])[..., None]
         # A hair lower than they are, so that a line which starts at a head passes over that bar.
         self._offsets = dot(1j * self._along, self._heads - 1e-9j * profile.height)[:, None]
 
     def cuts(self, slip: Slip) -> Cuts:
         """Return where the lines cut bars that resist, and what those can carry there."""
         paths = slip.paths
-        found = paths.arcs.crossings(1j * self._along[:, None], self._offsets)
+        found = paths.arcs.crossings(1j * self._along[:, None], self._offsets, paths.arcs.near(*self._ends))
         point, bar, along = paths.arcs.take(found.arc).at(found.share), found.line, self._along[found.line]
         line = found.arc if paths.owner is None else paths.owner[found.arc]
         station, sense = dot(along, point - self._heads[bar]), np.where(found.rising, 1.0, -1.0)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.kinematics.profile import Profile
@@ -17,6 +18,7 @@ Values = TypeVar("Values", FloatArray, BoolArray, IntArray)
 TIGHTEST = 8.0
 """The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
 _FEW_SIDES = 24
+_MOST_REENTRIES = 41  # of a line into layers that it has already passed
 _DEPTH_SAMPLES = 25
 _PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
 
@@ -66,14 +68,16 @@ class SlipPaths:
         return np.concatenate(pieces)
 
 
-def across(arcs: Arcs, sides: ComplexArray, column: IntArray | None = None) -> tuple[Crossings, ComplexArray]:
+def across(
+    arcs: Arcs, sides: ComplexArray, column: IntArray | None = None, falling_only: bool = False
+) -> tuple[Crossings, ComplexArray]:
     """Return where arcs cross segments, and the points. A crossing is `rising` when it goes to its segment's left.
 
     `sides` holds the starts and the ends as (2, segments, columns). Each arc meets its `column`, or the only one.
     """
     count = sides.shape[1]
     if count <= _FEW_SIDES:
-        return _across(arcs, *(sides if column is None else sides[:, :, column]))
+        return _across(arcs, sides if column is None else sides[:, :, column], falling_only)
     # Along a surveyed line, an arc comes near only a few runs of segments.
     size = math.isqrt(count // 2)
     index = np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
@@ -82,13 +86,13 @@ def across(arcs: Arcs, sides: ComplexArray, column: IntArray | None = None) -> t
     radius = np.abs(runs - centre[:, None]).max(axis=(0, 2))
     column = np.zeros(len(arcs.start), dtype=np.int64) if column is None else column
     run, arc = np.nonzero(arcs.may_meet(centre[:, column], radius[:, column]))
-    found, points = _across(arcs.take(arc), *sides[:, index[run].T, column[arc]])
+    found, points = _across(arcs.take(arc), sides[:, index[run].T, column[arc]], falling_only)
     return found._replace(arc=arc[found.arc], line=index[run[found.arc], found.line]), points
 
 
-def _across(arcs: Arcs, start: ComplexArray, end: ComplexArray) -> tuple[Crossings, ComplexArray]:
-    step = end - start
-    found = arcs.crossings(1j * step, dot(1j * step, start))
+def _across(arcs: Arcs, sides: ComplexArray, falling_only: bool) -> tuple[Crossings, ComplexArray]:
+    start, step = sides[0], sides[1] - sides[0]
+    found = arcs.crossings(1j * step, dot(1j * step, start), arcs.near(*sides), falling_only)
     column = found.arc if step.shape[1] > 1 else 0
     points, step = arcs.take(found.arc).at(found.share), step[found.line, column]
     on = np.abs(dot(step, points - start[found.line, column]) / np.abs(step) ** 2 - 0.5) <= 0.5 + 1e-10
@@ -116,49 +120,52 @@ def split(profile: Profile, arcs: Arcs) -> SlipPaths:
 
 
 class Walked(NamedTuple):
-    """Slip lines, where each comes out of the ground, and whether it does."""
+    """Slip lines, where each comes out of the ground in each way that it was walked, and whether it does."""
 
     paths: SlipPaths
     ends: ComplexArray
     arrived: BoolArray
 
 
-def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, way: int = 1) -> Walked:
-    """Follow the motion of each of the arcs `aim` from its start, onwards (1) or back (-1), out of the ground.
+def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: tuple[int, ...] = (1,)) -> Walked:
+    """Follow the motion of each of the arcs `aim` from its start out of the ground: onwards (1), back (-1), or both.
 
     In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. A line
     does not arrive if it meets a support, rises above its pole, or would be turned straight back by a layer.
     """
-    count, motion = len(aim.start), aim.motion()
-    ends, arrived = aim.end.copy(), np.zeros(count, dtype=bool)
-    live, point, friction = np.arange(count), aim.start, aim.friction
+    count = len(aim.start)
+    line, way = np.tile(np.arange(count), len(ways)), np.repeat(np.array(ways, dtype=float), count)
+    motion, ends, out = aim.motion(), aim.end[line], np.zeros(len(line), dtype=bool)
+    live, point, friction = np.arange(len(line)), aim.start[line], aim.friction[line]
     pieces = []
-    for _ in range(2 * len(profile.friction) + 40):
-        velocity = motion.take(live).at(point)
-        layer, able = _entered(profile, point, -way * velocity, friction, mobilised[live])
-        friction = profile.friction[layer] * mobilised[live]
-        arcs = _onwards(profile, point, Turning(velocity, motion.spin[live]), friction, way)
+    for step in range(1, 2 * len(profile.friction) + _MOST_REENTRIES):
+        there = Turning(motion.take(line[live]).at(point), motion.spin[line[live]])
+        layer, able = _entered(profile, point, -way[live] * there.velocity, friction, mobilised[line[live]])
+        friction = profile.friction[layer] * mobilised[line[live]]
+        arcs = _onwards(profile, point, there, friction, way[live])
         leaves = _leaving(profile, arcs, layer)
-        going = able & (velocity.real < 0) & (leaves <= 1)
+        going = able & (there.velocity.real < 0) & (leaves <= 1)
         arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
         arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
         heading = arcs.tangent * np.exp(arcs.turn)
-        pieces.append((arcs if way > 0 else Arcs(arcs.end, arcs.start, -heading, -arcs.turn), layer[going], live))
-        out = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
-        ends[live], arrived[live] = arcs.end, out
-        live, point, friction = live[~out], arcs.end[~out], friction[~out]
+        pieces.append((*arcs, heading, layer[going], line[live], step * way[live]))
+        ends[live] = arcs.end
+        out[live] = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
+        live, point, friction = live[~out[live]], arcs.end[~out[live]], friction[~out[live]]
         if not live.size:
             break
-    arrived[arrived] = profile.on_surface(ends[arrived])
-    return Walked(chained(pieces[::way], arrived), ends, arrived)
+    out[out] = profile.on_surface(ends[out])
+    arrived = np.asarray(out.reshape(len(ways), count).all(axis=0))
+    return Walked(_in_order(pieces, arrived), ends.reshape(len(ways), count), arrived)
 
 
-def chained(pieces: Sequence[tuple[Arcs, IntArray, IntArray | None]], wanted: BoolArray) -> SlipPaths:
-    """Return the `wanted` lines, from batches of their arcs with the layer and the line of each."""
-    parts, layers, owners = zip(*pieces, strict=True)
-    owner = np.concatenate(owners)
-    kept = wanted[owner]
-    return SlipPaths(Arcs.joined(parts).take(kept), np.concatenate(layers)[kept], owner[kept], len(wanted))
+def _in_order(pieces: Sequence[tuple[NDArray[Any], ...]], wanted: BoolArray) -> SlipPaths:
+    """Return the `wanted` lines from the steps of a walk, with the arcs that were walked backwards turned round."""
+    start, end, tangent, turn, heading, layer, owner, rank = map(np.concatenate, zip(*pieces, strict=True))
+    arcs = Arcs(*np.where(rank > 0, [start, end, tangent, turn], [end, start, -heading, -turn]))
+    kept = np.flatnonzero(wanted[owner])
+    kept = kept[np.argsort(rank[kept], kind="stable")]
+    return SlipPaths(arcs.take(kept), layer[kept], owner[kept], len(wanted))
 
 
 def _entered(
@@ -175,7 +182,7 @@ def _entered(
     return tried, layer == tried
 
 
-def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: int) -> Arcs:
+def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: FloatArray) -> Arcs:
     """Return arcs from `point`, with the motion `there`, up to the level of the pole or right out of the profile."""
     tangent = -way * there.velocity * (1 + 1j * friction)
     level = np.clip(np.pi / 2 + 1e-9 - way * np.angle(-there.velocity), 1e-9, 3.14)
@@ -186,8 +193,8 @@ def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: Fl
 
 def _leaving(profile: Profile, arcs: Arcs, layer: IntArray) -> FloatArray:
     """Return the u at which each arc first leaves its layer; infinite if it stays."""
-    found, _ = across(arcs, profile.sides, layer)
-    outwards = ~found.rising & (found.share > 1e-12)
+    found, _ = across(arcs, profile.sides, layer, falling_only=True)
+    outwards = found.share > 1e-12
     first = np.full(len(arcs.start), np.inf)
     np.minimum.at(first, found.arc[outwards], found.share[outwards])
     return first

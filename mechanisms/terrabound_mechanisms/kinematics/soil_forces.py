@@ -58,13 +58,14 @@ class LineIntegral:
             left, right = field(middles - aside, None), field(middles + aside, None)
             pieces = pieces[np.abs(left - right) > 1e-5 * np.abs(left + right)]
         start, end = profile.inward(pieces).T
-        self._normals = 1j * (end - start)[:, None]
+        self._ends, self._normals = (start[:, None], end[:, None]), 1j * (end - start)[:, None]
         self._offsets = dot(self._normals, start[:, None])
 
     def along(self, paths: SlipPaths, turn: complex) -> Wrench:
         """Return the force of the field on each line, with dp multiplied by `turn`: 1 along it, and i to its left."""
         arcs, profile = paths.arcs, self._profile
-        arc, points, steps = arcs.quadrature(arcs.breaks(arcs.crossings(self._normals, self._offsets), *self._even))
+        kinks = arcs.crossings(self._normals, self._offsets, arcs.near(*self._ends))
+        arc, points, steps = arcs.quadrature(arcs.breaks(kinks, *self._even))
         values = self._field(profile.outward(points.ravel()), np.tile(profile.layers[paths.layer[arc]], len(points)))
         forces = turn * values.reshape(points.shape) * steps * paths.in_contact[arc]
         wrench = Wrench(forces.sum(axis=0), cross(points, forces).sum(axis=0))

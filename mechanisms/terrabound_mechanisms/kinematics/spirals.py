@@ -152,23 +152,41 @@ class Arcs(NamedTuple):
         gap = np.abs(there - np.clip(there.real, 0.0, 1.0))
         return np.asarray((speed <= bend) | (gap * speed <= 1.001 * radius))
 
-    def crossings(self, normal: ComplexArray, offset: FloatArray) -> Crossings:
-        """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs)."""
-        facing = normal.conjugate()
-        first, last = (facing * self.start).real - offset, (facing * self.end).real - offset
+    def near(self, start: ComplexArray, end: ComplexArray) -> BoolArray:
+        """Return False for segments, given as (segments, 1) or (segments, arcs), that the arcs surely miss."""
+        # Each arc lies in the box of its ends and of the points at which it is level or upright.
+        shares = self.parallel(np.array([[1.0], [1j]]))
+        turning, extremes = np.nonzero(shares < 1), np.array([self.end, self.end])
+        extremes[turning] = self.take(turning[1]).at(shares[turning])
+        slack, overlap = 1e-8 * np.abs(self.end - self.start), np.ones((len(start), len(self.start)), dtype=bool)
+        for part, extreme in ((np.imag, extremes[0]), (np.real, extremes[1])):
+            first, last, middle = part(self.start), part(self.end), part(extreme)
+            overlap &= np.maximum(part(start), part(end)) >= np.minimum(np.minimum(first, last), middle) - slack
+            overlap &= np.minimum(part(start), part(end)) <= np.maximum(np.maximum(first, last), middle) + slack
+        return overlap
+
+    def crossings(
+        self, normal: ComplexArray, offset: FloatArray, near: BoolArray | None = None, falling_only: bool = False
+    ) -> Crossings:
+        """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs).
+
+        `near` marks the pairs of a line and an arc that are worth a look. `falling_only` leaves out `rising` crossings.
+        """
+        line, arc = np.nonzero(np.ones((len(normal), len(self.start)), dtype=bool) if near is None else near)
+        facing = normal[line, arc if normal.shape[1] > 1 else 0].conjugate()
+        offset, arcs = offset[line, arc if offset.shape[1] > 1 else 0], self.take(arc)
+        first, last = (facing * arcs.start).real - offset, (facing * arcs.end).real - offset
         # The distance from a line has one turning point at most, and one root at most on each side of that.
-        middle = self.parallel(1j * normal)
-        amplitude = facing * (self.tangent / self.turn)
-        extreme = last.copy()
-        line, arc = np.nonzero(middle < 1)
-        extreme[line, arc] = (
-            first[line, arc] + (amplitude[line, arc] * np.expm1(self.turn[arc] * middle[line, arc])).real
-        )
-        half, line, arc = np.nonzero(np.array([(first > 0) != (extreme > 0), (extreme > 0) != (last > 0)]))
-        late, split, base = half > 0, middle[line, arc], first[line, arc]
-        rising = (extreme[line, arc] > 0) != late
-        bracket = np.where(late, split, 0.0), np.where(late, 1.0, split)
-        return Crossings(arc, line, _root(base, amplitude[line, arc], self.turn[arc], bracket, rising), rising)
+        middle, extreme = arcs.parallel(1j * facing.conjugate()), last.copy()
+        amplitude, turns = facing * (arcs.tangent / arcs.turn), np.flatnonzero(middle < 1)
+        extreme[turns] = first[turns] + (amplitude[turns] * np.expm1(arcs.turn[turns] * middle[turns])).real
+        before, after = np.array([first, extreme]), np.array([extreme, last])
+        half, pair = np.nonzero((before > 0) & (after <= 0) if falling_only else (before > 0) != (after > 0))
+        late, rising = half > 0, after[half, pair] > 0
+        bracket = np.where(late, middle[pair], 0.0), np.where(late, 1.0, middle[pair])
+        secant = before[half, pair] / (before[half, pair] - after[half, pair])
+        share = _root(first[pair], amplitude[pair], arcs.turn[pair], bracket, rising, secant)
+        return Crossings(arc[pair], line[pair], share, rising)
 
     def breaks(self, crossings: Crossings, *others: FloatArray) -> FloatArray:
         """Return, as (arcs, breaks), the u of each arc's ends, of its `crossings` and of `others`, in order."""
@@ -200,10 +218,11 @@ def _root(
     turn: ComplexArray,
     bracket: tuple[FloatArray, FloatArray],
     rising: BoolArray,
+    guess: FloatArray | float = 0.5,
 ) -> FloatArray:
     """Solve base + Re(amplitude (e^{κu} − 1)) = 0 by parabolas, which unlike tangents cope with a grazing arc."""
     low, high = bracket
-    sign, share = np.where(rising, 1.0, -1.0), (low + high) / 2
+    sign, share = np.where(rising, 1.0, -1.0), low + guess * (high - low)
     roots, live = np.empty(len(share)), np.arange(len(share))
     for _ in range(30):
         grown = amplitude * np.expm1(turn * share)

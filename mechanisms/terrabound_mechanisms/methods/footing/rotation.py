@@ -80,12 +80,12 @@ class _TurningBlock:
         entry = profile.point_at(self._width * (1 + 4 * behind**2))
         turn = np.asarray(1j - profile.friction[profile.nearest_layer(entry)], dtype=complex)
         aim = Arcs.leaving(entry, (entry - pole) * turn, turn)
-        return pole, aim, walk(profile, aim, np.ones(len(pole)), way=-1)
+        return pole, aim, walk(profile, aim, np.ones(len(pole)), ways=(-1,))
 
     def pressure(self, candidates: FloatArray) -> FloatArray:
         """Return the pressure whose rate of work makes up what the other loads lack of the dissipation."""
         loading, ones = self._loading, np.ones(len(candidates))
-        _, aim, (paths, ends, arrived) = self._walked(candidates)
+        _, aim, (paths, (ends,), arrived) = self._walked(candidates)
         lower = loading.profile.station_of(ends)
         forces = [
             *loading.along(Slip(paths, aim.motion(), ones, ones < 0), ones).values(),

@@ -77,8 +77,11 @@ def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found
         tasks = [SearchTask(goal, space.axes, space.starts, space.friction_circle) for space, goal in group]
         profile = group[0][0].loading.profile
         lines = len(profile.knots) + len(profile.section.bars) + 100 * len(profile.friction)
+        rival = min(
+            (x.optimum.value for x in found.get(Goal.SAFETY, ()) if not x.space.friction_circle), default=math.inf
+        )
         for (space, goal), best in zip(
-            group, critical_search(evaluate, tasks, max(_WORK_ITEMS // lines, 50)), strict=True
+            group, critical_search(evaluate, tasks, max(_WORK_ITEMS // lines, 50), rival), strict=True
         ):
             if best is not None:
                 found.setdefault(goal, []).append(_Found(space, best))

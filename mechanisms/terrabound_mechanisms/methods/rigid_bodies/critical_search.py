@@ -24,6 +24,8 @@ _ENDLESS = 1e12  # the density that stands for "none is enough"
 _TOLERANCE = 2e-7
 _NUDGE = 1e-5  # of the trial factor's logarithm, to measure how the overload follows it
 _LONGEST_STEP = math.log(4)
+_ROUGH_TOLERANCE, _FAR_BEHIND = 3e-5, 0.02  # for a mechanism whose factor is this much above another's
+_SAMPLE, _GOLDEN_RATIO = 300, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
 _SCANS = 8  # of a grid, to bring its trial factor near
 _NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
 _FIRST_CULL = 3  # the generation before which no population is given up
@@ -58,11 +60,14 @@ class Optimum(NamedTuple):
     trial: float = 1.0
 
 
-def critical_search(evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int) -> list[Optimum | None]:
-    """Return the optimum of each task, or None where nothing is admissible. `batch` caps the candidates of one call."""
+def critical_search(evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int, rival: float) -> list[Optimum | None]:
+    """Return the optimum of each task, or None where nothing is admissible.
+
+    `batch` caps the candidates of one call. `rival` is the least factor of safety that other searches have found.
+    """
     if not tasks:
         return []
-    search = _Search(evaluate, tasks, batch)
+    search = _Search(evaluate, tasks, batch, rival)
     search.refine(search.scan())
     return [search.optimum(index) for index in range(len(tasks))]
 
@@ -95,9 +100,9 @@ def _overload(balance: WorkBalance, goals: IntArray) -> FloatArray:
     return np.where(balance.admissible, value, -np.inf)
 
 
-def _converged(populations: Populations, top: FloatArray, lead: FloatArray) -> BoolArray:
+def _converged(populations: Populations, top: FloatArray, lead: FloatArray, tolerance: FloatArray) -> BoolArray:
     """Return which populations agree on their best value, or have shrunk to a point."""
-    agreed = lead < _TOLERANCE * np.maximum(np.abs(top), 0.5)
+    agreed = lead < tolerance * np.maximum(np.abs(top), 0.5)
     return np.asarray(agreed | (populations.covariance.max(axis=(1, 2)) < 1e-18))
 
 
@@ -112,8 +117,9 @@ def _dominated(populations: Populations, top: FloatArray, lead: FloatArray, lead
 
 
 class _Search:
-    def __init__(self, evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int) -> None:
+    def __init__(self, evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int, rival: float) -> None:
         self._evaluate, self._tasks, self._batch = evaluate, tasks, batch
+        self._rival = math.log(max(rival, LEAST_FACTOR))
         count, dimensions = len(tasks), len(tasks[0].axes)
         self._goals = np.array([task.goal for task in tasks])
         self._circles = np.array([task.circle for task in tasks])
@@ -127,29 +133,43 @@ class _Search:
         self._best, self._best_trial = np.zeros((count, dimensions)), np.zeros(count)
         self._best_log, self._best_value = np.full(count, np.inf), np.full(count, -np.inf)
 
-    def _values(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> FloatArray:
+    def _balance(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> WorkBalance:
         parts = []
         for first in range(0, len(owner), self._batch):
             some = slice(first, first + self._batch)
-            goals = self._goals[owner[some]]
-            trial = self._evaluate(candidates[some], self._circles[owner[some]], strengths_at(goals, logs[some]))
-            parts.append(_overload(trial.balance, goals))
-        return np.concatenate(parts)
+            strengths = strengths_at(self._goals[owner[some]], logs[some])
+            parts.append(self._evaluate(candidates[some], self._circles[owner[some]], strengths).balance)
+        return parts[0] if len(parts) == 1 else WorkBalance(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _values(self, candidates: FloatArray, owner: IntArray, logs: FloatArray) -> FloatArray:
+        return _overload(self._balance(candidates, owner, logs), self._goals[owner])
+
+    def _tolerances(self) -> FloatArray:
+        """Return how closely each task is to converge: less so if its factor of safety is far from governing."""
+        safety = self._goals == Goal.SAFETY
+        least = min(self._rival, self._best_log[safety & ~self._circles].min(initial=np.inf))
+        return np.where(safety & (self._logs > least + _FAR_BEHIND), _ROUGH_TOLERANCE, _TOLERANCE)
 
     def scan(self) -> Populations:
-        """Evaluate the grids until each trial factor is roughly right, and seed the highest peaks."""
+        """Bring each trial factor near on a sample of its grid, then scan the whole and seed the highest peaks."""
         grids = [np.stack(np.meshgrid(*t.axes, indexing="ij"), axis=-1).reshape(-1, len(t.axes)) for t in self._tasks]
+        large = np.flatnonzero(self._factored & np.array([len(grid) > _SAMPLE for grid in grids]))
+        picks = np.arange(_SAMPLE) * _GOLDEN_RATIO % 1  # spread evenly, but in step with no axis
+        self._scanned([grid[(picks * len(grid)).astype(int)] for grid in grids], large, sampled=True)
+        return self._seeded(grids, self._scanned(grids, np.arange(len(grids)), sampled=False))
+
+    def _scanned(self, grids: Sequence[FloatArray], pending: IntArray, sampled: bool) -> list[FloatArray]:
+        """Return the values on the `pending` grids, evaluated again until each trial factor is roughly right."""
         found = [np.full(len(grid), -np.inf) for grid in grids]
-        pending, (safe, failing) = np.arange(len(grids)), self._limits.T.copy()
+        safe, failing = self._limits.T.copy()
         for _ in range(_SCANS):
-            sizes = [len(grids[task]) for task in pending]
-            owner = np.repeat(pending, sizes)
-            values = self._values(np.concatenate([grids[task] for task in pending]), owner, self._logs[owner])
+            if not pending.size:
+                break
             again = []
-            for task, part in zip(pending, np.split(values, np.cumsum(sizes)[:-1]), strict=True):
+            for task, part in zip(pending, self._on_grids(grids, pending), strict=True):
                 top, log = part.max(), self._logs[task]
                 found[task] = part if top > -np.inf else found[task]
-                if not self._factored[task] or abs(top) < _NEAR_BALANCE:
+                if not self._factored[task] or abs(top) < _NEAR_BALANCE or (sampled and top == -np.inf):
                     continue
                 # With nothing admissible, try less friction: the spirals then curl less.
                 (failing if top > 0 else safe)[task] = log
@@ -157,10 +177,25 @@ class _Search:
                 self._logs[task] = guess if safe[task] < guess < failing[task] else (safe[task] + failing[task]) / 2
                 if abs(self._logs[task] - log) > _WORTH_A_SCAN:
                     again.append(task)
-            if not again:
-                break
-            pending = np.array(again)
-        return self._seeded(grids, found)
+            pending = np.array(again, dtype=np.int64)
+        return found
+
+    def _on_grids(self, grids: Sequence[FloatArray], tasks: IntArray) -> list[FloatArray]:
+        """Return the values of each task on its grid. Two that differ only in their goal share their forces."""
+        sources: dict[object, int] = {}
+        for task in tasks:
+            sources.setdefault(self._scan_key(task), task)
+        sizes = [len(grids[task]) for task in sources.values()]
+        owner = np.repeat(list(sources.values()), sizes)
+        balance = self._balance(np.concatenate([grids[task] for task in sources.values()]), owner, self._logs[owner])
+        starts = dict(zip(sources, np.cumsum([0, *sizes]), strict=False))
+        parts = [starts[self._scan_key(task)] + np.arange(len(grids[task])) for task in tasks]
+        rows, goals = np.concatenate(parts), np.repeat(self._goals[tasks], list(map(len, parts)))
+        values = _overload(WorkBalance(*(column[rows] for column in balance)), goals)
+        return np.split(values, np.cumsum(list(map(len, parts)))[:-1])
+
+    def _scan_key(self, task: int) -> object:
+        return int(task) if self._factored[task] else (id(self._tasks[task].axes), self._circles[task])
 
     def _seeded(self, grids: Sequence[FloatArray], found: Sequence[FloatArray]) -> Populations:
         rows = []
@@ -194,7 +229,7 @@ class _Search:
             settled = self._record(owner[leaders], populations.centre[leaders], top[leaders], rate[leaders])
             leader = leaders[np.searchsorted(owner[leaders], owner)]
             steady = settled[np.searchsorted(owner[leaders], owner)]
-            converged = _converged(populations, top, lead)
+            converged = _converged(populations, top, lead, self._tolerances()[owner])
             follows = leader != np.arange(len(owner))
             keep = follows | ~(converged & steady)
             if generation >= _FIRST_CULL:
@@ -209,7 +244,7 @@ class _Search:
         log, factored, (low, high) = self._logs[tasks], self._factored[tasks], self._limits[tasks].T
         rate = np.where(rate > 0.02, rate, np.maximum(1 + top, 0.3))
         step = np.where(top > -np.inf, np.clip(-top / rate, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
-        near = (np.abs(step) < 10 * _TOLERANCE) & (top > -np.inf)
+        near = (np.abs(step) < np.minimum(10 * self._tolerances()[tasks], _ROUGH_TOLERANCE)) & (top > -np.inf)
         shown = np.where(near, log + step, np.where(top > 0, log, np.inf))
         record = self._best_log[tasks]
         better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])

@@ -14,7 +14,7 @@ import shapely
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import Slip
-from terrabound_mechanisms.kinematics.slip_lines import chained, walk
+from terrabound_mechanisms.kinematics.slip_lines import walk
 from terrabound_mechanisms.kinematics.spirals import Arcs
 from terrabound_mechanisms.kinematics.work import Strengths, Trial
 from terrabound_mechanisms.methods.rigid_bodies.one_body import OneBody, station_at
@@ -52,11 +52,9 @@ class Grazing:
         contact = x + 1j * ((before + after) / 2 + gap)
         turn = np.asarray(1j - profile.friction[profile.nearest_layer(contact)] * mobilised, dtype=complex)
         aim = Arcs.leaving(contact, along / np.abs(along) * np.abs(turn) * profile.height * np.exp(log_radius), turn)
-        down, up = walk(profile, aim, mobilised, way=-1), walk(profile, aim, mobilised)
-        lower, upper = profile.station_of(down.ends), profile.station_of(up.ends)
-        admissible = down.arrived & up.arrived & (side * lower > 0)
-        admissible &= (lower > profile.reach[0]) & (upper < profile.reach[1])
-        paths = chained([(half.arcs, half.layer, half.owner) for half in (down.paths, up.paths)], admissible)
+        paths, ends, arrived = walk(profile, aim, mobilised, ways=(-1, 1))
+        lower, upper = profile.station_of(ends.ravel()).reshape(2, -1)
+        admissible = arrived & (side * lower > 0) & (lower > profile.reach[0]) & (upper < profile.reach[1])
         slip = Slip(paths, aim.motion(), strengths.bond, circle)
         return self._one_body.weigh(slip, (lower, upper), strengths, admissible)
 

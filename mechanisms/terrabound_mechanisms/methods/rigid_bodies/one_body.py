@@ -59,7 +59,7 @@ class OneBody:
         aim = self._aim(start, end, candidates[:, 2], profile.face_friction * mobilised)
         motion = aim.motion()
         if self._walks:
-            paths, end, arrived = walk(profile, aim, mobilised)
+            paths, (end,), arrived = walk(profile, aim, mobilised)
             upper = profile.station_of(end)
             admissible &= arrived
             admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))
