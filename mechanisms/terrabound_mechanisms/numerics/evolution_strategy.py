@@ -83,10 +83,13 @@ class Populations:
         return ranked[:, 0], np.where(found, ranked[:, 0], 0.0) - ranked[:, -1]
 
 
-def minimise(objective: Objective, start: FloatArray, spread: float, tolerance: float) -> tuple[FloatArray, float]:
+def minimise(
+    objective: Objective, start: FloatArray, spread: float, tolerance: float, size: int | None = None
+) -> tuple[FloatArray, float]:
     """Return the least point in the unit cube, and its value, from populations about the (n, d) points `start`.
 
-    `spread` is their first radius. One stops when its best candidates agree within the share `tolerance`.
+    `spread` is their first radius, and `size` the even number of candidates in each. One stops when its best candidates
+    agree within the share `tolerance`.
     """
     count, dimensions = start.shape
     covariance = np.tile(spread**2 * np.eye(dimensions), (count, 1, 1))
@@ -95,7 +98,7 @@ def minimise(objective: Objective, start: FloatArray, spread: float, tolerance: 
     for generation in range(GENERATIONS):
         if not populations.owner.size:
             break
-        candidates = populations.candidates(generation, _SIZE * dimensions)
+        candidates = populations.candidates(generation, size or _SIZE * dimensions)
         values = objective(candidates.reshape(-1, dimensions)).reshape(candidates.shape[:2])
         top, lead = populations.advance(candidates, -values)
         if -top.max() < least:

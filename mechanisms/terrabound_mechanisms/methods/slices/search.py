@@ -1,0 +1,203 @@
+"""The search for the critical circle, and for the critical polyline.
+
+A candidate is a point of the unit cube. Its first two coordinates place the lower and the upper end on the surface.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
+from terrabound_mechanisms.kinematics.plane import as_complex, as_points
+from terrabound_mechanisms.methods.answer import Limit
+from terrabound_mechanisms.methods.slices.equilibrium import Equations
+from terrabound_mechanisms.methods.slices.forces import sliced
+from terrabound_mechanisms.methods.slices.slicer import Slicer
+from terrabound_mechanisms.methods.slices.surfaces import Surfaces, tangent_half_angle
+from terrabound_mechanisms.numerics.evolution_strategy import minimise, peaks
+
+Factors = Callable[[Equations], FloatArray]
+"""A method of slices: the factor of safety of each surface, or NaN."""
+
+_SLICES = 24
+_SHORTEST = 0.01  # of the section's size: the least width of a slip
+_FLATTEST = np.radians(0.5)  # the least half angle of an arc
+_BULGES = np.array([0.03, 0.2, 0.4, 0.6, 0.8, 1.0])  # shares of the greatest half angle, on the first grid
+_MOST_CORNERS, _MOST_BOUNDARIES = 16, 6  # that the first grid is laid on
+_STARTS, _POPULATION, _TOLERANCE = 4, 36, 1e-4
+_INNER_CORNERS, _POLYLINE_POPULATION, _POLYLINE_TOLERANCE = 6, 120, 1e-3
+_STEEPEST_EXIT = np.radians(50)  # a passive wedge is no steeper than 45°, and steeper ones give false roots
+_BATCH = 1000  # surfaces that are sliced at once
+
+
+class Search:
+    """Surfaces that slide out of the face of one profile."""
+
+    def __init__(self, slicer: Slicer) -> None:
+        self.slicer, self._profile, self._size = slicer, slicer.profile, slicer.section.size
+
+    @cached_property
+    def _stations(self) -> FloatArray:
+        """The places on the surface of the first grid: its corners, the edges of loads, and steps that grow outwards."""
+        profile, (first, last) = self._profile, self._profile.reach
+        edges = [profile.station_of(profile.inward(load.break_points)) for load in self.slicer.section.loads]
+        loads = [station for each in edges for station in (*each, each.min() - np.ptp(each))]
+        steps = 0.25 * max(profile.height, profile.face_length / 2) * (1.5 ** np.arange(1, 16) - 1)
+        regular = [*np.linspace(0, profile.face_length, 6), *-steps, *profile.face_length + steps]
+        kept = [first, last]
+        for wanted, gap in (([0, profile.face_length, *loads, *self._corners()], 0.02), (regular, 0.08)):
+            for station in wanted:
+                if first < station < last and np.abs(np.array(kept) - station).min() > gap * profile.height:
+                    kept.append(station)
+        return np.sort(kept)
+
+    def _corners(self) -> FloatArray:
+        """Return the stations of the plainest corners of the surface, and of the places where layers crop out."""
+        profile, outline = self._profile, shapely.LineString(as_points(self._profile.surface))
+        ends = self.slicer.layer_boundaries.ravel()
+        tolerance = 0.02 * profile.height
+        while len(corners := shapely.get_coordinates(shapely.simplify(outline, tolerance))) > _MOST_CORNERS:
+            tolerance *= 2
+        return profile.station_of(np.append(as_complex(corners), ends[profile.on_surface(ends)][:_MOST_CORNERS]))
+
+    def _ends(self, candidates: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+        stations = np.interp(candidates[:, :2], np.linspace(0, 1, len(self._stations)), self._stations)
+        lower, upper = self._profile.point_at(stations).T
+        return lower, upper
+
+    def _apart(self, candidates: FloatArray) -> BoolArray:
+        lower, upper = self._ends(candidates)
+        return np.asarray((upper - lower).real > _SHORTEST * self._size)
+
+    def limit(self, surfaces: Surfaces) -> Limit | None:
+        """Return the limit of the search on which one surface sits, if any."""
+        ends = self._profile.point_at(self._stations[[0, -1]])
+        open_ends = np.abs(ends) > self.slicer.hair  # the toe of a drawing may be its corner
+        if np.any(open_ends & (np.abs(surfaces.corners[0, [0, -1]] - ends) < _SHORTEST * self._size)):
+            return "reach" if self.slicer.section.is_open else "support"
+        return None
+
+    def _values(self, method: Factors, build: Callable[[FloatArray], Surfaces], candidates: FloatArray) -> FloatArray:
+        """Return the factor of each candidate, or infinity."""
+        values, rows = np.full(len(candidates), np.inf), np.flatnonzero(self._apart(candidates))
+        for batch in (rows[first : first + _BATCH] for first in range(0, len(rows), _BATCH)):
+            mass = sliced(self.slicer, build(candidates[batch]), _SLICES)
+            fits = mass.in_ground & (mass.depth >= self.slicer.section.minimum_depth)
+            fits &= (mass.surfaces.upper - mass.surfaces.lower).real[:, 0] > _SHORTEST * self._size
+            if mass.surfaces.centre is None:
+                fits &= np.angle(mass.along).min(axis=1) > -_STEEPEST_EXIT
+            if fits.any():
+                values[batch[fits]] = method(Equations.of(mass).take(fits))
+        return np.where(np.isnan(values), np.inf, values)
+
+    def _deepest(self, lower: ComplexArray, upper: ComplexArray) -> FloatArray:
+        """Return the greatest half angle: that at which the arc turns vertical, or touches firm ground."""
+        upright = np.pi / 2 - np.abs(np.angle(upper - lower))
+        if self._profile.firm_level == -np.inf:
+            return np.asarray(upright)
+        return np.asarray(np.fmin(upright, tangent_half_angle(lower, upper, 1j * self._profile.firm_level, 1)))
+
+    def circles(self, candidates: FloatArray) -> Surfaces:
+        """Return circles. The third coordinate is the share of the greatest half angle."""
+        lower, upper = self._ends(candidates)
+        return Surfaces.arcs(lower, upper, np.maximum(candidates[:, 2] * self._deepest(lower, upper), _FLATTEST))
+
+    def _grids(self) -> list[FloatArray]:
+        """Return (lower, upper, bulge, 3) grids: one of even bulges, and one that touches each long layer boundary."""
+        places = np.linspace(0, 1, len(self._stations))
+        even = np.stack(np.meshgrid(places, places, _BULGES, indexing="ij"), axis=-1)
+        pairs, lines = even[:, :, 0].reshape(-1, 3), self.slicer.layer_boundaries
+        lower, upper = self._ends(pairs)
+        near = np.clip(lines.real, -2 * self._size, self._profile.crest.real + 2 * self._size)
+        grids = [even]
+        for start, end in lines[np.argsort(-np.diff(near)[:, 0], kind="stable")[:_MOST_BOUNDARIES]]:
+            # Just above the boundary, as in a thin weak seam.
+            angle = tangent_half_angle(lower, upper, start + 1e-3j * self._size, (end - start) / abs(end - start))
+            bulge = angle / np.maximum(self._deepest(lower, upper), _FLATTEST)
+            grids.append(np.column_stack([pairs[:, :2], bulge]).reshape(*even.shape[:2], 1, 3))
+        return grids
+
+    def critical_circle(self, method: Factors) -> Surfaces | None:
+        """Return the circle with the least factor, from the deepest hollows of each grid."""
+        starts, values = [], []
+        for grid in self._grids():
+            candidates = grid.reshape(-1, 3)
+            lower, upper = self._ends(candidates)
+            falls = (upper - lower).imag > (-self.slicer.hair if self.slicer.section.loads else self.slicer.hair)
+            tried, factors = falls & (candidates[:, 2] <= 1), np.full(len(candidates), np.inf)
+            factors[tried] = self._values(method, self.circles, candidates[tried])
+            hollows = peaks(-factors.reshape(grid.shape[:3]), 1 if starts else _STARTS)
+            starts.append(candidates[hollows])
+            values.append(factors[hollows])
+        order = np.argsort(np.concatenate(values), kind="stable")[: _STARTS + 1]
+        best, least = minimise(
+            lambda candidates: self._values(method, self.circles, candidates),
+            np.concatenate(starts)[order],
+            0.7 / len(self._stations),
+            _TOLERANCE,
+            _POPULATION,
+        )
+        return self.circles(best[None]) if least < np.inf else None
+
+    def critical_polyline(self, method: Factors, guide: ComplexArray) -> Surfaces | None:
+        """Return the concave polyline with the least factor that is reached from the slip line through `guide`."""
+        corners = _outline(guide)
+        stations = self._profile.station_of(self.slicer.ground_above(corners[[0, -1]]))
+        on_surface = self._profile.on_surface(corners[[0, -1]])
+        stations = np.where(on_surface, self._profile.station_of(corners[[0, -1]]), stations)
+        span = float(np.abs(corners[-1] - corners[0]))
+
+        def with_ends(candidates: FloatArray) -> FloatArray:
+            """Each coordinate moves its corner by up to half the span, and the ends move along the surface."""
+            moved = stations + span * (candidates[:, :2] - 0.5)
+            ends = np.interp(moved, self._stations, np.linspace(0, 1, len(self._stations)))
+            return np.hstack([ends, candidates[:, 2:]])
+
+        def polylines(candidates: FloatArray) -> Surfaces:
+            lower, upper = self._ends(candidates)
+            moves = (candidates[:, 2:] - 0.5).reshape(len(lower), -1, 2) * [1, 0.3]  # seams are thin, and near level
+            inner = corners[1:-1] + span * as_complex(moves)
+            x = np.sort(np.clip(inner.real, *(end.real[:, None] for end in (lower, upper))), axis=1)
+            points = np.column_stack([lower, x + 1j * np.maximum(inner.imag, self._profile.firm_level), upper])
+            return Surfaces.polylines(_concave(points, self._profile.firm_level, 100 * self.slicer.hair))
+
+        best, least = minimise(
+            lambda candidates: self._values(method, polylines, with_ends(candidates)),
+            np.full((1, 2 * len(corners) - 2), 0.5),
+            0.02,
+            _POLYLINE_TOLERANCE,
+            _POLYLINE_POPULATION,
+        )
+        return polylines(with_ends(best[None])) if least < np.inf else None
+
+
+def _outline(points: ComplexArray) -> ComplexArray:
+    """Return the underside of the convex hull of `points`, from left to right, with a set number of corners."""
+    hull: list[complex] = []
+    for point in np.unique(points).tolist():
+        while len(hull) > 1 and ((point - hull[-1]) / (hull[-1] - hull[-2])).imag <= 0:
+            hull.pop()
+        if not hull or point.real > hull[-1].real:
+            hull.append(point)
+    corners = np.array(hull)
+    while len(corners) > _INNER_CORNERS + 2:
+        steps = np.diff(corners)
+        corners = np.delete(corners, 1 + np.argmin((steps[:-1].conj() * steps[1:]).imag))  # the least triangle
+    while len(corners) < _INNER_CORNERS + 2:
+        longest = int(np.argmax(np.abs(np.diff(corners))))
+        corners = np.insert(corners, longest + 1, corners[longest : longest + 2].mean())
+    return corners
+
+
+def _concave(points: ComplexArray, floor: float, least_width: float) -> ComplexArray:
+    """Return polylines between the same ends with their pieces in order of slope, so that a mass can slide on them."""
+    steps = np.diff(points)
+    widths = steps.real + least_width
+    steps = widths * steps.real.sum(axis=1, keepdims=True) / widths.sum(axis=1, keepdims=True) + 1j * steps.imag
+    ordered = np.take_along_axis(steps, np.argsort(np.angle(steps), axis=1), axis=1)
+    inner = points[:, :1] + np.cumsum(ordered[:, :-1], axis=1)
+    return np.column_stack([points[:, 0], inner.real + 1j * np.maximum(inner.imag, floor), points[:, -1]])

@@ -1,0 +1,80 @@
+"""Trial slip surfaces, many at once, in the frame of a `Profile`: the mass slides towards -x. Points are complex."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import ComplexArray, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """Polylines through (n, m) `corners` from the lower end to the upper, or arcs about a `centre` between two."""
+
+    corners: ComplexArray
+    crack: FloatArray  # the height of the vertical crack that stands on the upper end; 0 without one
+    centre: ComplexArray | None = None
+
+    @classmethod
+    def polylines(cls, corners: ComplexArray) -> Surfaces:
+        """Return polylines without cracks."""
+        return cls(corners, np.zeros(len(corners)))
+
+    @classmethod
+    def arcs(cls, lower: ComplexArray, upper: ComplexArray, half_angle: FloatArray) -> Surfaces:
+        """Return the arcs that hang between two ends, and subtend twice `half_angle`."""
+        centre = (lower + upper) / 2 + 0.5j * (upper - lower) / np.tan(half_angle)
+        return cls(np.column_stack([lower, upper]), np.zeros(len(lower)), centre)
+
+    @property
+    def lower(self) -> ComplexArray:
+        """The (n, 1) ends at which the mass slides out."""
+        return self.corners[:, :1]
+
+    @property
+    def upper(self) -> ComplexArray:
+        """The (n, 1) other ends."""
+        return self.corners[:, -1:]
+
+    def take(self, rows: np.ndarray) -> Surfaces:
+        """Return some of the surfaces."""
+        return Surfaces(self.corners[rows], self.crack[rows], None if self.centre is None else self.centre[rows])
+
+    def at(self, x: FloatArray) -> ComplexArray:
+        """Return the points at (n, k) places `x` between the ends."""
+        if self.centre is not None:
+            centre = self.centre[:, None]
+            below = np.sqrt(np.maximum(np.abs(self.lower - centre) ** 2 - (x - centre.real) ** 2, 0.0))
+            return np.asarray(x + 1j * (centre.imag - below))
+        # The polylines are laid end to end, so that one look-up serves all.
+        width, place = (self.upper - self.lower).real, 2 * np.arange(len(x))[:, None]
+        known, wanted = (place + (along - self.lower.real) / width for along in (self.corners.real, x))
+        return np.asarray(x + 1j * np.interp(wanted, known.ravel(), self.corners.imag.ravel()))
+
+    def divided(self, count: int) -> FloatArray:
+        """Return the x of the corners, and of `count` even steps: of angle on an arc, and else of width."""
+        shares = np.arange(1, count) / count
+        if self.centre is None:
+            return np.hstack([self.corners.real, (self.lower + shares * (self.upper - self.lower)).real])
+        centre = self.centre[:, None]
+        turn = np.angle((self.upper - centre) / (self.lower - centre)) % (2 * np.pi)
+        return np.hstack([self.corners.real, (centre + (self.lower - centre) * np.exp(1j * shares * turn)).real])
+
+    def ending_at(self, x: FloatArray, crack: FloatArray) -> Surfaces:
+        """Return the surfaces cut short at `x`, where a `crack` of that height starts."""
+        beyond = self.corners.real > x[:, None]
+        return replace(self, corners=np.where(beyond, self.at(x[:, None]), self.corners), crack=crack)
+
+
+def tangent_half_angle(lower: ComplexArray, upper: ComplexArray, point: complex, along: complex) -> FloatArray:
+    """Return the half angle of the arc between two ends that touches a line below them, or NaN if none does.
+
+    With a the half chord and h the height of its middle, both in the axes of the line: h sin ω + Re(a) cos ω = |a|.
+    """
+    half, height = (upper - lower) / 2 / along, (((lower + upper) / 2 - point) / along).imag
+    with np.errstate(all="ignore"):
+        ratio = np.abs(half) / np.hypot(height, half.real)
+        angle = np.arctan2(height, half.real) + np.arccos(np.minimum(ratio, 1.0))
+    return np.where(height >= np.abs(half.imag) - 1e-9 * np.abs(half), angle, np.nan)
