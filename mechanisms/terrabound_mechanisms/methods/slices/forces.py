@@ -49,7 +49,6 @@ def sliced(slicer: Slicer, surfaces: Surfaces, count: int) -> SlicedMass:
     base, middle, chord = np.diff(edges), (edges[:, :-1] + edges[:, 1:]) / 2, surfaces.upper - surfaces.lower
     real, points = base.real > 0, profile.outward(middle.ravel())
     along = np.where(real, base, chord)
-    along = along / np.abs(along)
 
     cover = np.maximum(profile.tops(middle.real.ravel()) - middle.imag.ravel(), 0.0)
     steps = np.diff(profile.unit_weight, prepend=0.0, append=0.0)
@@ -67,7 +66,7 @@ def sliced(slicer: Slicer, surfaces: Surfaces, count: int) -> SlicedMass:
     return SlicedMass(
         surfaces=surfaces,
         edges=edges,
-        along=along,
+        along=np.asarray(along / np.abs(along), dtype=complex),
         length=np.abs(base),
         layer=layer.reshape(base.shape),
         cohesion=section.cohesion(points, layer).reshape(base.shape),
@@ -78,7 +77,7 @@ def sliced(slicer: Slicer, surfaces: Surfaces, count: int) -> SlicedMass:
         reinforcement=reinforcement_forces(slicer, edges, surfaces.crack, friction),
         reduces_reinforcement=section.reduces_reinforcement,
         depth=np.maximum((height * real).max(axis=1), surfaces.crack),
-        in_ground=(slicer.in_ground(middle) | ~real).all(axis=1) & ~(exposed | sunk).any(axis=1),
+        in_ground=~np.any(np.hstack([exposed | sunk, real & ~slicer.in_ground(middle)]), axis=1),
     )
 
 

@@ -33,7 +33,7 @@ def given_surface(slicer: Slicer, asked: Slices) -> Surfaces | str:
         return "does not enter the ground"
     stretch = np.cumsum(depth <= 0)
     inside = np.flatnonzero((depth > 0) & (stretch == np.bincount(stretch, np.maximum(depth, 0)).argmax()))[[0, -1]]
-    outside = np.clip(inside + [-1, 1], 0, len(x) - 1)
+    outside = np.array([max(inside[0] - 1, 0), min(inside[1] + 1, len(x) - 1)])
     ends = find_roots(depth_at, (x[inside], depth[inside]), (x[outside], depth[outside]), absolute=slicer.hair / 100)
     inner = whole.corners[0, 1:-1].real
     points = whole.at(np.array([[ends[0], *inner[(inner > ends[0]) & (inner < ends[1])], ends[1]]]))

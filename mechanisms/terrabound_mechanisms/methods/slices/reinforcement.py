@@ -54,5 +54,5 @@ def _smeared(slicer: Slicer, family: Family, cut: ComplexArray, resisting: Compl
     inside = shapely.intersects_xy(family.zone, points[..., 0], points[..., 1])
     stress = np.zeros(middle.shape)
     stress[inside] = family.capacity(points[inside])
-    pull = outwards * stress * np.where(dot(outwards, resisting) > 0, 1.0, -family.compression_ratio)
+    pull = outwards * stress * np.where((outwards.conj() * resisting).real > 0, 1.0, -family.compression_ratio)
     return Wrench(pull, cross(middle, pull))

@@ -15,7 +15,7 @@ from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.answer import Limit
 from terrabound_mechanisms.methods.slices.equilibrium import Equations
-from terrabound_mechanisms.methods.slices.forces import sliced
+from terrabound_mechanisms.methods.slices.forces import SlicedMass, sliced
 from terrabound_mechanisms.methods.slices.slicer import Slicer
 from terrabound_mechanisms.methods.slices.surfaces import Surfaces, tangent_half_angle
 from terrabound_mechanisms.numerics.evolution_strategy import minimise, peaks
@@ -31,6 +31,8 @@ _MOST_CORNERS, _MOST_BOUNDARIES = 16, 6  # that the first grid is laid on
 _STARTS, _POPULATION, _TOLERANCE = 4, 36, 1e-4
 _INNER_CORNERS, _POLYLINE_POPULATION, _POLYLINE_TOLERANCE = 6, 120, 1e-3
 _STEEPEST_EXIT = np.radians(50)  # a passive wedge is no steeper than 45°, and steeper ones give false roots
+_RIM = 0.25  # heights: a short slip in sand must take this much of a load, or all of it
+_TRACE = 1e-3  # cohesion that holds less than this share of the load is as good as none
 _BATCH = 1000  # surfaces that are sliced at once
 
 
@@ -42,7 +44,7 @@ class Search:
 
     @cached_property
     def _stations(self) -> FloatArray:
-        """The places on the surface of the first grid: its corners, the edges of loads, and steps that grow outwards."""
+        """The stations of the first grid: corners, the edges of loads, and steps that grow away from the face."""
         profile, (first, last) = self._profile, self._profile.reach
         edges = [profile.station_of(profile.inward(load.break_points)) for load in self.slicer.section.loads]
         loads = [station for each in edges for station in (*each, each.min() - np.ptp(each))]
@@ -86,13 +88,28 @@ class Search:
         values, rows = np.full(len(candidates), np.inf), np.flatnonzero(self._apart(candidates))
         for batch in (rows[first : first + _BATCH] for first in range(0, len(rows), _BATCH)):
             mass = sliced(self.slicer, build(candidates[batch]), _SLICES)
-            fits = mass.in_ground & (mass.depth >= self.slicer.section.minimum_depth)
-            fits &= (mass.surfaces.upper - mass.surfaces.lower).real[:, 0] > _SHORTEST * self._size
-            if mass.surfaces.centre is None:
-                fits &= np.angle(mass.along).min(axis=1) > -_STEEPEST_EXIT
-            if fits.any():
+            if (fits := self._admissible(mass)).any():
                 values[batch[fits]] = method(Equations.of(mass).take(fits))
         return np.where(np.isnan(values), np.inf, values)
+
+    def _admissible(self, mass: SlicedMass) -> BoolArray:
+        fits = mass.in_ground & (mass.depth >= self.slicer.section.minimum_depth) & ~self._is_ravelling(mass)
+        fits &= (mass.surfaces.upper - mass.surfaces.lower).real[:, 0] > _SHORTEST * self._size
+        if mass.surfaces.centre is None:
+            fits &= np.angle(mass.along).min(axis=1) > -_STEEPEST_EXIT
+        return np.asarray(fits)
+
+    def _is_ravelling(self, mass: SlicedMass) -> BoolArray:
+        """Return which short slips take only the rim of a load on sand. The rigid bodies leave those out too."""
+        profile, ends = self._profile, mass.edges[:, [0, -1]]
+        left, right = np.sort(profile.outward(ends)[..., 0], axis=1).T
+        holding, rim = np.vecdot(mass.cohesion, mass.length), np.zeros(len(ends), dtype=bool)
+        for load in self.slicer.section.loads:
+            start, end = load.break_points[:, 0].min(), load.break_points[:, 0].max()
+            taken = np.clip(right, start, end) - np.clip(left, start, end)
+            partly = taken < min((end - start) * (1 - 1e-6), _RIM * profile.height)
+            rim |= partly & (holding < _TRACE * load.pressure * taken)
+        return np.asarray(rim & (np.abs(np.diff(ends))[:, 0] < profile.height))
 
     def _deepest(self, lower: ComplexArray, upper: ComplexArray) -> FloatArray:
         """Return the greatest half angle: that at which the arc turns vertical, or touches firm ground."""
@@ -123,7 +140,8 @@ class Search:
 
     def critical_circle(self, method: Factors) -> Surfaces | None:
         """Return the circle with the least factor, from the deepest hollows of each grid."""
-        starts, values = [], []
+        starts: list[FloatArray] = []
+        values = []
         for grid in self._grids():
             candidates = grid.reshape(-1, 3)
             lower, upper = self._ends(candidates)

@@ -112,7 +112,9 @@ class Slicer:
     def _with_knots(self, surfaces: Surfaces, count: int) -> FloatArray:
         left, right = surfaces.lower.real, surfaces.upper.real
         knots = self._knots[(self._knots > left.min()) & (self._knots < right.max())]
-        return self._distinct(np.clip(np.hstack([surfaces.divided(count), np.tile(knots, (len(left), 1))]), left, right))
+        return self._distinct(
+            np.clip(np.hstack([surfaces.divided(count), np.tile(knots, (len(left), 1))]), left, right)
+        )
 
     def _distinct(self, x: FloatArray) -> FloatArray:
         """Sort each row, and move what repeats to its start, in as few columns as will do."""
