@@ -1,5 +1,9 @@
 """Small models for the tests of the user's own geometry."""
 
+import itertools
+
+import ezdxf
+
 import terrabound as tb
 from terrabound.jobs.loading import validate
 from terrabound.kinds.model.section import ground_of
@@ -39,3 +43,39 @@ def script(points=CUT, name="clay", kernel="Built-in"):
     lines += [f"Line({i}) = {{{i}, {i % 6 + 1}}};" for i in range(1, 7)]
     lines += ["Curve Loop(1) = {1:6}; Plane Surface(1) = {1};", f'Physical Surface("{name}") = {{1}};']
     return "\n".join([*lines, 'Physical Curve("base") = {3}; Physical Curve("sides") = {2, 4};', ""])
+
+
+class Dxf:
+    """A drawing that is written as a CAD user would draw it."""
+
+    def __init__(self, units=6, version="R2010"):
+        self.document = ezdxf.new(version, units=units)
+        self.space = self.document.modelspace()
+
+    def polyline(self, layer, points, close=False, into=None):
+        (self.space if into is None else into).add_lwpolyline(points, "xyb", close=close, dxfattribs={"layer": layer})
+        return self
+
+    def ring(self, layer, points, into=None):
+        return self.polyline(layer, points, True, into)
+
+    def lines(self, layer, points, close=False):
+        for start, end in itertools.pairwise([*points, *points[:1]] if close else points):
+            self.space.add_line(start, end, dxfattribs={"layer": layer})
+        return self
+
+    def hatch(self, layer, outline, *holes, flags=16):
+        hatch = self.space.add_hatch(dxfattribs={"layer": layer})
+        hatch.dxf.hatch_style = 0
+        hatch.paths.add_polyline_path(outline)
+        for hole in holes:
+            hatch.paths.add_polyline_path(hole, flags=flags)
+        return self
+
+    def text(self, words, point, layer="notes"):
+        self.space.add_mtext(words, dxfattribs={"layer": layer, "insert": point})
+        return self
+
+    def saved(self, folder, name="section.dxf"):
+        self.document.saveas(folder / name)
+        return folder / name

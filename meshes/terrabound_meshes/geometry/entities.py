@@ -12,8 +12,8 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import InputError
+from terrabound_meshes.geometry.planes import KEY, plane_of
 
-KEY = "model.geometry"
 FORMATS = {".geo": "geo", ".geo_unrolled": "geo", ".msh": "msh", ".step": "step", ".stp": "step"}
 FORMATS |= {".brep": "brep", ".dxf": "dxf"}
 MOST_ENTITIES = 20_000
@@ -51,7 +51,7 @@ def read_model(gmsh: Any) -> list[Entity]:
     model = gmsh.model
     if volumes := model.getEntities(3):
         name = next(iter(_names(model, *volumes[0])), f"volume {volumes[0][1]}")
-        raise InputError.at(KEY, f"is 3D: it has the volume {name!r}. Give a plane section, drawn in x and y")
+        raise InputError.at(KEY, f"is 3D: it has the volume {name!r}. Give a plane section")
     found = [*model.getEntities(2), *model.getEntities(1)]
     if len(found) > MOST_ENTITIES:
         raise InputError.at(KEY, f"has {len(found):,} surfaces and curves, and the limit is {MOST_ENTITIES:,}")
@@ -78,7 +78,8 @@ def read_model(gmsh: Any) -> list[Entity]:
 
 
 def _text(raw: bytes) -> str:
-    return raw.decode("cp1252", errors="replace")
+    """Read a name as Windows-1252, and keep the bytes that it lacks: the case may show which code page was meant."""
+    return raw.decode("cp1252", errors="surrogateescape").translate({0xDC00 + byte: byte for byte in range(128, 256)})
 
 
 def _names(model: Any, dimension: int, tag: int) -> tuple[str, ...]:
@@ -88,7 +89,7 @@ def _names(model: Any, dimension: int, tag: int) -> tuple[str, ...]:
         try:
             names.append(model.getPhysicalName(dimension, abs(group)).strip() or str(abs(group)))
         except UnicodeDecodeError as error:  # saved in a Windows code page
-            names.append(_text(error.object).strip())
+            names.append(_text(error.object).strip(" "))
     label = "" if names or dimension == 1 else model.getEntityName(dimension, tag).rpartition("/")[2].strip()
     return tuple(dict.fromkeys(names)) or ((label,) if label and not label.startswith("Open CASCADE") else ())
 
@@ -98,8 +99,7 @@ def _check_flat(model: Any, tag: int) -> None:
     if model.getType(2, tag) != "Plane":
         (u0, v0), (u1, v1) = model.getParametrizationBounds(2, tag)
         points = np.reshape(model.getValue(2, tag, np.mgrid[u0:u1:5j, v0:v1:5j].T.ravel()), (-1, 3))
-        if np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
-            raise InputError.at(KEY, f"is 3D: surface {tag} is not flat in x and y. Give a plane section")
+        plane_of(points, f"surface {tag}")
 
 
 def _sampled(model: Any, tag: int) -> FloatArray:
@@ -117,9 +117,21 @@ def _sampled(model: Any, tag: int) -> FloatArray:
         if not coarse.any() or len(points) > 20_000:
             break
         parameters = np.union1d(parameters, halves[coarse])
+    points = _pinned(model, tag, points)
     chord = points[-1] - points[0]
     bulge = np.linalg.norm(np.cross(points - points[0], chord), axis=1).max()
     return points[[0, -1]] if bulge < allowed * np.linalg.norm(chord) or not allowed else points
+
+
+def _pinned(model: Any, tag: int, points: FloatArray) -> FloatArray:
+    """Return a curve eased onto its end points. An arc whose end is typed to the centimetre misses it by as much."""
+    ends = np.array([model.getValue(0, abs(end), []) for _, end in model.getBoundary([(1, tag)], False, False)])
+    if not len(ends):
+        return points
+    misses = [ends[np.linalg.norm(ends - point, axis=1).argmin()] - point for point in points[[0, -1]]]
+    run = np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
+    share = run / (run[-1] or 1.0)
+    return np.asarray(points + np.outer(1 - share, misses[0]) + np.outer(share, misses[1]))
 
 
 class _Nodes:
@@ -137,8 +149,8 @@ class _Nodes:
             pairs.append(cells if dimension == 1 else np.stack([cells, np.roll(cells, -1, axis=1)], axis=2))
         ends = np.sort(np.concatenate([pair.reshape(-1, 2) for pair in pairs]), axis=1)
         keys, counts = np.unique(ends[:, 0] * len(self.tags) + ends[:, 1], return_counts=True)
-        if len(keys) and np.ptp((used := self.points[ends.ravel()])[:, 2]) > 1e-6 * np.ptp(used, axis=0).max():
-            raise InputError.at(KEY, "is 3D, or is not drawn in x and y: its z varies. Give a plane section in x and y")
+        if len(keys) and dimension == 2:
+            plane_of(self.points[ends.ravel()], f"surface {tag}")
         return list(self.points[np.column_stack(np.divmod(keys[counts == 1], len(self.tags)))])
 
     def _corners(self, dimension: int, tag: int) -> list[IntArray]:

@@ -5,15 +5,20 @@ Gmsh goes by content instead: it runs whatever it does not recognise as a script
 """
 
 import codecs
+import contextlib
 import functools
 import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_meshes.domains.session import in_own_process
-from terrabound_meshes.geometry.entities import FORMATS, KEY, read_file
+from terrabound_meshes.geometry.entities import FORMATS, read_file
+from terrabound_meshes.geometry.linework import Linework
+from terrabound_meshes.geometry.planes import KEY
 from terrabound_meshes.geometry.shapes import Geometry, plane_geometry
+from terrabound_meshes.geometry.spelling import matches
 
 MOST_BYTES = 500_000_000
 
@@ -26,27 +31,43 @@ _OTHER_FILES = re.compile(rb"\b(Include|Merge|ShapeFromFile|ListFromFile)\b")
 
 
 def read_geometry(path: Path) -> Geometry:
-    """Return the named shapes in a file, in the file's own unit. A file that has not changed is read once."""
+    """Return the named shapes in a file for Gmsh, in the file's own unit. A file that has not changed is read once."""
+    with _readable(path) as version:
+        if FORMATS[path.suffix.lower()] == "geo" and _OTHER_FILES.search(path.read_bytes()):
+            return _read.__wrapped__(path, ())  # the files that it loads may have changed
+        return _read(path, version)
+
+
+def read_linework(path: Path, ignored: tuple[str, ...]) -> Linework:
+    """Return what a DXF file holds, less the layers that are `ignored`. A file that has not changed is read once."""
+    with _readable(path) as version:
+        return _read_dxf(path, version, ignored)
+
+
+@contextlib.contextmanager
+def _readable(path: Path) -> Iterator[tuple[int, ...]]:
+    """Yield what tells one version of a file from the next."""
     try:
         if not path.is_file():
             raise InputError.at(KEY, f"names {path}, which is not a file. A relative path starts at the case file")
         status = path.stat()
         if status.st_size > MOST_BYTES:
             raise InputError.at(KEY, f"is larger than the limit of {MOST_BYTES:,} bytes", path.name)
-        if FORMATS[path.suffix.lower()] == "geo" and _OTHER_FILES.search(path.read_bytes()):
-            return _read.__wrapped__(path, ())  # the files that it loads may have changed
-        return _read(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+        yield status.st_mtime_ns, status.st_ctime_ns, status.st_size
     except OSError as error:
         raise InputError.at(KEY, f"cannot be read: {error.strerror}", path.name) from error
+
+
+@functools.lru_cache(maxsize=4)
+def _read_dxf(path: Path, _version: tuple[int, ...], ignored: tuple[str, ...]) -> Linework:
+    from terrabound_meshes.geometry.dxf import read_dxf
+
+    return read_dxf(path, functools.cache(lambda layer: any(matches(pattern, layer) for pattern in ignored)))
 
 
 @functools.lru_cache(maxsize=8)
 def _read(path: Path, _version: tuple[int, ...]) -> Geometry:
     format_name = FORMATS[path.suffix.lower()]
-    if format_name == "dxf":
-        from terrabound_meshes.geometry.dxf import read_dxf
-
-        return read_dxf(path)
     raw = path.read_bytes()
     content = _script(raw) if format_name == "geo" else _data(raw, format_name, path)
     if format_name == "geo" and content == raw:

@@ -27,7 +27,10 @@ class _Corners:
         points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
         marks = np.asarray(shapely.points(points))
         one, other = shapely.STRtree(marks).query(marks, predicate="dwithin", distance=tolerance)
-        self.points = np.delete(points, one[other < one], axis=0)
+        kept = np.ones(len(points), dtype=bool)
+        for later, earlier in sorted(zip(one[other < one].tolist(), other[other < one].tolist(), strict=True)):
+            kept[later] &= not kept[earlier]  # only a kept point stands for others, or a fine line would vanish
+        self.points = points[kept]
         self.tree = shapely.STRtree(np.asarray(shapely.points(self.points)))
         self.tolerance = tolerance
 

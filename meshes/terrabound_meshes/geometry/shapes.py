@@ -11,8 +11,9 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.shapes import polygons
-from terrabound_meshes.geometry.entities import KEY, Entity
+from terrabound_meshes.geometry.entities import Entity
 from terrabound_meshes.geometry.healing import heal
+from terrabound_meshes.geometry.planes import KEY, XY, plane_of
 
 CHORD_ERROR = 5e-4
 """How far the chords that stand for a curved line may lie from it, as a share of its length."""
@@ -34,12 +35,12 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """What the user drew. `unit` is the length in metres that the file says its unit has, if it says."""
+    """What the user drew. `axes` are those of the file that run along the section and up it."""
 
     surfaces: tuple[Part, ...]
     curves: tuple[Part, ...]
     warnings: tuple[str, ...] = ()
-    unit: float | None = None
+    axes: tuple[int, int] = XY
 
     def scaled(self, factor: float) -> Geometry:
         """Return this geometry with every coordinate times `factor`."""
@@ -51,44 +52,36 @@ class Geometry:
 
 
 def plane_geometry(entities: Sequence[Entity]) -> Geometry:
-    """Return entities as shapes in x and y. Those that leave that plane are refused."""
+    """Return entities as shapes in the plane that their surfaces are drawn in."""
     points = [np.concatenate([*entity.lines, *entity.smooth]) for entity in entities if entity.dimension == 2]
     if not points:
         cure = "Add a Plane Surface for each region; in a mesh, put each in a Physical Surface before saving"
         raise InputError.at(KEY, f"has no surfaces. {cure}")
-    extent = check_plane(np.concatenate(points))
-    parts = {d: tuple(_part(entity, extent) for entity in entities if entity.dimension == d) for d in (1, 2)}
+    axes = plane_of(np.concatenate(points), "its surfaces")
+    extent = float(np.ptp(np.concatenate(points), axis=0).max())
+    parts = {d: tuple(_part(entity, axes, extent) for entity in entities if entity.dimension == d) for d in (1, 2)}
     curved = any(entity.smooth for entity in entities if entity.dimension == 2)
-    return Geometry(parts[2], parts[1], (CURVED,) if curved else ())
-
-
-def check_plane(points: FloatArray) -> float:
-    """Refuse (n, 3) points that do not share one z, and return their extent."""
-    if not np.all(np.abs(points) < 1e15):
-        raise InputError.at(KEY, "has coordinates that are not finite, or are above 1e15. Mend the file")
-    spans = np.ptp(points, axis=0)
-    if spans[2] > 1e-6 * spans.max():
-        low, high = points[:, 2].min(), points[:, 2].max()
-        problem = f"is 3D, or is not drawn in x and y: z runs from {low:g} to {high:g}"
-        raise InputError.at(KEY, f"{problem}. Give a plane section in x and y, with y up")
-    return float(spans.max())
+    return Geometry(parts[2], parts[1], (CURVED,) if curved else (), axes)
 
 
 def _chords(points: FloatArray) -> FloatArray:
     """Return a finely sampled curve as a few chords, the same whichever way it runs."""
-    forward = points if tuple(points[0, :2]) <= tuple(points[-1, :2]) else points[::-1]
-    line = shapely.LineString(forward[:, :2])
+    line = shapely.LineString(points if tuple(points[0]) <= tuple(points[-1]) else points[::-1])
     return shapely.get_coordinates(shapely.simplify(line, CHORD_ERROR * line.length))
 
 
-def _part(entity: Entity, extent: float) -> Part:
-    lines = shapely.MultiLineString([*(line[:, :2] for line in entity.lines), *map(_chords, entity.smooth)])
+def _part(entity: Entity, axes: tuple[int, int], extent: float) -> Part:
+    straight, smooth = ([line[:, axes] for line in lines] for lines in (entity.lines, entity.smooth))
+    lines = shapely.MultiLineString([*straight, *map(_chords, smooth)])
     if entity.dimension == 1:
         return Part(entity.label, entity.names, shapely.line_merge(lines))
     # The ends of curves that meet may differ in their last digits.
     (joined,) = heal([shapely.line_merge(lines)], 1e-7 * extent)
-    area = shapely.MultiPolygon(polygons(shapely.build_area(joined)))
+    noded = shapely.node(joined)
+    area = shapely.MultiPolygon(polygons(shapely.build_area(noded)))
     part = Part(entity.label, entity.names, area)
-    if area.is_empty or not area.is_valid or not shapely.is_simple(joined):
+    # A hole may touch the outline at a corner. Lines that cross make a new one.
+    crosses = not shapely.covers(shapely.extract_unique_points(joined), shapely.extract_unique_points(noded))
+    if area.is_empty or not area.is_valid or crosses:
         raise InputError.at(KEY, f"has a surface, {part}, whose outline is open or crosses itself. Mend it")
     return part

@@ -26,6 +26,7 @@ from terrabound_mechanisms.ground.inputs import fold
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.domains.session import load_gmsh
 from terrabound_meshes.geometry.entities import read_model
+from terrabound_meshes.geometry.planes import XY
 from terrabound_meshes.geometry.shapes import plane_geometry
 
 
@@ -51,6 +52,8 @@ def attach(
     if not entities:
         raise InputError.at("", "Gmsh's current model is empty. Call synchronize() after building it")
     geometry = plane_geometry(entities)
+    if geometry.axes != XY:
+        raise InputError.at("", "Gmsh's current model is not drawn in x and y, where the results are shown. Rotate it")
     document = _document(case, tables | ({} if isinstance(bounds, bool) else {"bounds": bounds}))
     surfaces, curves = written_out(geometry)
     document["model"] |= {"geometry": None, "surfaces": surfaces, "curves": curves}
@@ -62,7 +65,7 @@ def attach(
 
         result = bracket(result)
     surface = next(entity for entity in entities if entity.dimension == 2)
-    views = Views(gmsh, scale=checked.model.scale, z=float([*surface.lines, *surface.smooth][0][0, 2]))
+    views = Views(gmsh, scale=checked.model.scale or 1.0, z=float([*surface.lines, *surface.smooth][0][0, 2]))
     views.clear()
     views.add_bounds(result)
     views.add_result(result, KIND.section(result))

@@ -79,6 +79,21 @@ def test_clockwise_millimetres_far_away_with_accents(tmp_path, encoding):
         assert areas.sum() == pytest.approx(102.5)
 
 
+def test_a_script_in_x_and_z(tmp_path):
+    (tmp_path / "cut.geo").write_text(script() + "Rotate {{1, 0, 0}, {0, 0, 0}, Pi/2} {Surface{1};}\n")
+    assert_is_the_cut(section_of(from_file(tmp_path / "cut.geo")))
+
+
+def test_an_arc_typed_to_the_centimetre_and_a_hole_that_touches_the_outline(tmp_path):
+    (tmp_path / "arc.geo").write_text(
+        "Point(1) = {0, 0, 0}; Point(2) = {10, 0, 0}; Point(3) = {7.07, 7.07, 0}; Point(4) = {6, 1, 0};\n"
+        "Point(5) = {6, 2, 0}; Line(1) = {1, 2}; Circle(2) = {2, 1, 3}; Line(3) = {3, 1}; Curve Loop(1) = {1:3};\n"
+        "Line(4) = {2, 4}; Line(5) = {4, 5}; Line(6) = {5, 2}; Curve Loop(2) = {4:6}; Plane Surface(1) = {1, 2};\n"
+    )
+    section = section_of(from_file(tmp_path / "arc.geo", {"fixed": "base"}))
+    assert section.outline.area == pytest.approx(100 * math.pi / 8 - 2, rel=3e-3)
+
+
 def test_a_round_tunnel_becomes_chords(tmp_path):
     (tmp_path / "hole.geo").write_text("Disk(2) = {0, -5, 0, 2};\n")
     (tmp_path / "tunnel.geo").write_text(
@@ -127,13 +142,13 @@ def test_two_dxf_regions_share_an_arc(tmp_path):
     ("text", "said"),
     [
         (script() + "Extrude {0, 0, 1} {Surface{1};}\n", "is 3D: it has the volume"),
-        (script() + "Rotate {{1, 0, 0}, {0, 0, 0}, Pi/2} {Surface{1};}\n", "is not drawn in x and y"),
+        (script() + "Rotate {{1, 0, 0}, {0, 0, 0}, Pi/4} {Surface{1};}\n", "is 3D: in its surfaces"),
         (script() + "Line(9) = {1, 2;\n", "cannot be read by Gmsh.*syntax error"),
         (script() + "Exit;\n", "Remove any Exit"),
         (script([*CUT[:3], CUT[4], CUT[3], CUT[5]]), "'clay', whose outline is open or crosses itself"),
         ("Point(1) = {0, 0, 0};\n", "has no surfaces"),
     ],
-    ids=["solid", "xz", "syntax", "exit", "crossed", "empty"],
+    ids=["solid", "tilted", "syntax", "exit", "crossed", "empty"],
 )
 def test_a_bad_script_is_refused(tmp_path, text, said):
     (tmp_path / "bad.geo").write_text(text)

@@ -13,12 +13,12 @@ from terrabound.kinds.model.tables import (
     ModelSoil,
     ModelStrips,
     ModelSurcharge,
+    ModelWater,
 )
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.inputs import Input
 from terrabound_mechanisms.ground.loads import Seismic
-from terrabound_mechanisms.ground.water import Water
 
 
 class ModelCase(SectionCase):
@@ -33,14 +33,16 @@ class ModelCase(SectionCase):
     nails: tuple[ModelNails, ...] = Field(default=(), max_length=limits.STRIP_FAMILIES, description="Nailed zones.")
     drains: tuple[ModelDrains, ...] = Field(default=(), max_length=limits.STRIP_FAMILIES, description="Drained zones.")
     surcharge: tuple[ModelSurcharge, ...] = Field(default=(), max_length=limits.LOADS, description="Loads.")
-    water: Water | None = Field(default=None, description="Pore pressure. Its coordinates are in metres.")
+    water: ModelWater | None = Field(default=None, description="Pore pressure. Its coordinates are in metres.")
     seismic: Seismic | None = Field(default=None, description="Earthquake load.")
     safety: ModelSafety = Field(default_factory=ModelSafety, description="The safety concept.")
 
-    @field_validator("soil", "strips", "nails", "drains", "surcharge", mode="before")
+    @field_validator("soil", "strips", "nails", "drains", "surcharge", "water", mode="before")
     @classmethod
     def _shared_tables(cls, tables: Any) -> Any:
         """Take a `Soil`, `Strips` or `Surcharge` of the other kinds of case for the table here that extends it."""
+        if isinstance(tables, Input):
+            return tables.model_dump(mode="json", exclude_none=True)
         if not isinstance(tables, list | tuple):
             return tables
         return [t.model_dump(mode="json", exclude_none=True) if isinstance(t, Input) else t for t in tables]

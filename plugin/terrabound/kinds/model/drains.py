@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
-from terrabound.kinds.model.regions import Regions, place
+from terrabound.kinds.model.refusals import place
+from terrabound.kinds.model.regions import Regions
 from terrabound.kinds.model.tables import ModelDrains, ModelSoil
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError

@@ -1,29 +1,80 @@
 """Finding the shapes that a case names."""
 
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import shapely
 
 from terrabound.cases.faults import nearest
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.refusals import PlacedFault, listed
 from terrabound.kinds.model.tables import Layout, Surface
 from terrabound_mechanisms.errors import Fault, InputError
 from terrabound_mechanisms.ground.shapes import polygons
 from terrabound_meshes.geometry.shapes import Geometry, Part
+from terrabound_meshes.geometry.spelling import plain, readings
 
 _MOST_LISTED = 40
 
 
-def geometry_of(layout: Layout) -> Geometry:
-    """Return the shapes of a case in metres, from its file or from the case itself."""
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A geometry in metres, the length of its own unit, and the places of each soil's surfaces and of those ignored."""
+
+    geometry: Geometry
+    scale: float
+    soils: Sequence[Sequence[int]]
+    ignored: Sequence[int]
+    faults: Sequence[Fault] = ()  # of names that are missing, to be refused together with the others
+
+
+def read_surfaces(case: ModelCase) -> Drawing:
+    """Return a geometry that has surfaces of its own: one for Gmsh, or one in the case itself."""
+    scale = case.model.scale or 1.0
+    geometry = _geometry(case.model).scaled(scale)
+    surfaces = Groups("surface", geometry.surfaces)
+    ignored = surfaces.find("model.ignore", case.model.ignore)
+    kept = {index: part.shape for index, part in enumerate(geometry.surfaces) if index not in ignored}
+
+    def holding(key: str, points: Sequence[tuple[float, float]]) -> Iterator[int]:
+        for index, point in enumerate(points):
+            if found := [place for place, shape in kept.items() if shapely.contains_xy(shape, *point)]:
+                yield min(found, key=lambda place: shapely.area(kept[place]))
+            else:
+                surfaces.faults.append(outside_fault(f"{key}.{index}", point, scale))
+
+    ignored += holding("model.voids", case.model.voids)
+    soils = []
+    for index, soil in enumerate(case.soil):
+        members = set(holding(f"soil.{index}.at", soil.at))
+        if surfaces.spelling(soil.name) is None and not soil.at and len(case.soil) == 1 and not surfaces.named:
+            members = set(kept)
+        elif surfaces.spelling(soil.name) or not soil.at:
+            members.update(surfaces.find(f"soil.{index}.name", [soil.name]))
+        if members and members <= set(ignored):
+            surfaces.faults.append(
+                Fault(f"soil.{index}.name", "is in model.ignore too. Keep one of the two", soil.name)
+            )
+        soils.append(sorted(members - set(ignored)))
+    return Drawing(geometry, scale, soils, ignored, surfaces.faults)
+
+
+def outside_fault(key: str, point: tuple[float, float], scale: float) -> Fault:
+    """Return the fault of a point that should be inside a face."""
+    unit = "" if scale == 1 else ", in metres whatever the unit of the drawing"
+    problem = f"is in no face, or is on a line. Give a point inside one{unit}"
+    return PlacedFault(key, problem, list(point), shapely.Point(point) if scale == 1 else None)
+
+
+def _geometry(layout: Layout) -> Geometry:
     if layout.geometry is not None:
         from terrabound_meshes.geometry.files import read_geometry
 
-        return read_geometry(Path(layout.geometry)).scaled(layout.scale)
+        return read_geometry(Path(layout.geometry))
     surfaces = (Part(f"surface {i + 1}", s.names, _polygon(i, s)) for i, s in enumerate(layout.surfaces))
     curves = (Part(f"curve {i + 1}", c.names, shapely.LineString(c.points)) for i, c in enumerate(layout.curves))
-    return Geometry(tuple(surfaces), tuple(curves)).scaled(layout.scale)
+    return Geometry(tuple(surfaces), tuple(curves))
 
 
 def written_out(geometry: Geometry) -> tuple[list[dict[str, object]], list[dict[str, object]]]:
@@ -54,10 +105,6 @@ def _polygon(index: int, surface: Surface) -> shapely.Geometry:
     raise InputError.at(f"model.surfaces.{index}.points", "has no area, or crosses itself or a hole. Mend it")
 
 
-def _plain(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
 class Groups:
     """The physical surfaces, or the physical curves. Where none has a name, each goes by its label: "surface 2"."""
 
@@ -74,7 +121,7 @@ class Groups:
 
     def spelling(self, name: str) -> str | None:
         """Return the group that `name` means. Letter case, and the way that an accent is encoded, are passed over."""
-        alike = [known for known in self.members if _plain(known) == _plain(name)]
+        alike = [known for known in self.members if plain(name) in readings(known)]
         return name if name in self.members else alike[0] if len(alike) == 1 else None
 
     def find(self, key: str, names: Sequence[str]) -> list[int]:
@@ -93,6 +140,6 @@ class Groups:
 
     def _hint(self, name: str) -> str:
         known = list(self.members)
-        listed = ", ".join(map(repr, known[:_MOST_LISTED])) + (", ..." if len(known) > _MOST_LISTED else "")
         meant = nearest(name, known)
-        return f"{f'Did you mean {meant!r}? ' if meant else ''}Its {self.what}s are: {listed or 'none'}"
+        guess = f"Did you mean {meant!r}? " if meant else ""
+        return f"{guess}Its {self.what}s are: {listed(known, _MOST_LISTED) or 'none'}"

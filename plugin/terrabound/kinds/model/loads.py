@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
-from terrabound.kinds.model.outline import Outline
-from terrabound.kinds.model.regions import Regions, place
+from terrabound.kinds.model.outline import Outline, clipped_in_x, open_to_the_sky
+from terrabound.kinds.model.refusals import PlacedFault, place
+from terrabound.kinds.model.regions import Regions
 from terrabound.kinds.model.tables import ModelSurcharge
-from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import Fault, InputError
 from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.names import distinct
@@ -32,7 +32,11 @@ def support_faults(case: ModelCase, regions: Regions, outline: Outline) -> Itera
     for piece in polygons(regions.outline):
         if not np.any(holds & outline.on([piece])):
             cure = "Fix a curve of it, or close the gap to the ground beside it"
-            yield Fault("model.fixed", f"leaves the ground near {place(piece)} with nothing to stand on. {cure}")
+            problem = f"leaves the ground near {place(piece)} with nothing to stand on. {cure}"
+            rest = shapely.difference(regions.outline, piece)
+            gap = piece if rest.is_empty else shapely.shortest_line(piece, rest)
+            width = "" if rest.is_empty else f", {gap.length:.3g} m wide near {place(gap)}"
+            yield PlacedFault("model.fixed", problem + width, where=gap)
     for index, load in enumerate(case.surcharge):
         lines = [regions.along([name]) for name in load.curve]
         if sum(map(shapely.length, lines)) > shapely.length(regions.along(load.curve)) + regions.tolerance:
@@ -64,7 +68,8 @@ def placed_loads(case: ModelCase, regions: Regions, outline: Outline) -> Iterato
         if not load.curve:
             key = f"surcharge.{index}"
             low, high = sorted(load.x or _behind_crest(load, outline, facing(case, outline, f"{key}, with no curve,")))
-            pieces = [piece for side in _under_sky(outline) if (piece := _between(side, low, high, outline.tolerance))]
+            sides = open_to_the_sky(outline.sides[outline.free], outline.shape, outline.tolerance)
+            pieces = clipped_in_x(sides, low, high, outline.tolerance)
             if not pieces:
                 raise InputError.at(key, "lies on no free ground. Place it by x in metres, or name its curve")
             name = distinct([*regions.curves, f"surcharge {index + 1}"])[-1]
@@ -80,18 +85,3 @@ def _behind_crest(load: ModelSurcharge, outline: Outline, side: int) -> tuple[fl
     if (face := outline.face(side)) is not None:
         crest = face.crest[0]
     return load.edges(float(crest), -side)
-
-
-def _under_sky(outline: Outline) -> FloatArray:
-    sides = outline.sides[outline.free & (outline.steps[:, 0] < -outline.tolerance)]
-    feet = sides.mean(axis=1) + np.array([0.0, outline.tolerance])
-    rays = shapely.linestrings(np.stack([feet, feet + np.array([0.0, np.ptp(outline.sides[..., 1])])], axis=1))
-    return np.asarray(sides[~shapely.intersects(rays, outline.shape)])
-
-
-def _between(side: FloatArray, low: float, high: float, tolerance: float) -> list[tuple[float, float]]:
-    (right, _), (left, _) = side
-    start, end = (left if low < left + tolerance else low), (right if high > right - tolerance else high)
-    if end - start < tolerance:
-        return []
-    return [(x, float(np.interp(x, side[::-1, 0], side[::-1, 1]))) for x in (start, end)]

@@ -93,3 +93,29 @@ class Outline:
             return None
         points = shapely.get_coordinates(shapely.simplify(line, self.tolerance / 10))[::-1]
         return np.column_stack([np.maximum.accumulate(points[:, 0]), points[:, 1]])
+
+
+def meets_ground(sides: FloatArray, ground: shapely.Geometry, offset: float) -> BoolArray:
+    """Say which of (n, 2, 2) `sides` have ground straight above them, or below for a negative `offset`."""
+    _, bottom, _, top = shapely.bounds(ground)
+    feet = sides.mean(axis=1) + np.array([0.0, offset])
+    rays = shapely.linestrings(np.stack([feet, feet + np.array([0.0, np.sign(offset) * (top - bottom)])], axis=1))
+    shapely.prepare(ground)
+    return np.asarray(shapely.intersects(ground, rays))
+
+
+def open_to_the_sky(sides: FloatArray, ground: shapely.Geometry, tolerance: float) -> FloatArray:
+    """Return those `sides` of the ground that face up and have nothing above them."""
+    upwards = sides[sides[:, 1, 0] - sides[:, 0, 0] < -tolerance]
+    return np.asarray(upwards[~meets_ground(upwards, ground, tolerance)])
+
+
+def clipped_in_x(sides: FloatArray, low: float, high: float, tolerance: float) -> list[list[tuple[float, float]]]:
+    """Return the parts of upward `sides` between two x. An edge that is near a corner goes to it."""
+    pieces = []
+    for side in sides:
+        (right, _), (left, _) = side
+        start, end = (left if low < left + tolerance else low), (right if high > right - tolerance else high)
+        if end - start >= tolerance:
+            pieces.append([(x, float(np.interp(x, side[::-1, 0], side[::-1, 1]))) for x in (start, end)])
+    return pieces

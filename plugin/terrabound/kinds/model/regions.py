@@ -10,11 +10,14 @@ import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
-from terrabound.kinds.model.groups import Groups
+from terrabound.kinds.model.groups import Drawing, Groups
+from terrabound.kinds.model.names import Named, inner_names, load_names, support_names, zone_names
+from terrabound.kinds.model.outline import meets_ground
+from terrabound.kinds.model.refusals import PlacedFault, place
 from terrabound_mechanisms.errors import Fault, refuse
-from terrabound_mechanisms.ground.shapes import edges
+from terrabound_mechanisms.ground.shapes import edges, polygons
 from terrabound_meshes.geometry.healing import heal
-from terrabound_meshes.geometry.shapes import Geometry, Part
+from terrabound_meshes.geometry.shapes import Part
 
 TOLERANCE = 1e-5
 """Corners nearer than this share of the extent are one corner: a millimetre in a hundred metres."""
@@ -28,6 +31,7 @@ class Regions:
     zones: Mapping[str, shapely.Geometry]
     curves: Mapping[str, shapely.Geometry]
     spelling: Mapping[str, str]  # from a curve as the case names it, to its key in `curves`
+    lines: Mapping[str, shapely.Geometry]  # the curves of water and rows as drawn, by their names in the case
     tolerance: float
 
     @cached_property
@@ -45,40 +49,32 @@ class Regions:
         return shapely.union_all([shapely.MultiLineString(), *(self.curves[self.spelling[name]] for name in names)])
 
 
-def place(point: shapely.Geometry) -> str:
-    """Return a point of a shape, for a message."""
-    x, y = shapely.get_coordinates(shapely.point_on_surface(point))[0].round(3) + 0.0
-    return f"({x:.10g}, {y:.10g})"
-
-
-def regions_of(case: ModelCase, geometry: Geometry) -> Regions:
-    """Return what `case` names in `geometry`, or refuse all the names that are missing, and regions that do not fit."""
+def regions_of(case: ModelCase, drawing: Drawing) -> Regions:
+    """Return what `case` names in a drawing, or refuse all the names that are missing, and regions that do not fit."""
+    geometry, soils = drawing.geometry, drawing.soils
     surfaces = Groups("surface", geometry.surfaces)
-    ignored = surfaces.find("model.ignore", case.model.ignore)
-    kept = [index for index in range(len(geometry.surfaces)) if index not in ignored]
-    lone = len(case.soil) == 1 and not surfaces.named and surfaces.spelling(case.soil[0].name) is None
-    soils = [kept if lone else surfaces.find(f"soil.{i}.name", [soil.name]) for i, soil in enumerate(case.soil)]
-    zones = {key: surfaces.find(key, names) for key, names in _zone_names(case, surfaces)}
-    soils = [[index for index in members if index not in ignored] for members in soils]
-    if not surfaces.faults:
-        empty = [index for index, members in enumerate(soils) if not members]
-        refuse(
-            [Fault(f"soil.{i}.name", "is in model.ignore too. Keep one of the two", case.soil[i].name) for i in empty]
-        )
-
+    kept = [index for index in range(len(geometry.surfaces)) if index not in drawing.ignored]
+    zones = {
+        key: surfaces.find(key, names)
+        for key, names, needed in zone_names(case)
+        if needed or surfaces.spelling(names[0])
+    }
     ground = [geometry.surfaces[index].shape for index in sorted({i for part in soils for i in part}) or kept]
     low, high = np.reshape(shapely.total_bounds(ground or [geometry.surfaces[0].shape]), (2, 2))
     tolerance = TOLERANCE * float((high - low).max())
-    lines = _curves(geometry, ground, tolerance)
+    on_outline = [*support_names(case), *load_names(case)]
+    own = [curve for curve in geometry.curves if curve.names]
+    lines = [*own, *_sides(ground, tolerance, Groups("curve", own))]
     curves = Groups("curve", lines)
-    wanted = {key: curves.find(key, [name]) for key, name in _curve_names(case)}
-    refuse(surfaces.faults + curves.faults)
+    wanted = [index for key, name in on_outline for index in curves.find(key, [name])]
+    inner = {name: curves.find(key, [name]) for key, name in inner_names(case)}
+    refuse([*drawing.faults, *surfaces.faults, *curves.faults])
 
     used = sorted({*kept, *(index for members in zones.values() for index in members)})
     near = shapely.buffer(shapely.union_all(shapely.boundary(ground)), 2 * tolerance, quad_segs=2)
     shapely.prepare(near)
-    drawn = {i for i, line in enumerate(lines) if line.names and near.covers(line.shape)}
-    traced = sorted(drawn.union(*wanted.values()))
+    drawn = [index for index, line in enumerate(own) if near.covers(line.shape)]
+    traced = sorted({*(drawn or range(len(own), len(lines))), *wanted})
     healed = heal([*(geometry.surfaces[i].shape for i in used), *(lines[i].shape for i in traced)], tolerance)
     faces = dict(
         zip(used, shapely.make_valid(healed[: len(used)], method="structure", keep_collapsed=False), strict=True)
@@ -88,49 +84,48 @@ def regions_of(case: ModelCase, geometry: Geometry) -> Regions:
 
     layers = [shapely.union_all([faces[index] for index in members]) for members in soils]
     rim = shapely.boundary(shapely.union_all(layers))
-    whole = {name: shapely.union_all([strokes.get(i) for i in members]) for name, members in curves.members.items()}
-    spelling = {name: curves.spelling(name) or name for _, name in _curve_names(case)}
-    refuse(list(_off_the_outline(case, {name: whole[known] for name, known in spelling.items()}, rim)))
+    spelling = {name: curves.spelling(name) or name for _, name in on_outline}
+    # The mesh keeps the user's own names. It gets those of the outline's parts if there are none, or they are used.
+    unused = set(curves.members) - {name for line in own for name in line.names} - set(spelling.values())
+    whole = {
+        name: shapely.union_all([strokes.get(i) for i in members])
+        for name, members in curves.members.items()
+        if not drawn or name not in unused
+    }
+    refuse(list(_off_the_outline(on_outline, {name: whole[known] for name, known in spelling.items()}, rim)))
     return Regions(
         layers,
         {key: shapely.union_all([faces[index] for index in members]) for key, members in zones.items()},
         {name: line for name, line in whole.items() if line.length and rim.covers(line)},
         spelling,
+        {name: _together([lines[index].shape for index in members]) for name, members in inner.items()},
         tolerance,
     )
 
 
-def _zone_names(case: ModelCase, surfaces: Groups) -> Iterator[tuple[str, Sequence[str]]]:
-    for table in ("strips", "nails", "drains"):
-        for index, zoned in enumerate(getattr(case, table)):
-            if zoned.region:
-                yield f"{table}.{index}.region", zoned.region
-            # Only unnamed strips go everywhere. A misspelt name must not reinforce the whole ground.
-            elif table != "strips" or zoned.name != "strips" or surfaces.spelling(zoned.name):
-                yield f"{table}.{index}.name", [zoned.name]
+def _together(lines: Sequence[shapely.Geometry]) -> shapely.Geometry:
+    """Return lines as one shape, not cut where they cross."""
+    return shapely.MultiLineString(list(shapely.get_parts(lines)))
 
 
-def _curve_names(case: ModelCase) -> Iterator[tuple[str, str]]:
-    lists = {"model.fixed": case.model.fixed, "model.rollers": case.model.rollers}
-    lists |= {f"surcharge.{index}.curve": load.curve for index, load in enumerate(case.surcharge)}
-    return ((f"{key}.{index}", name) for key, names in lists.items() for index, name in enumerate(names))
-
-
-def _curves(geometry: Geometry, ground: Sequence[shapely.Geometry], tolerance: float) -> Sequence[Part]:
-    """Return the physical curves. STEP, BREP and many drawings have none, and get names for their outline instead."""
-    if not ground or any(curve.names for curve in geometry.curves):
-        return geometry.curves
+def _sides(ground: Sequence[shapely.Geometry], tolerance: float, own: Groups) -> Iterator[Part]:
+    """Yield the parts of the outline under the names in `SIDES`, less those that the user's `own` curves have."""
+    if not ground:
+        return
     outline = shapely.union_all(shapely.make_valid(heal(ground, tolerance)))
     left, _, right, _ = shapely.bounds(outline)
-    pieces = [shapely.Polygon(piece.exterior) for piece in shapely.get_parts(outline) if piece.area]
-    parts = []
-    for side in edges(shapely.union_all(pieces)):
-        wall = next(
-            (name for name, x in (("left", left), ("right", right)) if abs(side[:, 0] - x).max() <= tolerance), ""
-        )
-        names = (wall, "sides") if wall else ("base",) if side[1, 0] - side[0, 0] > tolerance else ("ground",)
-        parts.append(Part(names[0], names, shapely.LineString(side)))
-    return parts
+    whole = shapely.union_all([shapely.Polygon(piece.exterior) for piece in polygons(outline)])
+    sides = edges(whole)
+    at_left, at_right = (np.abs(sides[..., 0] - x).max(axis=1) <= tolerance for x in (left, right))
+    # The underside of an overhang, or of a piece that hovers over the rest, is no base: fixing it would hang it up.
+    base = (sides[:, 1, 0] - sides[:, 0, 0] > tolerance) & ~at_left & ~at_right
+    base[base] = ~meets_ground(sides[base], whole, -tolerance)
+    rest = ~base & ~at_left & ~at_right
+    for chosen, names in zip(
+        (base, at_left, at_right, rest), (["base"], ["left", "sides"], ["right", "sides"], ["ground"]), strict=True
+    ):
+        if chosen.any() and (free := tuple(name for name in names if own.spelling(name) is None)):
+            yield Part(names[0], free, shapely.line_merge(shapely.multilinestrings(sides[chosen])))
 
 
 def _misfits(
@@ -154,8 +149,9 @@ def _misfits(
             reported.add(pair)
             first, second = (case.soil[soil].name for soil in pair)
             problem = f"overlaps {'itself' if pair[0] == pair[1] else repr(first)} by {shared.area:.3g} m2"
-            near = place(shapely.buffer(shared, 0))
-            yield Fault(f"soil.{pair[1]}.name", f"{problem} near {near}. Each point must be in one region", second)
+            where = shapely.buffer(shared, 0)
+            problem += f" near {place(where)}. Each point must be in one region"
+            yield PlacedFault(f"soil.{pair[1]}.name", problem, second, where)
     ground = shapely.union_all(shapes)
     in_soil, in_zone = {index for _, index in filled}, {index for members in zones.values() for index in members}
     bare = {
@@ -165,15 +161,14 @@ def _misfits(
     }
     for name, rest in bare.items():
         cure = "Add a [[soil]] with the name of its physical surface, or list that name in model.ignore"
-        yield Fault("soil", f"is missing for the region {name}, near {place(rest)}. {cure}")
+        yield PlacedFault("soil", f"is missing for the region {name}, near {place(rest)}. {cure}", where=rest)
 
 
-def _off_the_outline(case: ModelCase, lines: Mapping[str, shapely.Geometry], rim: shapely.Geometry) -> Iterator[Fault]:
-    for key, name in _curve_names(case):
+def _off_the_outline(named: Named, lines: Mapping[str, shapely.Geometry], rim: shapely.Geometry) -> Iterator[Fault]:
+    for key, name in named:
         if not shapely.length(lines[name]):
             yield Fault(key, "has no length. Name a curve of the outline", name)
         elif not shapely.covers(rim, lines[name]):
-            away = place(shapely.difference(lines[name], rim))
-            yield Fault(
-                key, f"leaves the outline of the ground near {away}. Supports and loads go on the outline", name
-            )
+            away = shapely.difference(lines[name], rim)
+            problem = f"leaves the outline of the ground near {place(away)}. Supports and loads go on the outline"
+            yield PlacedFault(key, problem, name, away)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -11,17 +12,19 @@ import shapely
 from terrabound.kinds.advice import spacing_warnings, strip_spacings
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.drains import Drainage, drainage_of
-from terrabound.kinds.model.groups import geometry_of
+from terrabound.kinds.model.groups import Drawing, read_surfaces
 from terrabound.kinds.model.loads import facing, named_boundaries, placed_loads, support_faults
 from terrabound.kinds.model.nails import as_one_density, nailing_of
 from terrabound.kinds.model.outline import Outline
-from terrabound.kinds.model.regions import Regions, place, regions_of
-from terrabound_mechanisms.errors import Fault, refuse
+from terrabound.kinds.model.refusals import DrawingError, PlacedFault, place, with_picture
+from terrabound.kinds.model.regions import Regions, regions_of
+from terrabound.kinds.model.water import water_of
+from terrabound.pictures.faces import Sketch
+from terrabound_mechanisms.errors import Fault, InputError, refuse
 from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.reinforcement import Family
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons
-from terrabound_meshes.geometry.shapes import Geometry
 
 _USUAL_EXTENT = (0.2, 2000.0)  # m
 _NARROW = 100  # tolerances: a gap that is narrower than this was hardly meant
@@ -32,6 +35,7 @@ class DrawnGround:
     """The section of a case, what it was made from, and what looks amiss in it."""
 
     section: Section
+    scale: float
     regions: Regions
     outline: Outline
     drainage: Drainage
@@ -40,8 +44,38 @@ class DrawnGround:
 
 def ground_of(case: ModelCase) -> DrawnGround:
     """Read the geometry of a case, and put its soils, supports, loads and reinforcement in place."""
-    geometry = geometry_of(case.model)
-    regions = regions_of(case, geometry)
+    drawing = None
+    try:
+        drawing = _read(case)
+        return _ground(case, drawing)
+    except InputError as error:
+        sketch = error.sketch if isinstance(error, DrawingError) else None
+        if drawing and any(isinstance(fault, PlacedFault) for fault in error.faults):
+            sketch = _sketch(case, drawing)
+        if sketch is None or case.model.geometry is None:
+            raise
+        raise with_picture(error.faults, sketch, Path(case.model.geometry)) from None
+
+
+def _read(case: ModelCase) -> Drawing:
+    if case.model.is_cad:
+        from terrabound.kinds.model.cad.reading import read_cad
+
+        return read_cad(case, Path(str(case.model.geometry)))
+    return read_surfaces(case)
+
+
+def _sketch(case: ModelCase, drawing: Drawing) -> Sketch:
+    names = {index: soil.name for soil, members in zip(case.soil, drawing.soils, strict=True) for index in members}
+    surfaces = drawing.geometry.surfaces
+    faces = [(i, face) for i, part in enumerate(surfaces) if i not in drawing.ignored for face in polygons(part.shape)]
+    curves = [curve.shape for curve in drawing.geometry.curves]
+    return Sketch([face for _, face in faces], [names.get(index) for index, _ in faces], curves)
+
+
+def _ground(case: ModelCase, drawing: Drawing) -> DrawnGround:
+    regions = regions_of(case, drawing)
+    water = water_of(case, regions)
     boundaries = named_boundaries(case, regions)
     outline = Outline(regions.outline, boundaries, regions.tolerance)
     refuse([*support_faults(case, regions, outline), *_floating(case, regions)])
@@ -56,15 +90,16 @@ def ground_of(case: ModelCase) -> DrawnGround:
         size=outline.size(),
         families=(*_strips(case, regions), *nailing.families),
         bars=nailing.bars,
-        water=case.water,
+        water=water,
         seismic=seismic_coefficient and seismic_coefficient * facing(case, outline, "seismic.horizontal"),
         corners=outline.corners(),
         reduces_reinforcement=case.safety.reduce == "all",
     )
     section = _with_face(case, section, outline)
-    warnings = (*geometry.warnings, *_scale_warnings(case, geometry, regions), *_outline_warnings(case, outline))
+    warnings = (*drawing.geometry.warnings, *_scale_warnings(case, regions), *_outline_warnings(case, outline))
     return DrawnGround(
         section,
+        drawing.scale,
         regions,
         outline,
         drainage,
@@ -101,14 +136,10 @@ def _floating(case: ModelCase, regions: Regions) -> Iterator[Fault]:
                 yield Fault(f"soil.{index}.unit_weight", problem, soil.unit_weight)
 
 
-def _scale_warnings(case: ModelCase, geometry: Geometry, regions: Regions) -> Iterator[str]:
+def _scale_warnings(case: ModelCase, regions: Regions) -> Iterator[str]:
     extent = float(np.ptp(shapely.get_coordinates(regions.outline), axis=0).max())
-    if geometry.unit and not np.isclose(geometry.unit, case.model.scale):
-        yield (
-            f"The drawing says that its unit is {geometry.unit:g} m, but model.scale is {case.model.scale:g} m, which "
-            f"makes the ground {extent:.4g} m across. Check model.scale."
-        )
-    elif not _USUAL_EXTENT[0] <= extent <= _USUAL_EXTENT[1]:
+    settled = case.model.scale not in (None, 1.0) or (case.model.is_cad and case.model.scale is not None)
+    if not settled and not _USUAL_EXTENT[0] <= extent <= _USUAL_EXTENT[1]:
         yield f'The ground is {extent:.6g} m across. If it was drawn in millimetres, set model.scale = "1 mm".'
 
 

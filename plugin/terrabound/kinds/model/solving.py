@@ -35,6 +35,7 @@ def solve_model(case: ModelCase) -> DrawnResult:
         "reduce": case.safety.reduce,
         "width": width,
         "height": height,
+        "scale": ground.scale,
         **(nail_results([analysis], density) if case.nails else {}),
         **({"drains": ground.drainage.results()} if case.drains else {}),
     }

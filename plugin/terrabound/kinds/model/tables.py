@@ -14,6 +14,7 @@ from terrabound_mechanisms.ground.loads import Surcharge
 from terrabound_mechanisms.ground.nails import NailBond
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.ground.water import Water
 from terrabound_meshes.geometry.entities import FORMATS
 
 _MOST_SHAPES = 2_000
@@ -34,6 +35,16 @@ Groups = Annotated[
     Field(max_length=limits.ROWS),
     BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int]),
 ]
+
+
+def _as_points(points: Any) -> Any:
+    """One point may stand for a list of one."""
+    return (
+        [points] if isinstance(points, list | tuple) and points and isinstance(points[0], str | int | float) else points
+    )
+
+
+Points = Annotated[tuple[tuple[Length, Length], ...], Field(max_length=_MOST_SHAPES), BeforeValidator(_as_points)]
 
 
 class Surface(Input):
@@ -59,10 +70,24 @@ class Layout(Input):
         max_length=4096,
         description="A .geo, .msh, .step, .brep or .dxf file, from the folder of the case. A .geo file is a script.",
     )
-    scale: Length = Field(default=1.0, ge=1e-6, le=1e4, description='Length of one unit of the geometry: "1 mm".')
+    scale: Length | None = Field(
+        default=None,
+        ge=1e-6,
+        le=1e4,
+        description='Length of one unit of the geometry: "1 mm". By default 1 m, or what a DXF file declares.',
+    )
+    snap: Length | None = Field(
+        default=None,
+        ge=0,
+        le=1e3,
+        description="In a DXF file, the widest gap at a loose end that is closed. By default 0.2 % of the extent.",
+    )
+    voids: Points = Field(default=(), description="Points [x, y] in faces that are empty, such as a culvert.")
     fixed: Groups = Field(default=(), description="Physical curves that cannot move.")
     rollers: Groups = Field(default=(), description="Physical curves that slide but cannot move square to themselves.")
-    ignore: Groups = Field(default=(), description="Physical surfaces, or DXF layers, that are not part of the ground.")
+    ignore: Groups = Field(
+        default=(), description="Physical surfaces, or DXF layers, that are not ground. * is a wildcard."
+    )
     facing: Literal["left", "right"] | None = Field(
         default=None, description="The way that the slope faces, where the ground falls to both sides."
     )
@@ -70,6 +95,11 @@ class Layout(Input):
         default=(), max_length=_MOST_SHAPES, description="Polygons, in place of a geometry file."
     )
     curves: tuple[Curve, ...] = Field(default=(), max_length=_MOST_SHAPES, description="Named lines, with surfaces.")
+
+    @property
+    def is_cad(self) -> bool:
+        """Whether the geometry is a DXF file, which has lines on layers and no surfaces."""
+        return self.geometry is not None and self.geometry.lower().endswith(".dxf")
 
     @field_validator("scale", mode="before")
     @classmethod
@@ -97,6 +127,10 @@ class Layout(Input):
             raise InputError.at("geometry", "is missing. Name a .geo, .msh, .step, .brep or .dxf file")
         if self.geometry is not None and (self.surfaces or self.curves):
             raise InputError.at("geometry", "gives the shapes, as surfaces and curves do. Keep one way")
+        if self.snap is not None and not self.is_cad:
+            raise InputError.at("snap", "applies only to a DXF file. Remove it", self.snap)
+        if self.scale is None and not self.is_cad:
+            object.__setattr__(self, "scale", 1.0)  # only a DXF file can say otherwise
         if not self.fixed and not self.rollers:
             raise InputError.at("fixed", 'is missing, so nothing holds the ground. Name its curves: fixed = ["base"]')
         return self
@@ -106,6 +140,7 @@ class ModelSoil(Soil):
     """The soil of one physical surface."""
 
     name: Group = Field(default="soil", description="Name of the physical surface that it fills.")
+    at: Points = Field(default=(), description="Points [x, y] in metres, one inside each face that it fills.")
     horizontal_permeability: Permeability | None = Field(
         default=None, ge=1e-12, le=1e5, description="kh, for the cards. Drains need it."
     )
@@ -145,6 +180,16 @@ class ModelDrains(Drains):
     name: Name = Field(default="drains", description="Name of the group of drains.")
     region: Groups = Field(default=(), description="Physical surfaces that they fill. By default that of their name.")
     drainage: Literal["top", "both"] = Field(default="top", description="The faces of that region that drain.")
+
+
+class ModelWater(Water):
+    """Pore pressure. Its coordinates are in metres, whatever the unit of the drawing."""
+
+    curve: Group | None = Field(default=None, description="The curve, or DXF layer, that is the water table.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        return self
 
 
 class ModelSafety(Input):

@@ -1,0 +1,195 @@
+"""The ground of a DXF drawing, read with as few of its layers as it takes.
+
+The layers of the soils come first. If they do not make the ground by themselves, the layers that the case does not
+name are added, and then those of zones and loads. Water and rows of reinforcement never bound a face.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from terrabound.kinds.model.cad.areas import NO_SOIL, VOID, Area, areas_on, closed_areas
+from terrabound.kinds.model.cad.checks import Findings, findings_of
+from terrabound.kinds.model.cad.curves import along_outline, under
+from terrabound.kinds.model.cad.filling import Filling, labels_of
+from terrabound.kinds.model.cad.layers import Roles, roles_of, sheet_of, unread_faults
+from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.groups import Drawing
+from terrabound.kinds.model.names import SIDES
+from terrabound.kinds.model.refusals import DrawingError, listed, place
+from terrabound.pictures.faces import Sketch
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import InputError, refuse
+from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_meshes.geometry.files import read_linework
+from terrabound_meshes.geometry.linework import Item, Linework, hatched, paths_on
+from terrabound_meshes.geometry.noding import Network, extent_of
+from terrabound_meshes.geometry.planes import KEY
+from terrabound_meshes.geometry.shapes import CURVED, Geometry, Part
+from terrabound_meshes.geometry.spelling import plain
+
+# Shares of the extent of the ground.
+JOIN = 1e-4  # corners nearer than this are one: coordinates are often rounded to the centimetre
+SNAP = 2e-3  # how far a loose end is carried on, unless `model.snap` says
+
+
+def read_cad(case: ModelCase, path: Path) -> Drawing:
+    """Return the ground of a DXF file, its zones and its curves, in metres."""
+    linework = read_linework(path, case.model.ignore)
+    roles = roles_of(case, linework)
+    refuse(unread_faults(linework, roles.named))
+    first = _Attempt(case, linework, roles, list(roles.soils)) if _may_suffice(case, linework, roles) else None
+    if first and not first.findings.faults and not first.overlooks_a_text():
+        return first.drawing(first.overlooked())
+    layers = list(dict.fromkeys([*roles.soils, *roles.supports, *roles.others]))
+    second = _Attempt(case, linework, roles, layers or roles.named)
+    if not second.findings.faults:
+        return second.drawing()
+    if first and not first.findings.faults:
+        return first.drawing(first.overlooked())
+    if more := [layer for layer in dict.fromkeys([*roles.zones, *roles.loads]) if layer not in layers]:
+        third = _Attempt(case, linework, roles, [*layers, *more])
+        if not third.findings.faults:
+            return third.drawing()
+    faults = [*second.findings.faults, *unread_faults(linework, roles.others)]
+    raise DrawingError(*faults, sketch=second.filling.sketch())
+
+
+def _may_suffice(case: ModelCase, linework: Linework, roles: Roles) -> bool:
+    """Whether each soil has a layer, and no other layer has a closed line, which may be a soil that the case lacks."""
+    by_points = case.model.voids or any(soil.at for soil in case.soil)
+    others = set(roles.others)
+    closed = any(item.is_closed for item in linework.items if item.layer in others)
+    return len(roles.soils) == len(case.soil) and not by_points and not closed
+
+
+class _Attempt:
+    """The drawing, with the lines of `layers` as the boundaries of its faces."""
+
+    def __init__(self, case: ModelCase, linework: Linework, roles: Roles, layers: Sequence[str]) -> None:
+        self.case, self.linework, self.roles, self.layers = case, linework, roles, layers
+        self.sheet = sheet_of(case, linework, layers)
+        self.reach = SNAP * self.sheet.extent if case.model.snap is None else case.model.snap
+        self.tolerance = min(JOIN * self.sheet.extent, max(self.reach, JOIN * self.sheet.extent / 10))
+        self.on_layer: dict[str, list[Item]] = defaultdict(list)
+        for item in self.sheet.items:
+            self.on_layer[item.layer].append(item)
+        self.labels = labels_of(case, [item for item in self.sheet.items if item.layer not in linework.hidden])
+        network = self._network(layers)
+        try:
+            areas = list(self._areas())
+        except InputError as error:
+            raise DrawingError(*error.faults, sketch=Sketch([], [], list(network.lines.values()))) from None
+        self.filling = Filling(case, network, areas, self.labels, roles.soils, self.sheet.scale)
+
+    def _paths(self, layer: str) -> list[FloatArray]:
+        return paths_on(self.on_layer[layer], [layer])
+
+    def _network(self, layers: Sequence[str]) -> Network:
+        return Network({layer: self._paths(layer) for layer in layers}, self.tolerance, self.reach)
+
+    def _areas(self) -> Iterator[Area]:
+        for layer, soil in self.roles.soils.items():
+            yield from areas_on(layer, soil, self.on_layer[layer], self.tolerance, self.reach)
+        for layer in set(self.roles.others) & set(self.layers):
+            yield from closed_areas(layer, NO_SOIL, self.on_layer[layer])
+
+    @cached_property
+    def findings(self) -> Findings:
+        """What is wrong with this reading."""
+        layers = [*self.roles.named, *self.roles.others]
+        return findings_of(self.filling, layers, self.sheet.extent)
+
+    @cached_property
+    def soils(self) -> list[shapely.Geometry]:
+        """The shape of each soil."""
+        faces, soil = self.filling.network.faces, self.filling.soil
+        return [shapely.union_all(faces[soil == index]) for index in range(len(self.case.soil))]
+
+    @cached_property
+    def ground(self) -> shapely.Geometry:
+        """All of the soil."""
+        return shapely.union_all(self.soils)
+
+    @cached_property
+    def beside_ground(self) -> list[tuple[shapely.Polygon, list[str]]]:
+        """The largest faces that the unnamed layers enclose against the ground, each with those layers."""
+        others = {layer: paths for layer in self.roles.others if (paths := self._paths(layer))}
+        if not others:
+            return []
+        extent_of([path for paths in others.values() for path in paths])  # refuses too many crossings
+        rim = [shapely.get_coordinates(ring) for ring in shapely.get_parts(shapely.boundary(self.ground))]
+        network = Network({"": rim} | others, self.tolerance, self.reach)
+        outside = ~network.slivers & ~shapely.intersects(self.ground, network.points)
+        faces = np.intersect1d(np.flatnonzero(outside), network.sides[network.on_layer[""]]).tolist()
+        faces.sort(key=lambda face: -shapely.area(network.faces[face]))
+        found = [(network.faces[face], [name for name in network.layers_round(face) if name]) for face in faces[:20]]
+        return [(shape, layers) for shape, layers in found if layers and not shape.interiors]  # a frame has a hole
+
+    def overlooks_a_text(self) -> bool:
+        """Whether a text names the soil of a face that only the other layers enclose."""
+        points = shapely.points(np.reshape([point for _, point in self.labels], (-1, 2)))
+        return any(shapely.contains(shape, points).any() for shape, _ in self.beside_ground)
+
+    def overlooked(self) -> Iterator[str]:
+        """Point out what may be ground on the layers that were not needed."""
+        cure = "If it is soil, give a point of it in `at`; if not, list the layer in model.ignore."
+        for shape, layers in self.beside_ground[:1]:
+            yield f"Lines on {listed(layers)} enclose {shape.area:.3g} m2 near {place(shape)}, that is left out. {cure}"
+        for hatch in [i for layer in self.roles.others for i in self.on_layer[layer] if i.kind == "hatch"]:
+            shape = shapely.intersection(hatched(hatch), self.ground)
+            pieces = [piece for soil in self.soils for piece in polygons(soil)]
+            if shape.area and not any(shapely.symmetric_difference(shape, p).area < 0.02 * p.area for p in pieces):
+                yield f"The hatch on {hatch.layer!r} near {place(shape)} is not taken as a soil of its own. {cure}"
+                return
+
+    def drawing(self, remarks: Iterator[str] | None = None) -> Drawing:
+        """Return this reading as named surfaces and curves."""
+        warnings = [*self.sheet.warnings, *self.findings.warnings, *(remarks or ())]
+        if any(item.curved for layer in self.layers for item in self.on_layer[layer]):
+            warnings.append(CURVED)
+        unread = [item for layer in self.roles.others for item in self.on_layer[layer] if item.kind == "unread"]
+        warnings += [f"Layer {item.layer!r} has {item.words}, which is not read." for item in unread[:1]]
+        surfaces = [Part(f"soil {s.name!r}", (s.name,), x) for s, x in zip(self.case.soil, self.soils, strict=True)]
+        surfaces += [Part(f"layer {layer!r}", (layer,), self._zone(layer)) for layer in self.roles.zones]
+        curves = list(self._curves(warnings))
+        geometry = Geometry(tuple(surfaces), tuple(curves), tuple(warnings))
+        return Drawing(geometry, self.sheet.scale, [[index] for index in range(len(self.case.soil))], [])
+
+    def _zone(self, layer: str) -> shapely.Geometry:
+        """Return what a layer encloses by itself or, failing that, cuts off from the ground."""
+        areas = [
+            a.shape for a in areas_on(layer, 0, self.on_layer[layer], self.tolerance, self.reach) if a.soil != VOID
+        ]
+        if not areas:
+            rim = [shapely.get_coordinates(ring) for ring in shapely.get_parts(shapely.boundary(self.ground))]
+            network = Network({"": rim, layer: self._paths(layer)}, self.tolerance, self.reach)
+            inside = network.faces[shapely.contains(self.ground, network.points) & ~network.slivers]
+            floor = shapely.bounds(self.ground)[1] + self.tolerance
+            areas = [face for face in inside if face.bounds[1] > floor] if len(inside) == 2 else []
+            if len(areas) != 1:
+                raise InputError.at(KEY, f"has lines on layer {layer!r} that enclose no zone. Close them")
+        return shapely.union_all(areas)
+
+    def _curves(self, warnings: list[str]) -> Iterator[Part]:
+        """Yield the lines of each layer; those of supports and loads as the part of the outline that they mean."""
+        roles = self.roles
+        for layer in dict.fromkeys([*roles.inner, *roles.supports, *roles.loads, *roles.others]):
+            if not (paths := self._paths(layer)) or (layer in roles.soils and plain(layer) in SIDES):
+                continue
+            lines: shapely.Geometry = shapely.MultiLineString(paths)
+            if layer in (*roles.supports, *roles.loads) and layer not in roles.inner:
+                fitted = along_outline(paths, self.ground, self.tolerance)
+                if shapely.is_empty(fitted) and layer not in roles.supports:
+                    fitted = under(paths, self.ground, self.tolerance)
+                    left, _, right, _ = shapely.bounds(fitted)
+                    span = f"the ground under it, from x = {left:.6g} to {right:.6g} m"
+                    warnings += [f"The load on layer {layer!r} is put on {span}."] * (not shapely.is_empty(fitted))
+                lines = lines if shapely.is_empty(fitted) else fitted
+            yield Part(f"layer {layer!r}", (layer,), lines)

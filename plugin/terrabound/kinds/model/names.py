@@ -1,0 +1,39 @@
+"""The names by which a case refers to its geometry, each with its key."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from terrabound.kinds.model.case import ModelCase
+
+SIDES = ("base", "sides", "left", "right", "ground")
+"""The parts of any outline. A curve of the same name takes the place of one."""
+
+Named = list[tuple[str, str]]
+
+
+def _each(lists: Mapping[str, Sequence[str]]) -> Named:
+    return [(f"{key}.{index}", name) for key, names in lists.items() for index, name in enumerate(names)]
+
+
+def support_names(case: ModelCase) -> Named:
+    """Return the curves that hold the ground."""
+    return _each({"model.fixed": case.model.fixed, "model.rollers": case.model.rollers})
+
+
+def load_names(case: ModelCase) -> Named:
+    """Return the curves that carry loads."""
+    return _each({f"surcharge.{index}.curve": load.curve for index, load in enumerate(case.surcharge)})
+
+
+def inner_names(case: ModelCase) -> Named:
+    """Return the curves that may run through the ground, and bound none of it."""
+    return [("water.curve", case.water.curve)] if case.water and case.water.curve else []
+
+
+def zone_names(case: ModelCase) -> Iterator[tuple[str, Sequence[str], bool]]:
+    """Yield the surfaces of each zone, and whether they must exist. Only unnamed strips may go everywhere."""
+    for table in ("strips", "nails", "drains"):
+        for index, zoned in enumerate(getattr(case, table)):
+            if zoned.region:
+                yield f"{table}.{index}.region", zoned.region, True
+            else:
+                yield f"{table}.{index}.name", [zoned.name], table != "strips" or zoned.name != "strips"
