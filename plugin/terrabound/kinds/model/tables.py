@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -187,9 +187,7 @@ class ModelWater(Water):
 
     curve: Group | None = Field(default=None, description="The curve, or DXF layer, that is the water table.")
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        return self
+    SOURCES: ClassVar[tuple[str, ...]] = (*Water.SOURCES, "curve")
 
 
 class ModelSafety(Input):
