@@ -49,25 +49,46 @@ def loose_ends(noded: shapely.Geometry) -> list[LooseEnd]:
     return found
 
 
-def bridges(noded: shapely.Geometry, reach: float) -> FloatArray:
-    """Return (n, 2, 2) pieces, each no longer than `reach`, from loose ends to the lines that they fall short of.
+def with_gaps_closed(noded: shapely.Geometry, reach: float, hair: float) -> tuple[shapely.Geometry, FloatArray]:
+    """Return lines whose loose ends are carried on by up to `reach` to meet others, and the (n, 2, 2) pieces added.
 
-    An end goes straight on if it can, so that a thin seam stays open and a corner stays sharp. Otherwise it goes to
-    the nearest loose end, or else to the nearest line.
+    An end goes straight on if it can, so that a thin seam stays open and a corner stays sharp. Those that are left go
+    to the nearest loose end, or else to the nearest line.
     """
-    # A stub that pokes out past a junction has overshot, and has met its line already.
-    ends = [end for end in loose_ends(noded) if not (end.attached and end.line.length <= reach)]
-    if not ends:
-        return np.empty((0, 2, 2))
+    added = np.empty((0, 2, 2))
+    for targets_of in (_ahead_to_lines, _ahead_to_each_other, _nearest_targets):
+        # A stub that pokes out past a junction has overshot, and has met its line already.
+        ends = [end for end in loose_ends(noded) if not (end.attached and end.line.length <= reach)]
+        if not ends:
+            break
+        pairs = zip(ends, targets_of(ends, noded, reach), strict=True)
+        found = [(end.point, target) for end, target in pairs if target is not None and np.any(target != end.point)]
+        if found:
+            start, stop = np.transpose(found, (1, 0, 2))
+            # A computed point misses its line by rounding, so each piece is run a `hair` past it.
+            past = stop + (stop - start) * (hair / np.linalg.norm(stop - start, axis=1))[:, None]
+            noded = shapely.union(noded, lines_of(np.stack([start, stop, past], axis=1)))
+            added = np.concatenate([added, found])
+    return noded, added
+
+
+def _ahead_to_lines(ends: list[LooseEnd], noded: shapely.Geometry, reach: float) -> list[FloatArray | None]:
     drawn = _Pieces(pieces_of(noded))
-    targets = [drawn.ahead(end, reach) for end in ends]
-    waiting = [index for index, target in enumerate(targets) if target is None]
-    rays = _Pieces(np.reshape([(ends[i].point, ends[i].point + reach * ends[i].heading) for i in waiting], (-1, 2, 2)))
-    for index in waiting:
-        choices = (rays.ahead(ends[index], reach), rays.start_near(ends[index], reach), drawn.near(ends[index], reach))
-        targets[index] = next((choice for choice in choices if choice is not None), None)
-    found = [(end.point, target) for end, target in zip(ends, targets, strict=True) if target is not None]
-    return np.reshape([pair for pair in found if np.any(pair[0] != pair[1])], (-1, 2, 2))
+    return [drawn.ahead(end, reach) for end in ends]
+
+
+def _ahead_to_each_other(ends: list[LooseEnd], _noded: shapely.Geometry, reach: float) -> list[FloatArray | None]:
+    rays = _rays(ends, reach)
+    return [rays.ahead(end, reach) for end in ends]
+
+
+def _nearest_targets(ends: list[LooseEnd], noded: shapely.Geometry, reach: float) -> list[FloatArray | None]:
+    rays, drawn = _rays(ends, reach), _Pieces(pieces_of(noded))
+    return [drawn.near(end, reach) if (other := rays.start_near(end, reach)) is None else other for end in ends]
+
+
+def _rays(ends: list[LooseEnd], reach: float) -> _Pieces:
+    return _Pieces(np.array([(end.point, end.point + reach * end.heading) for end in ends]))
 
 
 class _Pieces:

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.shapes import segments
-from terrabound_meshes.geometry.gaps import bridges, lines_of, pieces_of
+from terrabound_meshes.geometry.gaps import pieces_of, with_gaps_closed
 from terrabound_meshes.geometry.healing import heal
 from terrabound_meshes.geometry.planes import KEY
 
@@ -57,13 +57,9 @@ class Network:
     def __init__(self, layers: Mapping[str, Sequence[FloatArray]], tolerance: float, reach: float) -> None:
         self.tolerance = tolerance
         self.lines = dict(zip(layers, heal([merged(paths) for paths in layers.values()], tolerance), strict=True))
-        noded = shapely.union_all(list(self.lines.values()))
-        self.closed_gaps = bridges(noded, reach)
-        if len(self.closed_gaps):
-            # A computed point misses a line by rounding, so each bridge is run a hair past it.
-            start, end = self.closed_gaps.transpose(1, 0, 2)
-            past = end + (end - start) * (tolerance / 1000 / np.linalg.norm(end - start, axis=1))[:, None]
-            noded = shapely.union(noded, lines_of(np.stack([start, end, past], axis=1)))
+        noded, self.closed_gaps = with_gaps_closed(
+            shapely.union_all(list(self.lines.values())), reach, tolerance / 1000
+        )
         faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(shapely.get_parts(noded))))
         inside = shapely.point_on_surface(faces)
         order = np.lexsort(shapely.get_coordinates(inside).T * [[1], [-1]])

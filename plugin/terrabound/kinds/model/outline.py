@@ -13,6 +13,7 @@ from terrabound_mechanisms.ground.shapes import edges
 
 _SHARP = np.radians(12)  # the chords of a curve turn by less
 _MOST_CORNERS = 12
+_PLUMB = 100  # tolerances by which a drawn side may be out of plumb
 
 
 class Outline:
@@ -93,6 +94,13 @@ class Outline:
             return None
         points = shapely.get_coordinates(shapely.simplify(line, self.tolerance / 10))[::-1]
         return np.column_stack([np.maximum.accumulate(points[:, 0]), points[:, 1]])
+
+
+def at_the_ends(sides: FloatArray, tolerance: float) -> tuple[BoolArray, BoolArray]:
+    """Say which of an outline's (n, 2, 2) `sides` stand upright at its far left, and which at its far right."""
+    x, (run, rise) = sides[..., 0], np.abs(sides[:, 1] - sides[:, 0]).T
+    left, right = ((np.abs(x - end).max(axis=1) <= _PLUMB * tolerance) & (rise > run) for end in (x.min(), x.max()))
+    return left, right
 
 
 def meets_ground(sides: FloatArray, ground: shapely.Geometry, offset: float) -> BoolArray:

@@ -12,7 +12,7 @@ import shapely
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.groups import Drawing, Groups
 from terrabound.kinds.model.names import Named, inner_names, load_names, support_names, zone_names
-from terrabound.kinds.model.outline import meets_ground
+from terrabound.kinds.model.outline import at_the_ends, meets_ground
 from terrabound.kinds.model.refusals import PlacedFault, place
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground.shapes import edges, polygons
@@ -113,10 +113,9 @@ def _sides(ground: Sequence[shapely.Geometry], tolerance: float, own: Groups) ->
     if not ground:
         return
     outline = shapely.union_all(shapely.make_valid(heal(ground, tolerance)))
-    left, _, right, _ = shapely.bounds(outline)
     whole = shapely.union_all([shapely.Polygon(piece.exterior) for piece in polygons(outline)])
     sides = edges(whole)
-    at_left, at_right = (np.abs(sides[..., 0] - x).max(axis=1) <= tolerance for x in (left, right))
+    at_left, at_right = at_the_ends(sides, tolerance)
     # The underside of an overhang, or of a piece that hovers over the rest, is no base: fixing it would hang it up.
     base = (sides[:, 1, 0] - sides[:, 0, 0] > tolerance) & ~at_left & ~at_right
     base[base] = ~meets_ground(sides[base], whole, -tolerance)

@@ -15,7 +15,7 @@ from terrabound.kinds.model.drains import Drainage, drainage_of
 from terrabound.kinds.model.groups import Drawing, read_surfaces
 from terrabound.kinds.model.loads import facing, named_boundaries, placed_loads, support_faults
 from terrabound.kinds.model.nails import as_one_density, nailing_of
-from terrabound.kinds.model.outline import Outline
+from terrabound.kinds.model.outline import Outline, at_the_ends
 from terrabound.kinds.model.refusals import DrawingError, PlacedFault, place, with_picture
 from terrabound.kinds.model.regions import Regions, regions_of
 from terrabound.kinds.model.water import water_of
@@ -157,10 +157,7 @@ def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
     under = outline.sides[outline.free & (outline.steps[:, 0] > outline.tolerance)]
     if len(under):
         yield f"Nothing holds up the ground near {place(shapely.LineString(under[0]))}: that boundary is free."
-    x = outline.sides[..., 0]
-    ends = outline.free & (
-        (x.max(axis=1) < x.min() + outline.tolerance) | (x.min(axis=1) > x.max() - outline.tolerance)
-    )
+    ends = outline.free & np.logical_or(*at_the_ends(outline.sides, outline.tolerance))
     if ends.any():
         near = place(shapely.LineString(outline.sides[ends][0]))
         yield f"The side near {near} is free, like a vertical cut. If the ground goes on there, add it to model.fixed."

@@ -21,6 +21,7 @@ from terrabound_meshes.geometry.planes import KEY
 
 # Shares of the extent of the ground.
 _SYMBOL = 0.01  # an island of the same soil that is smaller than this is a pebble or the like
+_STUB = 0.005  # a tail that is shorter than this has overshot, whichever way it points
 _OVERSHOOT = 0.05  # how far a line may run on into another soil
 _APART = 0.05  # a face that is further than this from the ground was not meant to touch it
 _STRAIGHT_ON = np.cos(np.radians(15))
@@ -144,7 +145,7 @@ def _overshoots(filling: Filling, extent: float) -> BoolArray:
         headings.setdefault(tuple(end), []).append(complex(*end) - complex(*start))
     left, _, right, _ = shapely.total_bounds(network.faces) if len(network.faces) else np.full(4, np.nan)
     tails = []
-    for line in [end.line for end in loose_ends(lines_of(network.edges))]:
+    for line in [end.line for end in loose_ends(lines_of(network.edges)) if end.attached]:
         points = shapely.get_coordinates(line)[::-1]
         step, chord = complex(*(points[1] - points[0])), complex(*(points[-1] - points[0]))
         on = any((step / h).real >= _STRAIGHT_ON * abs(step / h) for h in headings.get(tuple(points[0]), []))
@@ -152,7 +153,7 @@ def _overshoots(filling: Filling, extent: float) -> BoolArray:
         straight = abs(chord) >= 0.98 * line.length
         short = line.length <= _OVERSHOOT * extent
         outside = not short and network.faces_at(points[:2].mean(axis=0)[None])[0] == OUTSIDE
-        if on and (past_the_side or (straight and (short or outside))):
+        if line.length <= _STUB * extent or (on and (past_the_side or (straight and (short or outside)))):
             tails.append(line)
     found = np.zeros(len(network.edges), dtype=bool)
     middles = shapely.STRtree(np.asarray(shapely.points(network.edges.mean(axis=1))))

@@ -143,10 +143,10 @@ class _Attempt:
         for shape, layers in self.beside_ground[:1]:
             yield f"Lines on {listed(layers)} enclose {shape.area:.3g} m2 near {place(shape)}, that is left out. {cure}"
         for hatch in [i for layer in self.roles.others for i in self.on_layer[layer] if i.kind == "hatch"]:
-            shape = shapely.intersection(hatched(hatch), self.ground)
+            inside = shapely.intersection(hatched(hatch), self.ground)
             pieces = [piece for soil in self.soils for piece in polygons(soil)]
-            if shape.area and not any(shapely.symmetric_difference(shape, p).area < 0.02 * p.area for p in pieces):
-                yield f"The hatch on {hatch.layer!r} near {place(shape)} is not taken as a soil of its own. {cure}"
+            if inside.area and not any(shapely.symmetric_difference(inside, p).area < 0.02 * p.area for p in pieces):
+                yield f"The hatch on {hatch.layer!r} near {place(inside)} is not taken as a soil of its own. {cure}"
                 return
 
     def drawing(self, remarks: Iterator[str] | None = None) -> Drawing:
