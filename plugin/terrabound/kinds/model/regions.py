@@ -16,6 +16,7 @@ from terrabound.kinds.model.outline import at_the_ends, meets_ground
 from terrabound.kinds.model.refusals import PlacedFault, place
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground.shapes import edges, polygons
+from terrabound_meshes.geometry.gaps import lines_of
 from terrabound_meshes.geometry.healing import heal
 from terrabound_meshes.geometry.shapes import Part
 
@@ -124,7 +125,7 @@ def _sides(ground: Sequence[shapely.Geometry], tolerance: float, own: Groups) ->
         (base, at_left, at_right, rest), (["base"], ["left", "sides"], ["right", "sides"], ["ground"]), strict=True
     ):
         if chosen.any() and (free := tuple(name for name in names if own.spelling(name) is None)):
-            yield Part(names[0], free, shapely.line_merge(shapely.multilinestrings(sides[chosen])))
+            yield Part(names[0], free, shapely.line_merge(lines_of(sides[chosen])))
 
 
 def _misfits(
