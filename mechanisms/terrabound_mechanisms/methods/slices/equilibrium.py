@@ -28,6 +28,7 @@ SOUND_M = 0.2
 LEAST_M = 0.01
 """The least m with which the equations are solved at all."""
 
+_LEAST_SOUND_LEAN = np.radians(-10.0)
 _SCANNED = np.radians(np.arange(-88.0, 89.0))  # the θ at which the moment is tried, in looking for every root
 _BALANCED = 1e-9  # of the moments of the forces
 _NEWTON_STEPS, _NEWTON_TOLERANCE, _LARGEST_TURN = 14, 1e-6, 0.3
@@ -38,7 +39,6 @@ class Root(NamedTuple):
 
     factor: float
     inclination: float  # θ, in radians
-    least_m: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +88,11 @@ class Equations:
         relative, share = self.relative(lean), mobilised[:, None]
         m = relative.real + share * self.friction * relative.imag
         return (self.constant + share * (self.linear + share * self.square)) / m, m
+
+    def is_sound(self, mobilised: FloatArray, lean: FloatArray, least_m: float = SOUND_M) -> BoolArray:
+        """Return whether m is large enough where it falls with λ, and the slices do not hang on those below them."""
+        floor = np.where(self.relative(lean).imag < 0, least_m, LEAST_M)
+        return np.asarray((self.resultants(mobilised, lean)[1] >= floor).all(axis=1) & (lean > _LEAST_SOUND_LEAN))
 
     def levers(self, lean: FloatArray) -> ComplexArray:
         """Return the arm of each Q as the imaginary part, and its rate of change with θ as the real part."""
@@ -139,7 +144,7 @@ def bishop_factors(equations: Equations, least_m: float = SOUND_M) -> FloatArray
 def spencer_roots(equations: Equations) -> list[Root]:
     """Return every solution of Spencer's equations for one surface, the most likely first.
 
-    Those whose m is sound come first, and among them the θ nearest to the slope of the chord, which is that of a wedge.
+    Those that are sound come first, and among them the θ nearest to the slope of the chord, which is that of a wedge.
     """
 
     def unbalanced(lean: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -151,42 +156,51 @@ def spencer_roots(equations: Equations) -> list[Root]:
     scale = float(np.abs(equations.constant).sum() * np.abs(np.diff(equations.arm)).sum())
     leans = equations.chord
     if not abs(unbalanced(leans)[1][0]) <= _BALANCED * scale:  # on a plane in sand, any θ will do
-        moments = unbalanced(_SCANNED)[1]
+        likely = _newton(equations)[1]  # two roots may lie within one step of the scan
+        scanned = np.union1d(_SCANNED, (likely[np.isfinite(likely), None] + [-1e-4, 1e-4]).ravel())
+        moments = unbalanced(scanned)[1]
         left = np.flatnonzero((moments[:-1] * moments[1:] < 0) | (moments[:-1] == 0))
-        ends = ((_SCANNED[side], moments[side]) for side in (left, left + 1))
+        ends = ((scanned[side], moments[side]) for side in (left, left + 1))
         leans = find_roots(lambda lean, _: np.nan_to_num(unbalanced(lean)[1]), *ends, absolute=1e-10)
     if not leans.size:
         return []
     mobilised, moments = unbalanced(leans)
-    least_m = equations.take(np.zeros(len(leans), dtype=np.int64)).resultants(mobilised, leans)[1].min(axis=1)
-    roots = [Root(*root) for root in np.column_stack([1 / mobilised, leans, least_m]).tolist()]
-    true = [root for root, moment in zip(roots, moments, strict=True) if abs(moment) <= 1e3 * _BALANCED * scale]
-    return sorted(true, key=lambda root: (root.least_m < SOUND_M / 2, abs(root.inclination - equations.chord[0])))
+    sound = equations.take(np.zeros(len(leans), dtype=np.int64)).is_sound(mobilised, leans, 0.95 * SOUND_M)
+    order = np.lexsort((np.abs(leans - equations.chord), ~sound))
+    true = order[np.abs(moments[order]) <= 1e3 * _BALANCED * scale]  # the moment also changes sign where it jumps
+    return [Root(float(1 / mobilised[root]), float(leans[root])) for root in true]
 
 
 @np.errstate(all="ignore")
 def spencer_factors(equations: Equations) -> FloatArray:
-    """Return a Spencer factor of each surface by Newton's method, for a search; NaN where it finds no sound root."""
+    """Return one Spencer factor of each surface, quickly enough for a search; NaN where no sound root is found."""
+    mobilised, lean = _newton(equations)
+    sound = equations.is_sound(mobilised, lean) & (lean < _SCANNED[-1]) & (mobilised < 1 / LEAST_FACTOR)
+    return np.where(sound, 1 / mobilised, np.nan)
+
+
+@np.errstate(all="ignore")
+def _newton(equations: Equations) -> tuple[FloatArray, FloatArray]:
+    """Return the λ and θ that Newton's method reaches from the ordinary method of slices; NaN if it does not settle."""
     angles = np.angle(equations.along)
     lean = np.maximum(np.minimum(0.8 * equations.chord, angles.min(axis=1) + 0.8), angles.max(axis=1) - 1.4)
     mobilised = np.clip(-equations.constant.sum(axis=1) / equations.linear.sum(axis=1), 0.05, 5.0)
-    factors, rows = np.full(len(lean), np.nan), np.arange(len(lean))
+    found, rows = np.full((2, len(lean)), np.nan), np.arange(len(lean))
     for _ in range(_NEWTON_STEPS):
-        change, turn, least_m = _newton_step(equations, mobilised, lean)
+        change, turn = _newton_step(equations, mobilised, lean)
         size = np.maximum(np.abs(change / mobilised), np.abs(turn))
         done = size < _NEWTON_TOLERANCE
-        sound = done & (least_m >= SOUND_M) & (np.abs(lean) < _SCANNED[-1])
-        factors[rows[sound]] = 1 / (mobilised + change)[sound]
+        found[:, rows[done]] = (mobilised + change)[done], (lean + turn)[done]
         damping, going = np.minimum(1.0, _LARGEST_TURN / size), ~done & np.isfinite(size)
         if not going.any():
             break
         mobilised, lean = (mobilised + damping * change)[going], (lean + damping * turn)[going]
         equations, rows = equations.take(going), rows[going]
-    return np.where(factors >= LEAST_FACTOR, factors, np.nan)
+    return found[0], found[1]
 
 
-def _newton_step(equations: Equations, mobilised: FloatArray, lean: FloatArray) -> tuple[FloatArray, ...]:
-    """Return the changes of λ and θ that would balance both force and moment, and the least m."""
+def _newton_step(equations: Equations, mobilised: FloatArray, lean: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the changes of λ and θ that would balance both force and moment."""
     (resultant, m), share = equations.resultants(mobilised, lean), mobilised[:, None]
     relative, levers = equations.relative(lean), equations.levers(lean)
     by_share = (equations.linear + 2 * share * equations.square - resultant * equations.friction * relative.imag) / m
@@ -198,7 +212,7 @@ def _newton_step(equations: Equations, mobilised: FloatArray, lean: FloatArray) 
     moment_by_lean = np.vecdot(by_lean, levers.imag) + np.vecdot(resultant, levers.real)
     determinant = force_by_share * moment_by_lean - force_by_lean * moment_by_share
     change = (force_by_lean * moment - moment_by_lean * force) / determinant
-    return change, (moment_by_share * force - force_by_share * moment) / determinant, m.min(axis=1)
+    return change, (moment_by_share * force - force_by_share * moment) / determinant
 
 
 def base_forces(mass: SlicedMass, root: Root) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:

@@ -58,7 +58,8 @@ def sliced(slicer: Slicer, surfaces: Surfaces, count: int) -> SlicedMass:
     loads = Wrench(quake * pressure + traction, -quake.real * first_moment - traction.real * height).times(base.real)
 
     ground = slicer.ground_above(edges)
-    layer = _layers(slicer, points, pressure.ravel(), surfaces.centre is None)
+    on_surface = profile.outward(surfaces.at(middle.real).ravel())  # an arc may dip into a soil that its chord does not
+    layer = _layers(slicer, on_surface, pressure.ravel(), surfaces.centre is None)
     friction = section.frictions[layer].reshape(base.shape) * real
     inner = (edges.real > edges.real[:, :1]) & (edges.real < edges.real[:, -1:])
     exposed = inner & ((edges - ground).imag > _GRAZING * section.size)

@@ -14,7 +14,8 @@ from terrabound_mechanisms.ground.reinforcement import Family
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.spirals import cross, dot
 from terrabound_mechanisms.kinematics.wrenches import Wrench
-from terrabound_mechanisms.methods.slices.slicer import Slicer, crossings
+from terrabound_mechanisms.methods.slices.slicer import Slicer
+from terrabound_mechanisms.methods.slices.surfaces import crossings
 
 
 def reinforcement_forces(slicer: Slicer, edges: ComplexArray, crack: FloatArray, friction: FloatArray) -> Wrench:

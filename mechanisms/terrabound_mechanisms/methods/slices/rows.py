@@ -26,13 +26,14 @@ from terrabound_mechanisms.methods.slices.equilibrium import (
 )
 from terrabound_mechanisms.methods.slices.forces import sliced
 from terrabound_mechanisms.methods.slices.given import given_surface
-from terrabound_mechanisms.methods.slices.search import Search
+from terrabound_mechanisms.methods.slices.search import SLICES, Search
 from terrabound_mechanisms.methods.slices.slicer import Slicer
 from terrabound_mechanisms.methods.slices.surfaces import Surfaces
 from terrabound_mechanisms.methods.slices.table import answer_of
 
-_SLICES = 50  # in an answer, and one more for each kink
 _POLYLINE = "spencer_polyline"
+_NEAR = 1.02  # Spencer's least factor is seldom further above Bishop's
+_PASSED_OVER = "The equations have no sound root on Bishop's circle, so the search may have missed a lower factor."
 
 _FEATURES = features(
     "ground that is not in level layers",
@@ -87,7 +88,7 @@ def _slicers(section: Section) -> Iterator[Slicer]:
 
 def _solved(name: str, slicer: Slicer, surface: Surfaces, limit: Limit | None = None) -> Answer | str:
     """Return the answer on one surface, or say why there is none."""
-    mass = sliced(slicer, surface, _SLICES)
+    mass = sliced(slicer, surface, SLICES)
     if not mass.in_ground[0]:
         return "cannot use its surface, which leaves the soil: it enters firm ground or a support, or the air"
     equations = Equations.of(mass)
@@ -102,7 +103,7 @@ def _solved(name: str, slicer: Slicer, surface: Surfaces, limit: Limit | None = 
         return f"finds that its circle stands with the strength divided by {GREATEST_FACTOR:g}"
     if not factor:
         return f"finds that its circle fails even with {1 / LEAST_FACTOR:g} times the strength"
-    return answer_of(name, slicer.profile, mass, [Root(factor, 0.0, math.nan)], limit)
+    return answer_of(name, slicer.profile, mass, [Root(factor, 0.0)], limit)
 
 
 def _least(found: Sequence[Answer | str]) -> Answer | str:
@@ -127,11 +128,21 @@ def _on_given(name: str, slicers: Sequence[Slicer]) -> Answer | str:
     return _least([each for rise, each in sorted(found, key=lambda pair: -pair[0]) if rise >= 0])
 
 
-def _on_circles(name: str, search: Search) -> Answer | str:
-    circle = search.critical_circle(bishop_factors if name == "bishop" else spencer_factors)
-    if circle is None:
-        return "finds no circle that can fail and on which its equations have a sound root"
-    return _solved(name, search.slicer, circle, search.limit(circle))
+def _on_circles(search: Search, names: Sequence[str]) -> Answers:
+    """Search for Bishop's circle, and then for Spencer's, which is also tried on Bishop's."""
+    found: Answers = dict.fromkeys(names, "finds no circle that can fail and on which its equations have a sound root")
+    bishop = search.critical_circle(bishop_factors) if "bishop" in names else None
+    if bishop:
+        found["bishop"] = _solved("bishop", search.slicer, bishop, search.limit(bishop))
+    if "spencer" in names and (circle := search.critical_circle(spencer_factors)):
+        found["spencer"] = spencer = _solved("spencer", search.slicer, circle, search.limit(circle))
+        rough = found.get("bishop")
+        if bishop and isinstance(spencer, Answer) and isinstance(rough, Answer) and spencer.value > _NEAR * rough.value:
+            if np.isnan(spencer_factors(Equations.of(sliced(search.slicer, bishop, SLICES))))[0]:
+                spencer.at_failure.values["remarks"].append(_PASSED_OVER)
+            else:
+                found["spencer"] = _least([spencer, _solved("spencer", search.slicer, bishop, search.limit(bishop))])
+    return found
 
 
 def _on_polylines(searches: Sequence[Search], guides: Sequence[Answer], circle: Answer | str | None) -> Answer | str:
@@ -153,7 +164,8 @@ def _solve(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]
     if _is_given(section):
         return {name: _on_given(name, slicers) for name in names}
     searches = [Search(slicer) for slicer in slicers]
-    found = {name: _least([_on_circles(name, each) for each in searches]) for name in names if name != _POLYLINE}
+    each_way = [_on_circles(search, [name for name in names if name != _POLYLINE]) for search in searches]
+    found = {name: _least([way[name] for way in each_way]) for name in each_way[0]}
     if _POLYLINE in names:
         mechanism = earlier.get("blocks") or min(earlier.values(), key=lambda each: each.value, default=None)
         guides = [each for each in (mechanism, found.get("spencer")) if isinstance(each, Answer)]

@@ -6,7 +6,7 @@ A candidate is a point of the unit cube. Its first two coordinates place the low
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -23,13 +23,19 @@ from terrabound_mechanisms.numerics.evolution_strategy import minimise, peaks
 Factors = Callable[[Equations], FloatArray]
 """A method of slices: the factor of safety of each surface, or NaN."""
 
-_SLICES = 24
+Builder = Callable[[FloatArray], Surfaces]
+
+SLICES = 50
+"""The even slices of an answer. Each kink adds one."""
+
+_SEARCH_SLICES = 24
+_AGREEMENT = 5e-3  # if the two counts differ by more, the search goes on with the finer
 _SHORTEST = 0.01  # of the section's size: the least width of a slip
 _FLATTEST = np.radians(0.5)  # the least half angle of an arc
 _BULGES = np.array([0.03, 0.2, 0.4, 0.6, 0.8, 1.0])  # shares of the greatest half angle, on the first grid
 _MOST_CORNERS, _MOST_BOUNDARIES = 16, 6  # that the first grid is laid on
-_STARTS, _POPULATION, _TOLERANCE = 4, 36, 1e-4
-_INNER_CORNERS, _POLYLINE_POPULATION, _POLYLINE_TOLERANCE = 6, 120, 1e-3
+_STARTS, _INNER_CORNERS = 4, 6
+_CIRCLE_SEARCH, _POLYLINE_SEARCH = (36, 1e-4), (120, 1e-3)  # candidates in a population, and the share they agree to
 _STEEPEST_EXIT = np.radians(50)  # a passive wedge is no steeper than 45°, and steeper ones give false roots
 _RIM = 0.25  # heights: a short slip in sand must take this much of a load, or all of it
 _TRACE = 1e-3  # cohesion that holds less than this share of the load is as good as none
@@ -71,10 +77,6 @@ class Search:
         lower, upper = self._profile.point_at(stations).T
         return lower, upper
 
-    def _apart(self, candidates: FloatArray) -> BoolArray:
-        lower, upper = self._ends(candidates)
-        return np.asarray((upper - lower).real > _SHORTEST * self._size)
-
     def limit(self, surfaces: Surfaces) -> Limit | None:
         """Return the limit of the search on which one surface sits, if any."""
         ends = self._profile.point_at(self._stations[[0, -1]])
@@ -83,18 +85,35 @@ class Search:
             return "reach" if self.slicer.section.is_open else "support"
         return None
 
-    def _values(self, method: Factors, build: Callable[[FloatArray], Surfaces], candidates: FloatArray) -> FloatArray:
+    def _least(self, method: Factors, build: Builder, starts: FloatArray, spread: float) -> Surfaces | None:
+        """Return the surface with the least factor that is reached from `starts`."""
+        size, tolerance = _CIRCLE_SEARCH if starts.shape[1] == 3 else _POLYLINE_SEARCH
+        best, least = minimise(partial(self._values, method, build), starts, spread, tolerance, size)
+        finely = partial(self._values, method, build, count=SLICES)
+        # The least may lie at the edge of the surfaces that have a root, and that edge moves with the slices.
+        if least < np.inf and not finely(best[None])[0] < least * (1 + _AGREEMENT):
+            best, least = minimise(finely, best[None], spread / 4, tolerance, size)
+        return build(best[None]) if least < np.inf else None
+
+    def _values(
+        self, method: Factors, build: Builder, candidates: FloatArray, count: int = _SEARCH_SLICES
+    ) -> FloatArray:
         """Return the factor of each candidate, or infinity."""
-        values, rows = np.full(len(candidates), np.inf), np.flatnonzero(self._apart(candidates))
+        with np.errstate(all="ignore"):  # ends that have met or passed each other give no surface
+            surfaces = build(candidates)
+        values, rows = np.full(len(candidates), np.inf), np.flatnonzero(self._is_wide(surfaces))
         for batch in (rows[first : first + _BATCH] for first in range(0, len(rows), _BATCH)):
-            mass = sliced(self.slicer, build(candidates[batch]), _SLICES)
+            mass = sliced(self.slicer, surfaces.take(batch), count)
             if (fits := self._admissible(mass)).any():
                 values[batch[fits]] = method(Equations.of(mass).take(fits))
         return np.where(np.isnan(values), np.inf, values)
 
+    def _is_wide(self, surfaces: Surfaces) -> BoolArray:
+        return np.asarray((surfaces.upper - surfaces.lower).real[:, 0] > _SHORTEST * self._size)
+
     def _admissible(self, mass: SlicedMass) -> BoolArray:
         fits = mass.in_ground & (mass.depth >= self.slicer.section.minimum_depth) & ~self._is_ravelling(mass)
-        fits &= (mass.surfaces.upper - mass.surfaces.lower).real[:, 0] > _SHORTEST * self._size
+        fits &= self._is_wide(mass.surfaces)
         if mass.surfaces.centre is None:
             fits &= np.angle(mass.along).min(axis=1) > -_STEEPEST_EXIT
         return np.asarray(fits)
@@ -152,14 +171,7 @@ class Search:
             starts.append(candidates[hollows])
             values.append(factors[hollows])
         order = np.argsort(np.concatenate(values), kind="stable")[: _STARTS + 1]
-        best, least = minimise(
-            lambda candidates: self._values(method, self.circles, candidates),
-            np.concatenate(starts)[order],
-            0.7 / len(self._stations),
-            _TOLERANCE,
-            _POPULATION,
-        )
-        return self.circles(best[None]) if least < np.inf else None
+        return self._least(method, self.circles, np.concatenate(starts)[order], 0.7 / len(self._stations))
 
     def critical_polyline(self, method: Factors, guide: ComplexArray) -> Surfaces | None:
         """Return the concave polyline with the least factor that is reached from the slip line through `guide`."""
@@ -169,28 +181,20 @@ class Search:
         stations = np.where(on_surface, self._profile.station_of(corners[[0, -1]]), stations)
         span = float(np.abs(corners[-1] - corners[0]))
 
-        def with_ends(candidates: FloatArray) -> FloatArray:
-            """Each coordinate moves its corner by up to half the span, and the ends move along the surface."""
-            moved = stations + span * (candidates[:, :2] - 0.5)
-            ends = np.interp(moved, self._stations, np.linspace(0, 1, len(self._stations)))
-            return np.hstack([ends, candidates[:, 2:]])
-
         def polylines(candidates: FloatArray) -> Surfaces:
-            lower, upper = self._ends(candidates)
-            moves = (candidates[:, 2:] - 0.5).reshape(len(lower), -1, 2) * [1, 0.3]  # seams are thin, and near level
+            """Each coordinate moves its corner by up to half the span. The ends move along the surface."""
+            moved = np.clip(stations + span * (candidates[:, :2] - 0.5), *self._profile.reach)
+            lower, upper = self._profile.point_at(moved).T
+            moves = (candidates[:, 2:] - 0.5).reshape(len(lower), _INNER_CORNERS, 2) * [
+                1,
+                0.3,
+            ]  # seams are thin, and near level
             inner = corners[1:-1] + span * as_complex(moves)
             x = np.sort(np.clip(inner.real, *(end.real[:, None] for end in (lower, upper))), axis=1)
             points = np.column_stack([lower, x + 1j * np.maximum(inner.imag, self._profile.firm_level), upper])
             return Surfaces.polylines(_concave(points, self._profile.firm_level, 100 * self.slicer.hair))
 
-        best, least = minimise(
-            lambda candidates: self._values(method, polylines, with_ends(candidates)),
-            np.full((1, 2 * len(corners) - 2), 0.5),
-            0.02,
-            _POLYLINE_TOLERANCE,
-            _POLYLINE_POPULATION,
-        )
-        return polylines(with_ends(best[None])) if least < np.inf else None
+        return self._least(method, polylines, np.full((1, 2 * len(corners) - 2), 0.5), 0.02)
 
 
 def _outline(points: ComplexArray) -> ComplexArray:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,33 +13,11 @@ from terrabound_mechanisms.ground.reinforcement import Family, RowCapacities
 from terrabound_mechanisms.ground.shapes import edges, segments
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.soil_forces import PoreWater
-from terrabound_mechanisms.kinematics.spirals import cross, dot
 from terrabound_mechanisms.methods.slices.surfaces import Surfaces
 from terrabound_mechanisms.numerics.roots import find_roots
 
 _HAIR = 1e-7  # of the section's size: no slice is narrower
 _SLIGHT_BEND = 1e-3  # likewise: a corner that is nearer than this to a straight line gets no edge of its own
-
-
-class Crossings(NamedTuple):
-    """Each place at which a piece of a polyline crosses a straight segment."""
-
-    row: IntArray
-    piece: IntArray
-    segment: IntArray
-    point: ComplexArray
-
-
-def crossings(points: ComplexArray, lines: ComplexArray) -> Crossings:
-    """Return where the polylines through (n, m) `points` cross the (k, 2) segments `lines`."""
-    start, step = lines[:, 0], lines[:, 1] - lines[:, 0]
-    side = points.imag[..., None] * step.real - points.real[..., None] * step.imag - cross(step, start)
-    row, piece, segment = np.nonzero(np.diff(side > 0, axis=1))
-    before, after = side[row, piece, segment], side[row, piece + 1, segment]
-    point = points[row, piece] + before / (before - after) * (points[row, piece + 1] - points[row, piece])
-    along = dot(step[segment], point - start[segment])
-    kept = (along > 0) & (along < np.abs(step[segment]) ** 2)
-    return Crossings(row[kept], piece[kept], segment[kept], point[kept])
 
 
 class Slicer:
@@ -103,10 +80,10 @@ class Slicer:
     def edges(self, surfaces: Surfaces, count: int) -> ComplexArray:
         """Return the ends of the bases of `count` slices or more. Rows are filled up by repeating the lower end."""
         x = self._with_knots(surfaces, count)
-        found = crossings(surfaces.at(x), self._lines)
-        rank = np.arange(len(found.row)) - np.searchsorted(found.row, found.row)
+        row, point = surfaces.crossings(self._lines)
+        rank = np.arange(len(row)) - np.searchsorted(row, row)
         more = np.tile(x[:, :1], rank.max(initial=-1) + 1)
-        more[found.row, rank] = found.point.real
+        more[row, rank] = point.real
         return surfaces.at(self._distinct(np.hstack([x, more])))
 
     def _with_knots(self, surfaces: Surfaces, count: int) -> FloatArray:

@@ -3,10 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import ComplexArray, FloatArray
+from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.spirals import cross, dot
+
+
+class Crossings(NamedTuple):
+    """Each place at which a piece of a polyline crosses a straight segment."""
+
+    row: IntArray
+    piece: IntArray
+    segment: IntArray
+    point: ComplexArray
+
+
+def crossings(points: ComplexArray, lines: ComplexArray) -> Crossings:
+    """Return where the polylines through (n, m) `points` cross the (k, 2) segments `lines`."""
+    start, step = lines[:, 0], lines[:, 1] - lines[:, 0]
+    side = points.imag[..., None] * step.real - points.real[..., None] * step.imag - cross(step, start)
+    row, piece, segment = np.nonzero(np.diff(side > 0, axis=1))
+    before, after = side[row, piece, segment], side[row, piece + 1, segment]
+    point = points[row, piece] + before / (before - after) * (points[row, piece + 1] - points[row, piece])
+    along = dot(step[segment], point - start[segment])
+    kept = (along > 0) & (along < np.abs(step[segment]) ** 2)
+    return Crossings(row[kept], piece[kept], segment[kept], point[kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +61,7 @@ class Surfaces:
         """The (n, 1) other ends."""
         return self.corners[:, -1:]
 
-    def take(self, rows: np.ndarray) -> Surfaces:
+    def take(self, rows: IntArray) -> Surfaces:
         """Return some of the surfaces."""
         return Surfaces(self.corners[rows], self.crack[rows], None if self.centre is None else self.centre[rows])
 
@@ -61,6 +84,22 @@ class Surfaces:
         centre = self.centre[:, None]
         turn = np.angle((self.upper - centre) / (self.lower - centre)) % (2 * np.pi)
         return np.hstack([self.corners.real, (centre + (self.lower - centre) * np.exp(1j * shares * turn)).real])
+
+    def crossings(self, lines: ComplexArray) -> tuple[IntArray, ComplexArray]:
+        """Return each surface that crosses one of the (k, 2) segments `lines`, in order, and the point."""
+        if self.centre is None:
+            found = crossings(self.corners, lines)
+            return found.row, found.point
+        length = np.abs(lines[:, 1] - lines[:, 0])
+        along = (lines[:, 1] - lines[:, 0]) / length
+        centre = (self.centre[:, None] - lines[:, 0]) / along  # in the axes of each line
+        square = np.abs(self.lower - self.centre[:, None]) ** 2 - centre.imag**2
+        distance = centre.real[..., None] + np.sqrt(np.maximum(square, 0.0))[..., None] * [-1, 1]
+        row, line, side = np.nonzero((square[..., None] > 0) & (distance > 0) & (distance < length[:, None]))
+        point = lines[line, 0] + distance[row, line, side] * along[line]
+        between = (point.real > self.lower.real[row, 0]) & (point.real < self.upper.real[row, 0])
+        kept = between & (point.imag < self.centre.imag[row])
+        return row[kept], point[kept]
 
     def ending_at(self, x: FloatArray, crack: FloatArray) -> Surfaces:
         """Return the surfaces cut short at `x`, where a `crack` of that height starts."""
