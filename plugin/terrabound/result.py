@@ -34,6 +34,7 @@ class Finding:
     value: float | str | None
     unit: str = ""
     standing: str = ""  # starts with "exact", "upper bound", "lower bound", "bracket", "fit" or "estimate"
+    span: tuple[float | None, float | None] | None = None  # the two sides, where the value is a bracket in words
 
     @property
     def text(self) -> str:
@@ -81,6 +82,11 @@ class Verdict:
         """The status of the check that decides."""
         return self.governing.status
 
+    def ratio(self, side: Literal["lower", "upper"]) -> float | None:
+        """Return the least of one bound over what is required. The lower exists only if every check has one."""
+        ratios = [value / check.required for check in self.checks if (value := getattr(check, side)) is not None]
+        return min(ratios) if ratios and (side == "upper" or len(ratios) == len(self.checks)) else None
+
     def document(self) -> Document:
         """Return the `verdict` of `result.json`."""
         worst = self.governing
@@ -91,6 +97,8 @@ class Verdict:
             "required": worst.required,
             "lower": worst.lower,
             "upper": worst.upper,
+            "lower_ratio": self.ratio("lower"),
+            "upper_ratio": self.ratio("upper"),
             "checks": [asdict(check) | {"status": check.status} for check in self.checks],
             "checked": self.checked,
             "not_checked": self.not_checked,
@@ -202,6 +210,20 @@ def strict(value: Any, key: str = "") -> Any:
 def as_json(document: Document) -> str:
     """Return a document as strict JSON."""
     return json.dumps(strict(document), indent=1, allow_nan=False) + "\n"
+
+
+def span_text(lower: float | None, upper: float | None) -> str:
+    """Return a bracket to four figures, rounded outwards so that it is still one."""
+    low, high = (None if side is None else _outwards(side, up) for side, up in ((lower, False), (upper, True)))
+    if low is None:
+        return "none" if high is None else f"at most {high}"
+    return f"at least {low}" if high is None else low if low == high else f"{low} to {high}"
+
+
+def _outwards(value: float, up: bool) -> str:
+    step = 10.0 ** (math.floor(math.log10(abs(value) or 1.0)) - 3)
+    rounded = float((math.ceil(value / step - 1e-9) if up else math.floor(value / step + 1e-9)) * step)
+    return f"{rounded:#.4g}" if 0.1 <= abs(rounded) < 100 else readable(rounded)
 
 
 def readable(value: Any) -> str:

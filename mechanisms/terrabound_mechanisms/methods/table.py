@@ -10,6 +10,11 @@ from terrabound_mechanisms.methods.footing.prandtl import solve_prandtl
 from terrabound_mechanisms.methods.footing.rotation import ROTATION_FEATURES, needs_layers, solve_rotation
 from terrabound_mechanisms.methods.method import Method, Quantity
 from terrabound_mechanisms.methods.rigid_bodies.analysis import solve_rigid_bodies
+from terrabound_mechanisms.methods.rigid_bodies.endless_slope import (
+    ENDLESS_SLOPE,
+    needs_endless_backslope,
+    solve_endless_slope,
+)
 from terrabound_mechanisms.methods.rigid_bodies.scope import (
     RIGID_BODY_FEATURES,
     needs_back_slope,
@@ -34,6 +39,7 @@ METHODS = (
     _rigid_body("face_spiral", needs_face),
     _rigid_body("deep_spiral", needs_soil_under_toe),
     _rigid_body("back_spiral", needs_back_slope),
+    Method(ENDLESS_SLOPE, "factor_of_safety", True, RIGID_BODY_FEATURES, needs_endless_backslope, solve_endless_slope),
     _rigid_body("circle", needs_one_friction, rigorous=False),
     Method("prandtl", "bearing_pressure", True, LEVEL_GROUND_FEATURES, lambda section: None, solve_prandtl),
     Method("spiral", "bearing_pressure", True, ROTATION_FEATURES, needs_layers, solve_rotation),

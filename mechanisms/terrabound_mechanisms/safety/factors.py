@@ -126,11 +126,11 @@ EUROCODE_BOND = 1.5
 EUROCODE_STRENGTH = 1.15
 
 # EN 1997-1:2004, Annex A, recommended values.
-_M1 = Factors("", bond=EUROCODE_BOND, strength=EUROCODE_STRENGTH)
-_M2 = replace(_M1, friction=1.25, cohesion=1.25, undrained_strength=1.4)
-_R2 = replace(_M1, friction=1.1, cohesion=1.1, undrained_strength=1.1)
-_DA1_1 = replace(_M1, name="DA1-1", weight=1.35, surcharge=1.5)
-_DA1_2 = replace(_M2, name="DA1-2", surcharge=1.3)
+M1 = Factors("", bond=EUROCODE_BOND, strength=EUROCODE_STRENGTH)
+M2 = replace(M1, friction=1.25, cohesion=1.25, undrained_strength=1.4)
+_R2 = replace(M1, friction=1.1, cohesion=1.1, undrained_strength=1.1)
+_DA1_1 = replace(M1, name="DA1-1", weight=1.35, surcharge=1.5)
+_DA1_2 = replace(M2, name="DA1-2", surcharge=1.3)
 _GAESSLER = Factors("gaessler", friction_angle=1.1, cohesion=1.4, undrained_strength=1.4, bond=1.3)
 # FHWA GEC 7 (2015), Table 5.1, on unfactored loads. Its overall factor of safety is the one on the soil's strength.
 _GEC7 = Factors("GEC7", friction=1.5, cohesion=1.5, undrained_strength=1.5, bond=2.0, strength=1.8, facing=1.5)
@@ -144,17 +144,17 @@ _STATIC = {
     "DA1-2": (_DA1_2,),
     # For slopes DA2 factors the effect of the actions, so the 1.35 on the weight must not also raise the friction.
     "DA2": (replace(_R2, name="DA2", friction=1.35 * 1.1, weight=1.35, surcharge=1.5),),
-    "DA3": (replace(_M2, name="DA3", surcharge=1.3),),
+    "DA3": (replace(M2, name="DA3", surcharge=1.3),),
     "GEC7": (_GEC7,),
 }
 # In an earthquake all actions are taken at 1.
 _SEISMIC = {
     "gaessler": _GAESSLER,
-    "DA1": _M2,
-    "DA1-1": _M1,
-    "DA1-2": _M2,
+    "DA1": M2,
+    "DA1-1": M1,
+    "DA1-2": M2,
     "DA2": _R2,
-    "DA3": _M2,
+    "DA3": M2,
     "GEC7": _GEC7_SEISMIC,
 }
 

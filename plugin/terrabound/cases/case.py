@@ -1,6 +1,8 @@
 """What all cases have in common."""
 
-from pydantic import Field
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
 
 from terrabound.cases.randomness import Randomness
 from terrabound_mechanisms.arrays import Document
@@ -14,7 +16,19 @@ class Case(Input):
 
     kind: str
     title: Name | None = Field(default=None, description="Heading of the report and the pictures.")
+    project: Name | None = Field(default=None, description="Name of the project, for the report.")
+    job: Name | None = Field(default=None, description="Job number, for the report.")
+    engineer: Name | None = Field(default=None, description="Who made the calculation, for the report.")
+    checker: Name | None = Field(default=None, description="Who checks it, for the report.")
+    units: Literal["SI", "US"] | None = Field(
+        default=None, description="Units of the terminal, report and pictures. Bare numbers and files stay in kN and m."
+    )
     reliability: Randomness | None = Field(default=None, description="Random inputs, for `terrabound reliability`.")
+
+    @field_validator("job", mode="before")
+    @classmethod
+    def _as_text(cls, job: Any) -> Any:
+        return str(job) if isinstance(job, int) and not isinstance(job, bool) else job
 
     def document(self) -> Document:
         """Return the inputs after unit conversion, in a form that loads again."""

@@ -11,7 +11,12 @@ from terrabound.studies.designing import design
 
 Find = Annotated[str, typer.Option("--find", metavar="KEY", help="The input, such as nails.horizontal_spacing.")]
 Goal = Annotated[
-    str, typer.Option("--target", metavar="RESULT=VALUE", help="Such as factor_of_safety=1.3; >= or <= names the side.")
+    str,
+    typer.Option(
+        "--target",
+        metavar="RESULT=VALUE",
+        help="Such as factor_of_safety=1.3 or verdict=pass; >= or <= names the side.",
+    ),
 ]
 Between = Annotated[str | None, typer.Option("--between", metavar="LOW:HIGH", help="Search only these values.")]
 Step = Annotated[

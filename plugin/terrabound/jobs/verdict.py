@@ -8,9 +8,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 from terrabound.kinds import kind_named
+from terrabound.kinds.advice import BRACKET_IT
 from terrabound.kinds.base import SectionKind
 from terrabound.kinds.stability.scope import checked, not_checked
-from terrabound.result import Check, Finding, Result, SectionResult, Verdict, governing_check
+from terrabound.kinds.stability.warnings import doubts
+from terrabound.result import Check, Finding, Result, SectionResult, Verdict, governing_check, readable, span_text
+from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE
 from terrabound_meshes.bounds.outcome import Bounds
 
 SomeResult = TypeVar("SomeResult", bound=Result)
@@ -32,23 +35,54 @@ def with_verdict(result: SomeResult) -> SomeResult:
     """
     if not isinstance(result, SectionResult):
         return result
+    bounds = result.bounds and _capped(result.bounds, result)
+    return _settled(replace(result, bounds=bounds))  # type: ignore[return-value]
+
+
+def _settled(result: SectionResult) -> SectionResult:
     verdict, results = _verdict(result), dict(result.results)
     kept, superseded = _one_headline(result)
     if verdict is not None:
         kept.insert(0, Finding("verdict", "Verdict", verdict.status.upper(), "", verdict.reason))
         if verdict.status != "undecided" and "design_met" in results:
             results["design_met"] = verdict.status == "pass"
-    return replace(result, results=results, verdict=verdict, headline=tuple(kept), superseded=tuple(superseded))
+    return replace(
+        result,
+        results=results,
+        verdict=verdict,
+        headline=tuple(kept),
+        superseded=tuple(superseded),
+        warnings=tuple(dict.fromkeys(_open_warnings(result))),
+    )
+
+
+def _capped(bounds: Bounds, result: SectionResult) -> Bounds:
+    """Return the bracket with the slide of an endless backslope, which is larger than any mesh."""
+    endless = [each.answers[ENDLESS_SLOPE].value for each in result.analyses if ENDLESS_SLOPE in each.answers]
+    cap = min(endless, default=math.inf)
+    if bounds.quantity != "factor_of_safety" or cap >= (math.inf if bounds.upper is None else bounds.upper):
+        return bounds
+    lower = bounds.lower if bounds.lower is not None and bounds.lower <= cap else None
+    return replace(bounds, lower=lower, upper=cap, kinematic_source=ENDLESS_SLOPE)
+
+
+def _open_warnings(result: SectionResult) -> list[str]:
+    """Return the warnings without the doubts about the mechanisms, once there is a bracket to settle them."""
+    bounds = result.bounds
+    if bounds is None or bounds.lower is None or bounds.upper is None:
+        return list(result.warnings)
+    settled = tuple(doubt.removesuffix(BRACKET_IT).strip() for doubt in doubts(result.analyses[0]))
+    return [warning for warning in result.warnings if not warning.startswith(settled)]
 
 
 def _verdict(result: SectionResult) -> Verdict | None:
-    whole = "The finished works" if result.stages else "Bearing capacity" if _is_footing(result) else "Stability"
+    whole = "Bearing capacity" if _is_footing(result) else "The finished works" if result.stages else "Stability"
     states = [(whole, result), *((stage.case.title or "", stage) for stage in result.stages)]
     checks = tuple(check for name, state in states for check in _check(name, state))
     if not checks:
         return None
     worst = governing_check(checks)
-    reason = _reason(worst, bracketed=_counts(result))
+    reason = _reason(worst, bracketed=_counts(dict(states)[worst.name]))
     if result.stages and worst.name != whole:
         reason += f" ({worst.name[0].lower()}{worst.name[1:]})"
     return Verdict(checks, reason, tuple(checked(result)), tuple(not_checked(result)))
@@ -94,7 +128,7 @@ def _proved(bounds: Bounds) -> tuple[float | None, float | None]:
 
 
 def _reason(check: Check, bracketed: bool) -> str:
-    required = f"{check.required:.4g} {check.unit}".strip()
+    required = f"{readable(check.required)} {check.unit}".strip()
     if check.status == "pass":
         return f"the lower bound reaches the required {required}"
     if check.status == "fail":
@@ -118,7 +152,12 @@ def _one_headline(result: SectionResult) -> tuple[list[Finding], list[Finding]]:
     if obsolete and bounds.quantity != "required_density" and not mechanism_governs(result):
         obsolete.add("governing")
     kept = [line for line in lines if line.key not in obsolete | {"bounds"}]
-    return [*bracket, *kept], [*result.superseded, *(line for line in lines if line.key in obsolete)]
+    named = [line.label for line in (*lines, *result.superseded) if line.key == bounds.quantity]
+    label = named[0] if named and bounds.quantity in obsolete else bracket[0].label
+    lead = replace(
+        bracket[0], label=label, value=span_text(bounds.lower, bounds.upper), span=(bounds.lower, bounds.upper)
+    )
+    return [lead, *kept], [*result.superseded, *(line for line in lines if line.key in obsolete)]
 
 
 def mechanism_governs(result: Result) -> bool:

@@ -1,6 +1,7 @@
 """Solving for an input."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ from terrabound.jobs.loading import changed
 from terrabound.jobs.solving import solve
 from terrabound.result import Finding, Result
 from terrabound.studies.crossing import Crossing, Search
+from terrabound.studies.obstacles import obstacle
 from terrabound.studies.outcomes import Catalogue, Outcome, Study
 from terrabound.studies.plans import read_together
 from terrabound.studies.targets import Target, read_target, split_target
@@ -16,6 +18,9 @@ from terrabound.studies.variables import Variable, number_variable
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError, InputError
 
+_VERDICT = re.compile(r"verdict(\.status)?(\s*==?\s*['\"]?pass['\"]?)?", re.IGNORECASE)
+_FIRST_AIM = 1.02  # the mechanisms over what is required: room for the bracket to close above it
+_PROOFS = 5
 _FIGURES = 3
 _TOLERANCE = 1e-7
 _COSTLY_TOLERANCE = 1e-3  # for bounds and reliability, which take seconds and are themselves no finer
@@ -63,8 +68,11 @@ def design(
 
     The search starts from the case's own value and keeps within `between`, if given. The answer is rounded to three
     figures or to a multiple of `step`, on the side where the target is met, and is checked by solving again.
-    Raises `AnalysisError` if there is no solution.
+    The target `"verdict=pass"` asks for a value at which the bounds prove the case's `[safety]` table to be met.
+    Raises `AnalysisError`, which says what stands in the way, if there is no solution.
     """
+    if _VERDICT.fullmatch(target.strip()):
+        return _design_to_pass(case, find, between, step)
     sought = number_variable(case, find)
     low, high = _range(sought, between)
     increment = _increment(sought, step)
@@ -81,7 +89,9 @@ def design(
 
     search = Search(margin, low, high, whole=sought.kind is int)
     if (wide := search.bracket(start)) is None:
-        raise AnalysisError(_no_solution(search, sought, goal, outcomes))
+        raise AnalysisError(
+            f"{_no_solution(search, sought, goal, outcomes)} {_in_the_way(search, sought, case)}".strip()
+        )
     costly = study.bounds or study.reliability
     crossing = search.narrowed(wide, _COSTLY_TOLERANCE if costly else _TOLERANCE)
     value = _rounded(search, crossing, sought, increment, abs(wide.safe - wide.unsafe))
@@ -100,6 +110,39 @@ def design(
     jump = () if costly or sought.kind is int else _jump(search, crossing, wide, sought, goal)
     doubts = (*goal.warnings, *jump, *_relapse(search, value, crossing, sought), *outcomes[value].warnings)
     return Design(sought.name, value, sought.unit, crossing.safe, str(goal), achieved, result, headline, doubts)
+
+
+def _design_to_pass(case: Case, find: str, between: Sequence[float | str] | None, step: float | str | None) -> Design:
+    """The bounds are too slow to search with. So aim the mechanisms a little high, and raise the aim until they pass."""
+    from terrabound.jobs.bracketing import bounds
+
+    if solve(case).verdict is None:
+        raise InputError.at("safety.required", "is missing, so there is no verdict to aim at. Give it, or factors")
+    aim = _FIRST_AIM
+    for _ in range(_PROOFS):
+        found = design(case, find, f"verdict.upper_ratio>={aim:.6f}", between=between, step=step)
+        result = bounds(found.result)
+        assert result.verdict is not None
+        proved = result.verdict.ratio("lower")
+        if result.verdict.status == "pass" and proved is not None:
+            headline = (found.headline[0], *result.headline[:2])
+            warnings = (*(text for text in found.warnings if text not in found.result.warnings), *result.warnings)
+            changes = {"target": "verdict = pass", "achieved": proved, "result": result, "headline": headline}
+            return replace(found, **changes, warnings=warnings)  # type: ignore[arg-type]
+        known = proved or result.verdict.ratio("upper") or 1.0
+        aim = found.achieved * _FIRST_AIM / min(max(known, 0.5), 1 / _FIRST_AIM)
+    tried = f"{found.key} = {found.value:g} {found.unit}".strip()
+    raise AnalysisError(
+        f"No solution: at {tried} the mechanisms give {found.achieved:.3g} times what is required, but the verdict is "
+        f"{result.verdict.status}: {result.verdict.reason}. Run that case, and see in its overlay how the ground fails."
+    )
+
+
+def _in_the_way(search: Search, sought: Variable, case: Case) -> str:
+    missed = [(margin, value) for value, margin in search.defined() if margin < 0]
+    if not missed or len(missed) < len(search.defined()):
+        return ""
+    return obstacle(solve(changed(case, {sought.key: sought.write(max(missed)[1])})))
 
 
 def _range(sought: Variable, between: Sequence[float | str] | None) -> tuple[float, float]:

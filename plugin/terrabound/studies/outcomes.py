@@ -19,7 +19,9 @@ Changes = Mapping[str, Any]
 
 BRACKET = ("bounds.lower", "bounds.upper")
 RELIABILITY = ("reliability.index", "reliability.failure_probability")
-_STANDINGS = {"bounds.lower": "lower bound", "bounds.upper": "upper bound"} | dict.fromkeys(RELIABILITY, "estimate")
+_STANDINGS = {"bounds.lower": "lower bound", "bounds.upper": "upper bound"}
+_STANDINGS |= {"verdict.lower_ratio": "lower bound", "verdict.upper_ratio": "upper bound"}
+_STANDINGS |= dict.fromkeys(RELIABILITY, "estimate")
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class Study:
     @classmethod
     def giving(cls, case: Case, names: Iterable[str]) -> "Study":
         """Return the cheapest study that gives the results `names`."""
-        groups = {steps(name)[0] for name in names}
+        # Only the bounds give a lower bound to set against what is required.
+        groups = {"bounds" if steps(name)[-1] == "lower_ratio" else steps(name)[0] for name in names}
         if "bounds" in groups and not isinstance(case, SectionCase):
             raise InputError.at("bounds", f"need a plane section, which a {case.kind} case is not. Leave them out")
         return cls(case, bounds="bounds" in groups, reliability="reliability" in groups)
@@ -125,15 +128,21 @@ def scalars(result: Result) -> dict[str, Scalar]:
     `standing.KEY` says what kind of number the main result is, as that can change from one variant to the next.
     """
     found = dict(_flattened(result.results, ""))
-    found.update({f"standing.{finding.key}": finding.standing for finding in result.headline[:1]})
+    analytical = [line for line in (*result.superseded, *result.headline) if line.key not in ("verdict", "bounds")]
+    found.update({f"standing.{finding.key}": finding.standing for finding in analytical[:1]})
+    if (verdict := result.verdict) is not None:
+        found["verdict.status"] = verdict.status
+        found |= {"verdict.lower_ratio": verdict.ratio("lower"), "verdict.upper_ratio": verdict.ratio("upper")}
     for name, mechanism in result.mechanisms.items():
         found.update(_flattened(mechanism.values, f"mechanisms.{name}."))
     return found
 
 
-def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Scalar]]:
+def _flattened(table: Mapping[Any, Any], prefix: str) -> Iterator[tuple[str, Scalar]]:
     for name, value in table.items():
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
+        elif name == "stages" and isinstance(value, list | tuple):
+            yield from _flattened(dict(enumerate(value)), f"{prefix}stages.")
         elif not isinstance(value, list | tuple | np.ndarray):
             yield f"{prefix}{name}", strict(value, f"{prefix}{name}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,15 +15,21 @@ from terrabound_mechanisms.ground import limits
 from terrabound_mechanisms.ground.builders.smearing import with_facing, with_rows
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.nails import NailRow, Nails
+from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.polylines import height_at
 from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.soil import Soil
 
 
-def with_nails(section: Section, face: Face, nails: Nails, alone: bool = True) -> Section:
-    """Return a slope with nails in it. They are smeared if `alone` in a straight face, with no rows listed."""
-    bars = tuple(_bar(face, nails, row, place) for place, row in enumerate(_rows(face, nails), start=1))
-    if nails.listed or not face.straight or not alone:
+def with_nails(section: Section, face: Face, nails: Nails, alone: bool = True, soils: Sequence[Soil] = ()) -> Section:
+    """Return a slope with nails in it. They are smeared if `alone` in a straight face, unlisted and of one bond.
+
+    `soils` are those of the case, to which a list of bond stresses refers.
+    """
+    rows = enumerate(_rows(face, nails), start=1)
+    bars = tuple(_with_bond(section, soils, _bar(face, nails, row, place), nails.bonds(row)) for place, row in rows)
+    if nails.listed or not face.straight or not alone or len(set(nails.bonds())) > 1:
         return with_rows(section, face, bars)
     return replace(
         section,
@@ -71,8 +78,8 @@ def comes_out(surface: FloatArray, head: FloatArray, tail: FloatArray) -> bool:
 def mean_bond(section: Section) -> float:
     """Return the bond of one nail, in kN/m, as a mean over the length of all rows."""
     nails = [bar for bar in section.bars if bar.kind == "nail"]
-    bonds = [float(bar.bond.values[0]) * bar.spacing for bar in nails]
-    return float(np.average(bonds, weights=[bar.length for bar in nails]))
+    whole = [bar.bond.between(bar.head @ bar.direction, bar.tail @ bar.direction) * bar.spacing for bar in nails]
+    return float(np.sum(whole) / sum(bar.length for bar in nails))
 
 
 def available_density(section: Section, face: Face, nails: Nails) -> float | None:
@@ -114,12 +121,32 @@ def _bar(face: Face, nails: Nails, row: NailRow, place: int) -> Bar:
         kind="nail",
         head=head,
         tail=head + (row.length or _length(face, nails, head)) * face.inward(nails.inclination),
-        bond=Bond.uniform(_limit(row.bond, nails.bond) / spacing),
-        strength=_limit(row.bar_strength, nails.bar_strength) / spacing,
+        bond=Bond.uniform(nails.bonds(row)[0] / spacing),
+        strength=nails.tensile_strength(row) / spacing,
         head_strength=_limit(row.head_strength, nails.head_strength) / spacing,
         stiffness=nails.stiffness and nails.stiffness / spacing,
         spacing=spacing,
     )
+
+
+def _with_bond(section: Section, soils: Sequence[Soil], bar: Bar, bonds: Sequence[float]) -> Bar:
+    """Return a row whose bond steps at each change of soil. In firm ground it keeps that of the soil above."""
+    if len(set(bonds)) == 1:
+        return bar
+    names = distinct(soil.name for soil in soils)
+    of_soil = dict(zip(names, bonds, strict=True))
+    of_soil = {f"{name}, saturated": bond for name, bond in of_soil.items()} | of_soil
+    borders = shapely.boundary([layer.polygon for layer in section.layers])
+    crossings = shapely.get_coordinates(shapely.intersection(borders, shapely.LineString([bar.head, bar.tail])))
+    ends = np.unique(np.clip([0.0, bar.length, *(crossings - bar.head) @ bar.direction], 0.0, bar.length))
+    ends = ends[np.append(True, np.diff(ends) > 1e-9 * bar.length)]
+    layers = section.layer_at(bar.head + np.outer((ends[:-1] + ends[1:]) / 2, bar.direction))
+    values = np.array([of_soil[section.layers[layer].name] for layer in layers]) / bar.spacing
+    steps = np.flatnonzero(np.diff(values))
+    if not steps.size:
+        return replace(bar, bond=Bond.uniform(values[0]))
+    stations = np.repeat(ends[steps + 1], 2) + bar.head @ bar.direction
+    return replace(bar, bond=Bond(stations, np.column_stack([values[steps], values[steps + 1]]).ravel()))
 
 
 def _family(face: Face, nails: Nails) -> Family:
@@ -133,8 +160,8 @@ def _family(face: Face, nails: Nails) -> Family:
         name="nails",
         zone=shapely.Polygon([face.toe, *tails, face.crest]),
         inclination=math.degrees(math.atan2(along[1], along[0])),
-        strength=_limit(nails.bar_strength) / area,
-        bond=Bond.uniform(_limit(nails.bond) / area),
+        strength=nails.tensile_strength() / area,
+        bond=Bond.uniform(nails.bonds()[0] / area),
         head_strength=_limit(nails.head_strength) / area,
         modulus=nails.stiffness and nails.stiffness / area,
         kind="nail",

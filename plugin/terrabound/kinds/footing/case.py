@@ -14,6 +14,7 @@ from terrabound_mechanisms.ground.sheets import Grids
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.ground.water import Water
+from terrabound_mechanisms.safety.inputs import FootingSafety
 
 
 class FootingCase(SectionCase):
@@ -25,6 +26,7 @@ class FootingCase(SectionCase):
     strips: tuple[Strips, ...] = Field(default=(), max_length=limits.STRIP_FAMILIES, description="Families of strips.")
     sheets: Grids | None = Field(default=None, description="Grids or sheets under the footing.")
     water: Water | None = Field(default=None, description="Pore pressure.")
+    safety: FootingSafety | None = Field(default=None, description="The applied load, and the margin that it needs.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

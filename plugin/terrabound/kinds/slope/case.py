@@ -58,12 +58,24 @@ class SlopeCase(SectionCase):
             )
             faults.append(Fault("slope.backslope", problem, self.slope.backslope))
         if self.nails is not None:
-            faults += nail_faults(surface, face, self.nails)
+            faults += nail_faults(surface, face, self.nails) + self._nail_specification_faults(self.nails)
+        if self.safety.required_in_stages and (self.nails is None or self.nails.overdig is None):
+            faults.append(Fault("nails.overdig", "is missing; without it safety.required_in_stages has no stages"))
         faults += anchor_faults(surface, face, self.anchors)
         if self.sheets is not None and not faults:
             faults += sheet_faults(surface, face, self.sheets)
         refuse(faults)
         return self
+
+    def _nail_specification_faults(self, nails: Nails) -> list[Fault]:
+        faults = []
+        if isinstance(nails.bond_stress, tuple) and len(nails.bond_stress) != len(self.soil):
+            problem = f"has {len(nails.bond_stress)} values for {len(self.soil)} soils. Give one, or one for each soil"
+            faults.append(Fault("nails.bond_stress", problem, list(nails.bond_stress)))
+        if nails.overdig is not None and self.sheets is not None:
+            problem = "digs the face from the top, and sheets are laid from the bottom. Check the cut as its own case"
+            faults.append(Fault("nails.overdig", problem, nails.overdig))
+        return faults
 
     def _unknown_mechanisms(self) -> list[Fault]:
         known = methods_for("factor_of_safety")

@@ -23,7 +23,7 @@ def section_of(case: SlopeCase) -> Section:
     section = replace(with_crack(section, case.tension_crack), slices=case.slices)
     face = section.main_face
     if case.nails is not None:
-        section = with_nails(section, face, case.nails, alone=not (case.sheets or case.anchors))
+        section = with_nails(section, face, case.nails, alone=not (case.sheets or case.anchors), soils=soils)
     if case.sheets is not None:
         section = with_sheets(section, face, case.sheets)
     section = with_anchors(section, face, case.anchors)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from terrabound.kinds.slope.sheets_results import KEY, findings, method_results
 from terrabound.kinds.slope.sheets_warnings import input_warnings, method_warnings
-from terrabound.result import Finding, Result
+from terrabound.result import Result
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.sheets import Sheets
 from terrabound_mechanisms.methods.displacement.scope import uncovered, uniform_reach, wall_of
@@ -81,7 +81,6 @@ def _left_out(result: SomeResult, limits: list[str]) -> SomeResult:
     return replace(
         result,
         results={**result.results, KEY: None},
-        headline=(*result.headline, Finding(f"{KEY}.factor_of_safety", "Displacement method", None)),
         skipped={**result.skipped, KEY: reason},
-        warnings=(*result.warnings, f"The displacement method {reason}. Only the ultimate state is given."),
+        notes=(*result.notes, f"The displacement method {reason}. Only the ultimate state is given."),
     )

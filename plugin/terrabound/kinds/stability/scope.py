@@ -24,11 +24,13 @@ def checked(result: SectionResult) -> Iterator[str]:
         yield "Rupture of the reinforcement"
     if (held := _held_at_the_face(section)) and all(math.isfinite(row.head_strength) for row in held):
         yield "The force at each head or connection, against the strength given for it"
-    if result.stages:
+    if "worst_stage" in result.results:
         yield f"Each of {len(result.stages)} stages of excavation, before its row is placed"
     if any(analysis.section.seismic or analysis.section.seismic_vertical for analysis in result.analyses):
         yield "The earthquake, as a pseudo-static load"
-    if names := [analysis.factors.name for analysis in result.analyses if analysis.factors.name != "none"]:
+    if names := [
+        x.factors.name for state in (result, *result.stages) for x in state.analyses if x.factors.name != "none"
+    ]:
         yield f"Partial factors: {', '.join(sorted(set(names)))}"
 
 
