@@ -113,7 +113,7 @@ def design(
 
 
 def _design_to_pass(case: Case, find: str, between: Sequence[float | str] | None, step: float | str | None) -> Design:
-    """The bounds are too slow to search with. So aim the mechanisms a little high, and raise the aim until they pass."""
+    """The bounds are too slow to search with. So aim the mechanisms a little high, and higher until they pass."""
     from terrabound.jobs.bracketing import bounds
 
     if solve(case).verdict is None:
@@ -122,19 +122,20 @@ def _design_to_pass(case: Case, find: str, between: Sequence[float | str] | None
     for _ in range(_PROOFS):
         found = design(case, find, f"verdict.upper_ratio>={aim:.6f}", between=between, step=step)
         result = bounds(found.result)
-        assert result.verdict is not None
-        proved = result.verdict.ratio("lower")
-        if result.verdict.status == "pass" and proved is not None:
+        verdict = result.verdict
+        assert verdict is not None
+        proved = verdict.ratio("lower")
+        if verdict.status == "pass" and proved is not None:
             headline = (found.headline[0], *result.headline[:2])
             warnings = (*(text for text in found.warnings if text not in found.result.warnings), *result.warnings)
             changes = {"target": "verdict = pass", "achieved": proved, "result": result, "headline": headline}
             return replace(found, **changes, warnings=warnings)  # type: ignore[arg-type]
-        known = proved or result.verdict.ratio("upper") or 1.0
+        known = proved or verdict.ratio("upper") or 1.0
         aim = found.achieved * _FIRST_AIM / min(max(known, 0.5), 1 / _FIRST_AIM)
-    tried = f"{found.key} = {found.value:g} {found.unit}".strip()
+        tried, outcome = f"{found.key} = {found.value:g} {found.unit}".strip(), f"{verdict.status}: {verdict.reason}"
     raise AnalysisError(
         f"No solution: at {tried} the mechanisms give {found.achieved:.3g} times what is required, but the verdict is "
-        f"{result.verdict.status}: {result.verdict.reason}. Run that case, and see in its overlay how the ground fails."
+        f"{outcome}. Run that case, and see in its overlay how the ground fails."
     )
 
 

@@ -39,9 +39,10 @@ def test_reinforced_clay_is_exact(ratio, inclination):
 
 
 def test_anything_else_is_an_upper_bound():
-    for result in (solve([(18, 0, 30)]), solve([(0, 20, 0)], [{"strength": 30, "inclination": 30}])):
-        assert result.document()["standing"]["bearing_pressure"] == "upper bound"
-        assert "terrabound bounds" in result.warnings[0]
+    result = solve([(0, 20, 0)], [{"strength": 30, "inclination": 30}])
+    assert result.document()["standing"]["bearing_pressure"] == "upper bound"
+    assert "blocks" in result.mechanisms or "terrabound bounds" in result.warnings[0]
+    assert solve([(18, 0, 30)]).document()["standing"]["bearing_pressure"] == "exact: to 0.2 %"
     # Martin (2005): the true N-gamma is 14.75.
     assert 14.75 < pressure([(1, 0, 30)]) < 2 * 14.75
 

@@ -131,11 +131,11 @@ def test_a_slope_that_stands_alone_needs_no_displacement():
         ({"surcharge": [{"pressure": 10, "width": 3}]}, "ends within reach"),
     ],
 )
-def test_a_section_that_the_method_does_not_cover_gets_a_warning(tables, words):
+def test_a_section_that_the_method_does_not_cover_gets_a_note(tables, words):
     result = method_alone(case(tables))
     assert result.results["displacement_method"] is None
     assert words in result.skipped["displacement_method"]
-    assert words in result.warnings[-1]
+    assert words in result.notes[-1]
     assert sheet_chapters(result) == []
 
 

@@ -22,7 +22,7 @@ REGULAR = {"slope.height": None, "slope.angle": None}
         ({"slope.angle": 95}, "slope.angle"),
         ({"slope.backslope": 30}, "slope.backslope"),
         ({"slope.surface": [[0, 0], [5, 5]]}, "slope.height"),
-        ({"slope.mechanisms": ["bishop"]}, "slope.mechanisms.0"),
+        ({"slope.mechanisms": ["janbu"]}, "slope.mechanisms.0"),
         (REGULAR | {"slope.surface": [[0, 0], [9, 0]]}, "slope.surface"),
         (REGULAR | {"slope.surface": [[0, 0], [5, 0], [4, 5], [9, 5]]}, "slope.surface"),
         (REGULAR | {"slope.surface": [[0, 0], [5, 5]], "slope.face": [5, 0]}, "slope.face"),

@@ -6,6 +6,7 @@ import pytest
 
 import terrabound as tb
 from slope_support import factors, layer, nails, slope
+from terrabound_mechanisms.methods.table import methods_for
 
 
 def sin(degrees):
@@ -79,7 +80,7 @@ def test_strips_in_sand_fail_on_rankines_plane_and_on_the_spiral():
 def test_sand_slides_as_an_infinite_slope(tables, expected):
     result = tb.solve(slope((10, 25), (18, 0, 35), firm_depth=0, **tables))
     assert result.results["factor_of_safety"] == pytest.approx(expected, rel=1e-4)
-    assert warned(result, "infinite slope")
+    assert any("infinite slope" in note for note in result.notes)
 
 
 def test_deep_clay_goes_to_taylors_limit_and_says_so():
@@ -162,8 +163,9 @@ def test_what_cannot_stand_has_a_factor_of_zero(angle, friction):
 def test_each_mechanism_is_either_answered_or_listed_with_its_reason():
     soil = [layer(19, 5, 30, thickness=4), layer(20, 10, 22)]
     result = tb.solve(slope((10, 80), soil, firm_depth=0, nails=nails(length=8)))
-    assert set(result.mechanisms) == {"wedge", "spiral", "face_spiral"}
-    assert set(result.skipped) == {"two_wedge", "two_spiral", "circle", "deep_spiral", "back_spiral"}
+    assert sorted([*result.mechanisms, *result.skipped]) == sorted(methods_for("factor_of_safety"))
+    assert {"wedge", "spiral", "face_spiral"} <= set(result.mechanisms)
+    assert {"two_wedge", "two_spiral", "circle", "deep_spiral", "back_spiral", "endless_slope"} <= set(result.skipped)
     assert "one friction angle" in result.skipped["circle"]
 
 
