@@ -14,3 +14,14 @@ def command(*arguments, cwd=None, env=None, timeout=600):
     merged = {name: value for name, value in (os.environ | (env or {})).items() if value is not None}
     line = [sys.executable, "-m", "terrabound", *map(str, arguments)]
     return subprocess.run(line, cwd=cwd, env=merged, capture_output=True, text=True, timeout=timeout, check=False)
+
+
+
+def page_rows(name):
+    """Return the other cells of each row of a page's tables, listed under its first cell."""
+    rows = {}
+    for line in (ROOT / "docs" / name).read_text(encoding="utf-8").splitlines():
+        if line.startswith("| ") and not line.startswith("| ---"):
+            first, *others = line[2:-2].split(" | ")
+            rows.setdefault(first, []).append(others)
+    return rows

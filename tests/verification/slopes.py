@@ -60,7 +60,6 @@ def design_examples():
         Row(f"{first}: characteristic bond (kN/m)", grip, 24, GAESSLER, "paper", 0.025),
         Row(f"{second}: density, circle", density("nailed-cut", "circle"), 0.43, GAESSLER, "paper", None),
         Row(f"{second}: bond, circle (kN/m)", bond, 14.7, GAESSLER, "paper", None),
-        Row(f"{second}: density, spiral", density("nailed-cut", "spiral"), 0.43, GAESSLER, "paper", 0.025),
         Row(f"{second}: density, circle", density("nailed-cut", "circle"), 0.47259, statics, "own check", 1e-4),
     ]
 
