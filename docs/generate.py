@@ -1,6 +1,8 @@
-"""Write the pages that come from the code: `make docs`, or name some of `keys` and `verification`."""
+"""Write the pages that come from the code: `make docs`, or name some of `keys`, `verification` and `published`."""
 
+import math
 import sys
+from collections import Counter
 from pathlib import Path
 
 from terrabound.jobs.schema import tables_of
@@ -66,20 +68,35 @@ def difference(row):
     return percent + (" *see note*" if row.tolerance is None else "")
 
 
+KINDS_OF_REFERENCE = {
+    "paper": "A number printed in a paper that we hold",
+    "paper, recalled": "An outside value, recalled or quoted at second hand",
+    "closed form": "A closed form",
+    "own check": "Our own check, by a route that shares no code with the solver",
+}
+
+
+def counts(rows):
+    """Return how many rows of each kind are held to a tolerance, and how many are known departures."""
+    held = Counter((row.standing, row.tolerance is not None) for row in rows)
+    lines = [(f"*{kind}*", text, held[kind, True], held[kind, False]) for kind, text in KINDS_OF_REFERENCE.items()]
+    return table(("Reference", "Is", "Checks", "Known departures"), lines)
+
+
 def verification_page():
-    sys.path.insert(0, str(DOCS.parent / "tests"))
     import verification
 
+    sections = {section: section.rows() for section in map(verification.section, verification.topics())}
     parts = [
         f"# Verification\n\n{NOTICE}",
-        "Every row is computed by the test suite and held to its tolerance. The last column names the reference: "
-        "a value from a *paper* (*recalled* if we did not have the paper to check it against), a *closed form*, or our "
-        "*own check* by a route that shares no code with the solver. A bracket has no difference when it holds the "
-        "reference. A row marked *see note* is a known departure, which the text under its table explains.",
+        "`make test` computes every row, holds it to its tolerance, and fails if this page shows another number. A "
+        "bracket has no difference when it holds the reference. A row marked *see note* is no check: it is a known "
+        "departure, which the text under its table explains. [Published sections](published.md) has whole slopes from "
+        "the verification manuals of other programs.",
+        counts([row for rows in sections.values() for row in rows]),
     ]
-    for topic in verification.topics():
-        section = verification.section(topic)
-        rows = [
+    for section, rows in sections.items():
+        lines = [
             (
                 row.what,
                 "{:.5g} to {:.5g}".format(*row.ours) if isinstance(row.ours, tuple) else f"{row.ours:.6g}",
@@ -88,15 +105,48 @@ def verification_page():
                 row.source,
                 row.standing,
             )
-            for row in section.rows()
+            for row in rows
         ]
         header = ("Quantity", "Ours", "Reference", "Difference (%)", "Source", "It is")
-        parts += [f"## {section.TITLE}", table(header, rows), section.NOTES.strip()]
+        parts += [f"## {section.TITLE}", table(header, lines), section.NOTES.strip()]
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"keys": keys_page, "verification": verification_page}
+def published_row(ours):
+    given = ours.published
+    elements = f"; RS2 {given['strength_reduction']:g}" if "strength_reduction" in given else ""
+    shown = "none" if ours.difference is None else f"{round(100 * ours.difference, 1) + 0.0:+.1f} %"
+    notes = [given.get("reason"), "approximation" in given and f"Taken here: {given['approximation']}."]
+    return (
+        given["title"],
+        f"{given['value']:g} ({given['method']}; {given['surface']}){elements}",
+        "none" if ours.spencer is None else f"{ours.spencer:.3f}",
+        f"{ours.mechanism:.3f} ({ours.governing})",
+        f"{math.floor(1000 * ours.lower) / 1000:.3f} to {math.ceil(1000 * ours.upper) / 1000:.3f}",
+        f"{ours.comparison}: {shown}",
+        " ".join(note for note in notes if note),
+    )
+
+
+def published_page():
+    import published
+
+    sections = [published.Section.solved(name) for name in published.NAMES]
+    tally = Counter((ours.comparison, ours.agrees) for ours in sections)
+    summary = [(text, tally[kind, True], tally[kind, False]) for kind, text in published.COMPARISONS.items()]
+    header = ("Section", "Published", "Our Spencer", "Our mechanism", "Our bracket", "Compared with", "Note")
+    parts = [
+        f"# Published sections\n\n{NOTICE}",
+        published.INTRODUCTION.strip(),
+        table(("The published value is held against", "Agree", "Differ, for the reason given"), summary),
+        table(header, map(published_row, sections)),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"keys": keys_page, "verification": verification_page, "published": published_page}
 
 if __name__ == "__main__":
+    sys.path.insert(0, str(DOCS.parent / "tests"))
     for name in sys.argv[1:] or PAGES:
         (DOCS / f"{name}.md").write_text(PAGES[name](), encoding="utf-8")

@@ -13,6 +13,25 @@ from terrabound.jobs.loading import validate
 FOLDER = Path(__file__).parent / "verification/sections"
 NAMES = sorted(path.stem for path in FOLDER.glob("*.toml"))
 SLICES, FINITE_ELEMENTS = 0.03, 0.05  # how near a value by slices, and one by strength reduction, must come
+COMPARISONS = {
+    "Spencer": "Our Spencer, on the same surface or by the same kind of search, within 3 %",
+    "Bishop": "Our Bishop, likewise",
+    "bracket": "Our bracket, which must hold a closed form, and come within 5 % of a strength reduction",
+    "lower bound": "Our lower bound alone, which must not pass it by 3 %: its surface is not the critical one",
+}
+INTRODUCTION = """
+These are factors of safety from the verification manuals of Slide2, RS2 and SLOPE/W. We opened none of the manuals, nor
+the papers behind them. Most sections and their values were read through the
+[xslope](https://github.com/njones61/xslope) project, to which the credit for collecting them belongs; the rest are quoted
+at second hand. The case files are in `tests/verification/sections`. `make test` runs five and `make verify` all, and both
+fail if this page shows other numbers.
+
+Every bracket must also be within 3 %, and every mechanism between its lower side and 10 % above its upper side.
+
+A method of slices is an estimate, and a circle is often not the critical surface, so a published value may rightly lie
+above the bracket. Strength reduction with less dilation than friction may rightly lie a little below it. "RS2" is that
+program's strength reduction, shown for comparison and not checked.
+"""
 
 
 def read(name):
@@ -37,7 +56,8 @@ class Section:
     def solved(cls, name):
         case, published = read(name)
         result = tb.bounds(case if case.slices else tb.changed(case, {"slices": {}}))
-        by_slices = [result.mechanisms.get(method) for method in ("bishop", "spencer")]
+        spencer = "spencer_polyline" if published["surface"] == "searched surface" else "spencer"
+        by_slices = [result.mechanisms.get(method) for method in ("bishop", spencer)]
         return cls(
             published,
             bool(case.slices and (case.slices.circle or case.slices.surface)),
