@@ -59,7 +59,7 @@ def attach(
     document["model"] |= {"geometry": None, "surfaces": surfaces, "curves": curves}
     checked = cast(ModelCase, validate(document))
     result = solve(checked)
-    result = replace(result, warnings=(*geometry.warnings, *result.warnings))
+    result = replace(result, notes=(*geometry.warnings, *result.notes))
     if bounds is not False:
         from terrabound.jobs.bracketing import bounds as bracket
 

@@ -104,7 +104,7 @@ def test_a_round_tunnel_becomes_chords(tmp_path):
     section = result.analyses[0].section
     assert 240 - section.outline.area == pytest.approx(4 * math.pi, rel=3e-3)
     assert section.corners == ()
-    assert any("chords" in warning for warning in result.warnings)
+    assert any("chords" in note for note in result.notes)
     assert "hole" in result.skipped["spiral"]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -38,7 +39,7 @@ _FIELDS = {
 
 @dataclass(frozen=True, eq=False)
 class Drainage:
-    """The soils, each split into its parts with and without drains, and the permeabilities of each part in m/day."""
+    """The layers, each split into its parts with and without drains, and the permeabilities of each part in m/day."""
 
     layers: tuple[Layer, ...]
     cards: tuple[Document, ...]
@@ -53,8 +54,7 @@ class Drainage:
         """Return `model` with the permeabilities on its regions and its cells; 0 for a soil that gives none."""
         if not any(self.cards):
             return model
-        cards = {id(layer.soil): card for layer, card in zip(self.layers, self.cards, strict=True)}
-        regions = tuple(replace(r, properties=r.properties | cards[id(r.soil)]) for r in model.regions)
+        regions = tuple(replace(r, properties=r.properties | self.cards[r.layer]) for r in model.regions)
         fields = {
             name: np.array([r.properties.get(name, r.properties.get(own, 0.0)) for r in regions])[model.region]
             for name, own in _FIELDS.items()
@@ -63,31 +63,32 @@ class Drainage:
         return replace(model, regions=regions).with_fields(cells=fields)
 
 
-def drainage_of(case: ModelCase, regions: Regions) -> Drainage:
-    """Cut the soils along the edges of the drained zones, so that each part is a region of the mesh."""
+def drainage_of(case: ModelCase, regions: Regions, layers: Sequence[Layer]) -> Drainage:
+    """Cut the layers along the edges of the drained zones, so that each part is a region of the mesh."""
     zones = [regions.zone("drains", index) for index in range(len(case.drains))]
     for later, zone in enumerate(zones):
         if (shared := shapely.intersection(zone, shapely.union_all(zones[:later]))).area:
             raise InputError.at(f"drains.{later}", f"overlaps other drains near {place(shared)}. Keep one set there")
-    parts: list[tuple[str, ModelSoil, shapely.Geometry, Document]] = []
-    for index, (soil, shape) in enumerate(zip(case.soil, regions.soils, strict=True)):
+    parts: list[tuple[Layer, Document]] = []
+    for layer in layers:
+        index = regions.soil_of(layer.polygon)
+        soil = case.soil[index]
         own = {key: getattr(soil, key) for key in dict.fromkeys(_FIELDS.values()) if getattr(soil, key)}
-        if rest := polygons(shapely.difference(shape, shapely.union_all(zones)) if zones else shape):
-            parts.append((soil.name, soil, shapely.MultiPolygon(rest), own))
+        if rest := polygons(shapely.difference(layer.polygon, shapely.union_all(zones)) if zones else layer.polygon):
+            parts.append((replace(layer, polygon=shapely.MultiPolygon(rest)), own))
         for drains, zone in zip(case.drains, zones, strict=True):
-            if inside := polygons(shapely.intersection(shape, zone)):
+            if inside := polygons(shapely.intersection(layer.polygon, zone)):
                 if not own:
                     problem = f"is missing. The drains {drains.name!r} need it, and the vertical one"
                     raise InputError.at(f"soil.{index}.horizontal_permeability", problem)
                 card = own | _equivalents(soil, drains, float(np.ptp(shapely.get_coordinates(zone)[:, 1])))
-                parts.append((f"{soil.name} + {drains.name}", soil, shapely.MultiPolygon(inside), card))
-    # Each part has its own copy of the soil, by which its regions in a mesh are known.
-    names = distinct(name for name, *_ in parts)
-    layers = (Layer(name, soil.model_copy(), shape) for name, (_, soil, shape, _) in zip(names, parts, strict=True))
-    cards = tuple(card for *_, card in parts)
+                name = f"{layer.name} + {drains.name}"
+                parts.append((replace(layer, name=name, polygon=shapely.MultiPolygon(inside)), card))
+    names, cards = distinct(layer.name for layer, _ in parts), tuple(card for _, card in parts)
+    named = tuple(replace(layer, name=name) for name, (layer, _) in zip(names, parts, strict=True))
     bare = ", ".join(repr(name) for name, card in zip(names, cards, strict=True) if not card)
     warnings = [f"No permeability is given for {bare}, so those cell fields are 0 there."] * bool(bare and any(cards))
-    return Drainage(tuple(layers), cards, tuple(warnings))
+    return Drainage(named, cards, tuple(warnings))
 
 
 def _equivalents(soil: ModelSoil, drains: ModelDrains, height: float) -> Document:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 from terrabound.kinds.base import SectionKind
 from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.section import ground_of
 from terrabound.kinds.model.solving import DrawnResult, solve_model
 from terrabound.result import Result
+from terrabound_mechanisms.safety.footings import required_pressure
 
 if TYPE_CHECKING:
     from terrabound.report.parts import Chapter
@@ -21,6 +23,12 @@ class ModelKind(SectionKind[ModelCase]):
 
     def solve(self, case: ModelCase) -> Result:
         return solve_model(case)
+
+    def required(self, case: ModelCase) -> float | None:
+        if case.footing is None:
+            return super().required(case)
+        safety = case.safety.of_footing()
+        return None if safety is None else required_pressure(safety, ground_of(case).section.size)
 
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
         ground = DrawnResult.of(result).ground

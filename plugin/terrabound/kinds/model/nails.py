@@ -13,7 +13,7 @@ from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.loads import facing
 from terrabound.kinds.model.outline import Outline
 from terrabound.kinds.model.regions import Regions
-from terrabound.kinds.model.tables import ModelNails
+from terrabound.kinds.model.row_tables import ModelNails
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground import limits
@@ -26,19 +26,21 @@ from terrabound_mechanisms.ground.shapes import distances_across, polygons
 
 @dataclass(frozen=True, eq=False)
 class Nailing:
-    """All the nails of a case, in both forms."""
+    """The nails that fill regions: smeared, and as the rows of each table."""
 
     families: tuple[Family, ...]
-    bars: tuple[Bar, ...]
+    bars: tuple[list[Bar], ...]
     warnings: tuple[str, ...]
 
 
 def nailing_of(case: ModelCase, regions: Regions, outline: Outline) -> Nailing:
     """Place the nails. Each starts at the face, so ground that lies in the lee of no face holds none."""
     families: list[Family] = []
-    bars: list[Bar] = []
+    bars: list[list[Bar]] = [[] for _ in case.nails]
     warnings = []
     for index, nails in enumerate(case.nails):
+        if not nails.fills_a_region:
+            continue
         key, zone = f"nails.{index}", regions.zone("nails", index)
         side = facing(case, outline, key, zone) if max(outline.drops(zone)) else 0
         face = _face(outline, zone, side)
@@ -50,10 +52,10 @@ def nailing_of(case: ModelCase, regions: Regions, outline: Outline) -> Nailing:
         if (share := sum(shapely.area(family.zone) for family in smeared) / shapely.area(zone)) < 0.9:
             warnings.append(f"From the face, {key} reaches {share:.0%} of its region. The rest is not reinforced.")
         families += smeared
-        bars += _bars(key, nails, zone, face, along)
+        bars[index] = _bars(key, nails, zone, face, along)
     return Nailing(
         tuple(replace(f, name=name) for f, name in zip(families, distinct(f.name for f in families), strict=True)),
-        tuple(replace(bar, name=f"nail row {place}") for place, bar in enumerate(bars, start=1)),
+        tuple(bars),
         tuple(warnings),
     )
 
@@ -85,13 +87,13 @@ def _families(
             [shapely.Polygon([foot, top, top + reach, foot + reach]) for foot, top in face[alike]]
         )
         reached = [p for p in polygons(shapely.intersection(swept, zone)) if shapely.dwithin(p, heads, tolerance)]
-        area = nails.vertical_spacing * float(spreads[alike].mean()) * nails.horizontal_spacing
+        area = _limit(nails.vertical_spacing) * float(spreads[alike].mean()) * nails.horizontal_spacing
         yield Family(
             name=nails.name,
             zone=shapely.simplify(shapely.MultiPolygon(reached), tolerance / 100),
             inclination=math.degrees(math.atan2(along[1] + 0.0, along[0])),
-            strength=_limit(nails.bar_strength) / area,
-            bond=Bond.uniform(nails.bond / area),
+            strength=nails.tensile_strength() / area,
+            bond=Bond.uniform(nails.bonds()[0] / area),
             head_strength=_limit(nails.head_strength) / area,
             modulus=nails.stiffness and nails.stiffness / area,
             kind="nail",
@@ -101,10 +103,11 @@ def _families(
 def _bars(key: str, nails: ModelNails, zone: shapely.Geometry, face: FloatArray, along: FloatArray) -> list[Bar]:
     """Return the rows, the first half a spacing above the foot of the face."""
     foot, height, spacing = face[..., 1].min(), np.ptp(face[..., 1]), nails.horizontal_spacing
-    if not 0.5 < height / nails.vertical_spacing <= limits.ROWS:
+    apart = _limit(nails.vertical_spacing)
+    if not 0.5 < height / apart <= limits.ROWS:
         problem = f"must give between 1 and {limits.ROWS} rows in a face {height:g} m high"
         raise InputError.at(f"{key}.vertical_spacing", problem, nails.vertical_spacing)
-    levels = foot + np.arange(nails.vertical_spacing / 2, height * (1 - 1e-9), nails.vertical_spacing)
+    levels = foot + np.arange(apart / 2, height * (1 - 1e-9), apart)
     rows, sides = np.nonzero((face[:, 0, 1] <= levels[:, None]) & (levels[:, None] < face[:, 1, 1]))
     start, step = face[sides, 0], face[sides, 1] - face[sides, 0]
     heads = start + step * ((levels[rows] - start[:, 1]) / step[:, 1])[:, None]
@@ -116,8 +119,8 @@ def _bars(key: str, nails: ModelNails, zone: shapely.Geometry, face: FloatArray,
             kind="nail",
             head=head,
             tail=head + length * along,
-            bond=Bond.uniform(nails.bond / spacing),
-            strength=_limit(nails.bar_strength) / spacing,
+            bond=Bond.uniform(nails.bonds()[0] / spacing),
+            strength=nails.tensile_strength() / spacing,
             head_strength=_limit(nails.head_strength) / spacing,
             stiffness=nails.stiffness and nails.stiffness / spacing,
             spacing=spacing,

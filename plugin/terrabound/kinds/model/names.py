@@ -20,13 +20,19 @@ def support_names(case: ModelCase) -> Named:
 
 
 def load_names(case: ModelCase) -> Named:
-    """Return the curves that carry loads."""
-    return _each({f"surcharge.{index}.curve": load.curve for index, load in enumerate(case.surcharge)})
+    """Return the curves that carry loads, or the footing."""
+    footing = {"footing.curve": case.footing.curve} if case.footing else {}
+    return _each(_curves(case, "surcharge", "line_load") | footing)
 
 
 def inner_names(case: ModelCase) -> Named:
     """Return the curves that may run through the ground, and bound none of it."""
-    return [("water.curve", case.water.curve)] if case.water and case.water.curve else []
+    water = [("water.curve", case.water.curve)] if case.water and case.water.curve else []
+    return water + _each(_curves(case, "nails", "sheets", "anchors"))
+
+
+def _curves(case: ModelCase, *tables: str) -> dict[str, Sequence[str]]:
+    return {f"{table}.{i}.curve": entry.curve for table in tables for i, entry in enumerate(getattr(case, table))}
 
 
 def zone_names(case: ModelCase) -> Iterator[tuple[str, Sequence[str], bool]]:
@@ -35,5 +41,5 @@ def zone_names(case: ModelCase) -> Iterator[tuple[str, Sequence[str], bool]]:
         for index, zoned in enumerate(getattr(case, table)):
             if zoned.region:
                 yield f"{table}.{index}.region", zoned.region, True
-            else:
+            elif table != "nails" or zoned.fills_a_region:
                 yield f"{table}.{index}.name", [zoned.name], table != "strips" or zoned.name != "strips"

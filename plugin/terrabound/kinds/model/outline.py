@@ -29,6 +29,11 @@ class Outline:
         self.free = ~self.fixed & ~self.rolling
         self.loads = [load for load in loads if load.pressure]
 
+    @property
+    def is_one_piece(self) -> bool:
+        """Whether the ground is one polygon without holes."""
+        return isinstance(self.shape, shapely.Polygon) and not self.shape.interiors
+
     def on(self, lines: Sequence[shapely.Geometry]) -> BoolArray:
         """Say which sides lie on any of `lines`."""
         middles = shapely.points(self.sides.mean(axis=1))

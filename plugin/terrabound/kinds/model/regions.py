@@ -45,6 +45,10 @@ class Regions:
         keys = (f"{table}.{index}.region", f"{table}.{index}.name")
         return next((self.zones[key] for key in keys if key in self.zones), self.outline)
 
+    def soil_of(self, part: shapely.Geometry) -> int:
+        """Return the place in the case of the soil that `part` is a part of."""
+        return int(np.argmin(shapely.distance(self.soils, shapely.point_on_surface(part))))
+
     def along(self, names: Sequence[str]) -> shapely.Geometry:
         """Return the curves that the case calls `names`, as one."""
         return shapely.union_all([shapely.MultiLineString(), *(self.curves[self.spelling[name]] for name in names)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,19 +12,28 @@ import shapely
 from terrabound.kinds.advice import spacing_warnings, strip_spacings
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.drains import Drainage, drainage_of
+from terrabound.kinds.model.footing import footing_boundaries, with_footing
 from terrabound.kinds.model.groups import Drawing, read_surfaces
 from terrabound.kinds.model.loads import facing, named_boundaries, placed_loads, support_faults
-from terrabound.kinds.model.nails import as_one_density, nailing_of
+from terrabound.kinds.model.nails import Nailing, as_one_density, nailing_of
 from terrabound.kinds.model.outline import Outline, at_the_ends
 from terrabound.kinds.model.refusals import DrawingError, PlacedFault, place, with_picture
 from terrabound.kinds.model.regions import Regions, regions_of
-from terrabound.kinds.model.water import water_of
+from terrabound.kinds.model.rows import Rows
+from terrabound.kinds.model.water import floating_faults, water_of, water_warnings
+from terrabound.kinds.pore_fields import pore_field_of
 from terrabound.pictures.faces import Sketch
-from terrabound_mechanisms.errors import Fault, InputError, refuse
+from terrabound_mechanisms.errors import InputError, refuse
+from terrabound_mechanisms.ground.builders.slope import with_crack
+from terrabound_mechanisms.ground.builders.soils import with_pore_field, with_soil_properties
+from terrabound_mechanisms.ground.face import Face
+from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.names import distinct
-from terrabound_mechanisms.ground.reinforcement import Family
-from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.shapes import edges, polygons
+from terrabound_mechanisms.ground.reinforcement import Bar, Family
+from terrabound_mechanisms.ground.section import Boundary, Layer, Section
+from terrabound_mechanisms.ground.shapes import polygons
+from terrabound_mechanisms.safety.factors import Factors, characteristic_bond, characteristic_soil
+from terrabound_meshes.geometry.shapes import CURVED
 
 _USUAL_EXTENT = (0.2, 2000.0)  # m
 _NARROW = 100  # tolerances: a gap that is narrower than this was hardly meant
@@ -40,6 +49,7 @@ class DrawnGround:
     outline: Outline
     drainage: Drainage
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
 
 
 def ground_of(case: ModelCase) -> DrawnGround:
@@ -75,65 +85,87 @@ def _sketch(case: ModelCase, drawing: Drawing) -> Sketch:
 
 def _ground(case: ModelCase, drawing: Drawing) -> DrawnGround:
     regions = regions_of(case, drawing)
-    water = water_of(case, regions)
     boundaries = named_boundaries(case, regions)
     outline = Outline(regions.outline, boundaries, regions.tolerance)
-    refuse([*support_faults(case, regions, outline), *_floating(case, regions)])
-    loads = tuple(placed_loads(case, regions, outline))
+    refuse(list(support_faults(case, regions, outline)))
+    footing = footing_boundaries(case.footing, regions, outline) if case.footing else ()
+    loads = tuple(placed_loads(case, regions, outline, next(iter(footing), None)))
     outline = Outline(regions.outline, boundaries, regions.tolerance, loads)
-    seismic_coefficient = case.seismic.horizontal if case.seismic else 0.0
-    nailing, drainage = nailing_of(case, regions, outline), drainage_of(case, regions)
+    section = _bare_section(case, regions, outline, boundaries, loads)
+    nailing = nailing_of(case, regions, outline)
+    face = _main_face(case, section, outline, [bar for bars in nailing.bars for bar in bars])
+    section = replace(section, face=face)
+    section = with_footing(section, case.footing, footing) if case.footing else with_crack(section, case.tension_crack)
+    section = _reinforced(case, Rows(case, section, regions, outline, face), nailing)
+    drainage = drainage_of(case, regions, section.layers)
+    characteristic = Factors("characteristic", bond=1 / characteristic_bond(case.safety.scatter))
+    section = characteristic.applied_to(replace(section, layers=drainage.layers))
+    notes = (CURVED,) if CURVED in drawing.geometry.warnings else ()
+    warnings = (
+        *(warning for warning in drawing.geometry.warnings if warning != CURVED),
+        *_scale_warnings(case, regions),
+        *_outline_warnings(case, outline),
+        *water_warnings(section, outline),
+        *_spacing_warnings(case, section.size),
+        *nailing.warnings,
+        *drainage.warnings,
+        *section.notes,
+    )
+    return DrawnGround(section, drawing.scale, regions, outline, drainage, warnings, notes)
+
+
+def _bare_section(
+    case: ModelCase, regions: Regions, outline: Outline, boundaries: Sequence[Boundary], loads: tuple[Load, ...]
+) -> Section:
+    """Return the soils with their characteristic values, the water and the loads."""
+    soils = [characteristic_soil(soil, case.safety.scatter) for soil in case.soil]
+    shapes = (shapely.MultiPolygon(polygons(shape)) for shape in regions.soils)
+    horizontal = case.seismic.horizontal if case.seismic else 0.0
     section = Section(
-        layers=drainage.layers,
+        layers=tuple(map(Layer, distinct(soil.name for soil in soils), soils, shapes)),
         boundaries=tuple(boundaries),
         loads=loads,
         size=outline.size(),
-        families=(*_strips(case, regions), *nailing.families),
-        bars=nailing.bars,
-        water=water,
-        seismic=seismic_coefficient and seismic_coefficient * facing(case, outline, "seismic.horizontal"),
+        water=water_of(case, regions),
+        seismic=horizontal and horizontal * facing(case, outline, "seismic.horizontal"),
+        seismic_vertical=(case.seismic.vertical or 0.0) if case.seismic else 0.0,
         corners=outline.corners(),
         reduces_reinforcement=case.safety.reduce == "all",
+        surface=outline.skyline() if outline.is_one_piece else None,
+        minimum_depth=case.model.minimum_depth or 0.0,
+        slices=case.slices,
     )
-    section = _with_face(case, section, outline)
-    warnings = (*drawing.geometry.warnings, *_scale_warnings(case, regions), *_outline_warnings(case, outline))
-    return DrawnGround(
-        section,
-        drawing.scale,
-        regions,
-        outline,
-        drainage,
-        (*warnings, *_spacing_warnings(case, section.size), *nailing.warnings, *drainage.warnings),
-    )
+    section = with_soil_properties(with_pore_field(section, pore_field_of(case.water)), soils)
+    refuse(floating_faults(case, regions, section))
+    return section
 
 
-def _with_face(case: ModelCase, section: Section, outline: Outline) -> Section:
-    """Add the surface, and the face that the earthquake or the nails belong to, or is given, or drops the most."""
-    if not isinstance(outline.shape, shapely.Polygon) or outline.shape.interiors:
-        return section
+def _main_face(case: ModelCase, section: Section, outline: Outline, nails: Sequence[Bar]) -> Face | None:
+    """Return the face that the earthquake or a nailed region belongs to, or is given, or drops the most."""
     left, right = outline.drops()
     sides = [
         int(np.sign(section.seismic)),
-        *(-int(np.sign(bar.direction[0])) for bar in section.bars[:1]),
+        *(-int(np.sign(bar.direction[0])) for bar in nails[:1]),
         {"left": -1, "right": 1, None: -1 if left >= right else 1}[case.model.facing],
     ]
-    face = outline.face(next(side for side in sides if side))
-    section = replace(section, surface=outline.skyline(), face=face)
-    return as_one_density(section, face, outline.tolerance) if face else section
+    return outline.face(next(side for side in sides if side)) if outline.is_one_piece else None
+
+
+def _reinforced(case: ModelCase, rows: Rows, nailing: Nailing) -> Section:
+    """Add the reinforcement. Nails that fill regions are smeared over those, unless other rows or bonds join them."""
+    strips = tuple(_strips(case, rows.regions))
+    zoned = all(nails.fills_a_region and len(set(nails.bonds())) == 1 for nails in case.nails)
+    if not zoned or case.sheets or case.anchors:
+        section = rows.with_all(nailing.bars)
+        return replace(section, families=(*strips, *section.families))
+    bars = rows.with_facings([bar for bars in nailing.bars for bar in bars])
+    section = replace(rows.section, families=(*strips, *nailing.families), bars=bars)
+    return as_one_density(section, section.face, rows.regions.tolerance) if section.face else section
 
 
 def _strips(case: ModelCase, regions: Regions) -> Iterator[Family]:
     for index, (strips, name) in enumerate(zip(case.strips, distinct(s.name for s in case.strips), strict=True)):
         yield Family.of_strips(strips, name, regions.zone("strips", index), strips.inclination)
-
-
-def _floating(case: ModelCase, regions: Regions) -> Iterator[Fault]:
-    if case.water and case.water.table:
-        wet = case.water.pressure
-        problem = f"is less than that of the water it lies in, {case.water.unit_weight:g} kN/m3. Give the total weight"
-        for index, (soil, shape) in enumerate(zip(case.soil, regions.soils, strict=True)):
-            if soil.unit_weight < case.water.unit_weight and wet(edges(shape)[:, 0]).any():
-                yield Fault(f"soil.{index}.unit_weight", problem, soil.unit_weight)
 
 
 def _scale_warnings(case: ModelCase, regions: Regions) -> Iterator[str]:
@@ -144,7 +176,9 @@ def _scale_warnings(case: ModelCase, regions: Regions) -> Iterator[str]:
 
 
 def _spacing_warnings(case: ModelCase, size: float) -> Iterator[str]:
-    spacings = {f"nails.{index}": nails.vertical_spacing for index, nails in enumerate(case.nails)}
+    spacings = {
+        f"nails.{i}": nails.vertical_spacing or 0.0 for i, nails in enumerate(case.nails) if nails.fills_a_region
+    }
     return spacing_warnings(spacings | strip_spacings(case.strips), size, "the slope's or the load's size")
 
 
@@ -163,7 +197,3 @@ def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
         yield f"The side near {near} is free, like a vertical cut. If the ground goes on there, add it to model.fixed."
     if case.seismic and case.seismic.horizontal and min(outline.drops()) > 0:
         yield "The ground falls to both sides, and the earthquake acts one way. Try each value of model.facing."
-    if case.water and case.water.table:
-        wet = case.water.pressure(outline.sides[:, 0])
-        if not wet.any() or wet.min() > case.water.unit_weight * 10 * np.ptp(outline.sides[..., 1]):
-            yield "The water table is nowhere near the ground. Its points are in metres, whatever model.scale is."

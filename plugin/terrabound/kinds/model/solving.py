@@ -1,19 +1,22 @@
 """The analytical answer for the user's own geometry."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.section import DrawnGround, ground_of
-from terrabound.kinds.stability.results import finite_or_none, mechanisms_of, nail_results
-from terrabound.kinds.stability.warnings import stability_warnings
+from terrabound.kinds.stability.bearing import bearing_result
+from terrabound.kinds.stability.results import mechanisms_of, nail_results
+from terrabound.kinds.stability.solving import stability_headline, stability_results
+from terrabound.kinds.stability.warnings import stability_notes, stability_warnings
 from terrabound.result import Finding, SectionResult
-from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.ground.builders.nail_layout import mean_bond
 from terrabound_mechanisms.ground.layers import layering_warnings
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.analysis import analyse
+from terrabound_mechanisms.safety.factors import combinations
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,50 +27,60 @@ class DrawnResult(SectionResult):
 
 
 def solve_model(case: ModelCase) -> DrawnResult:
-    """Return the section of a case, and the least factor of safety of the mechanisms that apply to it."""
+    """Return the least factor of safety of the mechanisms in a drawing, or its footing's bearing pressure."""
     ground = ground_of(case)
-    analysis = analyse(ground.section)
+    if case.footing is None:
+        answer = _stability(case, ground)
+    else:
+        answer = bearing_result(case, ground.section, case.safety.of_footing(), solve_model)
     width, height = (float(span) for span in np.ptp(shapely.get_coordinates(ground.outline.shape), axis=0))
-    density = _available_density(case, ground) if case.nails else None
-    results = {
-        "factor_of_safety": finite_or_none(analysis.value),
-        "governing": analysis.governing,
-        "reduce": case.safety.reduce,
-        "width": width,
-        "height": height,
-        "scale": ground.scale,
-        **(nail_results([analysis], density) if case.nails else {}),
-        **({"drains": ground.drainage.results()} if case.drains else {}),
-    }
-    return DrawnResult(
+    extent = Finding("width", "Width of the ground", width, "m"), Finding("height", "Height of the ground", height, "m")
+    results = {"width": width, "height": height, "scale": ground.scale}
+    drains = {"drains": ground.drainage.results()} if case.drains else {}
+    answer = replace(
+        answer,
+        results=answer.results | results | drains,
+        headline=(*answer.headline, *extent),
+        warnings=(*ground.warnings, *answer.warnings, *layering_warnings(case.soil)),
+        notes=(*ground.notes, *answer.notes),
+    )
+    return DrawnResult(**vars(answer), ground=ground)
+
+
+def _stability(case: ModelCase, ground: DrawnGround) -> SectionResult:
+    section = ground.section
+    sets = combinations(case.safety, seismic=bool(section.seismic or section.seismic_vertical))
+    analyses = [analyse(section, factors) for factors in sets]
+    worst_first = tuple(sorted(analyses, key=lambda each: each.value))
+    worst, results = worst_first[0], stability_results(analyses)
+    if case.nails:
+        results |= nail_results(worst_first, _available_density(case, ground, worst.section))
+    if section.face is not None:
+        results |= {"toe": section.face.toe.tolist(), "crest": section.face.crest.tolist()}
+    return SectionResult(
         case=case,
         results=results,
-        headline=tuple(_headline(results)),
-        mechanisms=mechanisms_of(analysis, density),
-        skipped=analysis.skipped,
-        warnings=(*ground.warnings, *stability_warnings([analysis]), *layering_warnings(case.soil)),
-        analyses=(analysis,),
-        ground=ground,
+        headline=tuple(stability_headline(worst, results)),
+        mechanisms=mechanisms_of(worst, results.get("available_density")),
+        skipped=worst.skipped,
+        warnings=tuple(stability_warnings(worst_first)),
+        notes=tuple(stability_notes(worst_first)),
+        analyses=worst_first,
     )
 
 
-def _available_density(case: ModelCase, ground: DrawnGround) -> float | None:
-    """Return μ = T / (γ a b) of Gässler (1988), eq. 5, for the first nails, with the mean weight of their zone."""
-    nails, zone, section = case.nails[0], ground.regions.zone("nails", 0), ground.section
-    areas = shapely.area(shapely.intersection([layer.polygon for layer in section.layers], zone))
-    load = section.unit_weights @ areas / shapely.area(zone) * nails.vertical_spacing * nails.horizontal_spacing
-    return float(nails.bond / load) if load else None
-
-
-def _headline(results: Document) -> Iterator[Finding]:
-    divides = "soil and reinforcement" if results["reduce"] == "all" else "c and tan φ"
-    standing = f"upper bound: divides {divides}" if results["governing"] else ""
-    yield Finding("factor_of_safety", "Factor of safety", results["factor_of_safety"], "", standing)
-    if results.get("nail_force_ratio") is not None:
-        yield Finding(
-            "nail_force_ratio", "Nail force, available / required", results["nail_force_ratio"], "", "upper bound"
-        )
-    if results["governing"]:
-        yield Finding("governing", "Mechanism", results["governing"])
-    yield Finding("width", "Width of the ground", results["width"], "m")
-    yield Finding("height", "Height of the ground", results["height"], "m")
+def _available_density(case: ModelCase, ground: DrawnGround, design: Section) -> float | None:
+    """Return μ = T / (γ a b) of Gässler (1988), eq. 5, with means where the rows or the soils round them differ."""
+    first, bars = case.nails[0], [bar for bar in design.bars if bar.kind == "nail"]
+    if not bars:
+        return None
+    if first.fills_a_region:
+        zone = ground.regions.zone("nails", 0)
+        shares = shapely.area(shapely.intersection([layer.polygon for layer in design.layers], zone))
+    else:
+        lines = shapely.MultiLineString([[bar.head, bar.tail] for bar in bars])
+        shares = shapely.length(shapely.intersection([layer.polygon for layer in design.layers], lines))
+    heights = np.unique([bar.head[1] for bar in bars])
+    apart = first.vertical_spacing or (np.ptp(heights) / (len(heights) - 1) if len(heights) > 1 else design.size)
+    load = np.average(design.unit_weights, weights=shares) * apart * first.horizontal_spacing
+    return float(mean_bond(design) / load) if load else None

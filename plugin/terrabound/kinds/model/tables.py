@@ -9,12 +9,22 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from terrabound_mechanisms.drains.drains import Drains
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.inputs import Angle, Force, Input, Length, Name, Permeability, Polyline
-from terrabound_mechanisms.ground.loads import Surcharge
-from terrabound_mechanisms.ground.nails import NailBond
+from terrabound_mechanisms.ground.inputs import (
+    Angle,
+    Input,
+    Length,
+    LineForce,
+    Name,
+    Permeability,
+    Polyline,
+    Ratio,
+    Stress,
+)
+from terrabound_mechanisms.ground.loads import LineLoad, Surcharge
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.ground.water import Water
+from terrabound_mechanisms.safety.inputs import FootingSafety, Safety
 from terrabound_meshes.geometry.entities import FORMATS
 
 _MOST_SHAPES = 2_000
@@ -44,7 +54,8 @@ def _as_points(points: Any) -> Any:
     )
 
 
-Points = Annotated[tuple[tuple[Length, Length], ...], Field(max_length=_MOST_SHAPES), BeforeValidator(_as_points)]
+Point = tuple[Length, Length]
+Points = Annotated[tuple[Point, ...], Field(max_length=_MOST_SHAPES), BeforeValidator(_as_points)]
 
 
 class Surface(Input):
@@ -90,6 +101,9 @@ class Layout(Input):
     )
     facing: Literal["left", "right"] | None = Field(
         default=None, description="The way that the slope faces, where the ground falls to both sides."
+    )
+    minimum_depth: Length | None = Field(
+        default=None, gt=0, le=1e4, description="Slips that nowhere lie this deep below the surface are left out."
     )
     surfaces: tuple[Surface, ...] = Field(
         default=(), max_length=_MOST_SHAPES, description="Polygons, in place of a geometry file."
@@ -156,24 +170,6 @@ class ModelSoil(Soil):
         return self
 
 
-class ModelNails(Input):
-    """Soil nails that run from the free face of a physical surface to its far side."""
-
-    name: Name = Field(default="nails", description="Name of the family.")
-    region: Groups = Field(default=(), description="Physical surfaces that they fill. By default that of their name.")
-    inclination: Angle = Field(default=0.0, ge=0, le=60, description="Dip of the nails below the horizontal.")
-    vertical_spacing: Length = Field(ge=1e-3, le=1e4, description="Height between rows.")
-    horizontal_spacing: Length = Field(ge=1e-3, le=1e4, description="Distance between the nails of one row.")
-    bond: NailBond = Field(ge=1e-6, le=1e8, description="Pull-out force for each metre of nail.")
-    bar_strength: Force | None = Field(
-        default=None, ge=1e-6, description="Tensile strength of one bar. Without it, bars never break."
-    )
-    head_strength: Force | None = Field(
-        default=None, ge=0, description="Force that the facing holds at one head. Without it, heads never fail."
-    )
-    stiffness: Force | None = Field(default=None, gt=0, description="Axial stiffness EA of one nail, for FE cards.")
-
-
 class ModelDrains(Drains):
     """Vertical drains through all the height of a physical surface. They change its permeability alone."""
 
@@ -190,12 +186,41 @@ class ModelWater(Water):
     SOURCES: ClassVar[tuple[str, ...]] = (*Water.SOURCES, "curve")
 
 
-class ModelSafety(Input):
-    """What the factor of safety divides."""
+class ModelSafety(Safety):
+    """The factor of safety to reach, what it divides, and the partial factors; with a footing, its load too."""
 
-    reduce: Literal["soil", "all"] = Field(
-        default="soil", description="The factor of safety divides c and tan φ, or the reinforcement's resistance too."
+    applied_load: LineForce | None = Field(
+        default=None, gt=0, le=1e10, description="Vertical load on the base of a footing, with its own weight."
     )
+    applied_pressure: Stress | None = Field(
+        default=None, gt=0, le=1e8, description="The same load over the full width, in place of applied_load."
+    )
+    variable_share: Ratio | None = Field(
+        default=None, ge=0, le=1, description="Share of that load that is variable, for partial factors. By default 1."
+    )
+
+    def of_footing(self) -> FootingSafety | None:
+        """Return this table as that of a footing, or None if it asks for nothing."""
+        given = self.model_dump(exclude_defaults=True, include=set(FootingSafety.model_fields))
+        return FootingSafety.model_validate(given) if given else None
+
+
+class ModelFooting(Input):
+    """A rigid strip footing on level ground of the drawing. The result is then its bearing pressure."""
+
+    curve: Groups = Field(default=(), description="The curve under it. Upright parts are its smooth, rigid sides.")
+    x: Point | None = Field(default=None, description="Its two edges, in metres, in place of a curve.")
+    base: Literal["rough", "smooth"] = Field(default="rough", description="Whether the soil can slide under it.")
+    eccentricity: Length | None = Field(default=None, description="Distance of the load from the centre, towards +x.")
+    inclination: Angle | None = Field(
+        default=None, gt=-90, lt=90, description="Angle of the load from the vertical; positive pushes towards +x."
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if bool(self.curve) == (self.x is not None):
+            raise InputError.at("curve", "places the footing, as x does. Give one of the two")
+        return self
 
 
 class ModelStrips(Strips):
@@ -209,10 +234,28 @@ class ModelStrips(Strips):
 class ModelSurcharge(Surcharge):
     """A vertical load for each horizontal metre: on physical curves, between two x, or else behind the crest."""
 
-    curve: Groups = Field(default=(), description="Physical curves that carry it.")
+    curve: Groups = Field(default=(), description="Physical curves that carry it. end_pressure is at their right end.")
+
+    def _is_bounded(self) -> bool:
+        return bool(self.curve) or super()._is_bounded()
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if self.curve and (self.x, self.offset, self.width) != (None, None, None):
             raise InputError.at("curve", "places the load, as x, offset and width do. Keep one way", list(self.curve))
+        return self
+
+
+class ModelLineLoad(LineLoad):
+    """A force along a line out of the plane, spread evenly over a curve, or over its width at x."""
+
+    x: Length | None = Field(default=None, description="Its centre, in metres.")  # type: ignore[assignment]
+    curve: Groups = Field(default=(), description="Physical curves that carry it, in place of x and width.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if bool(self.curve) == (self.x is not None):
+            raise InputError.at("x", "places the load, as curve does. Give one of the two")
+        if self.curve and self.width != LineLoad.model_fields["width"].default:
+            raise InputError.at("width", "is that of the curve. Remove it", self.width)
         return self

@@ -1,13 +1,17 @@
 """The water of a drawing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
 from terrabound.kinds.model.case import ModelCase
+from terrabound.kinds.model.outline import Outline
 from terrabound.kinds.model.refusals import PlacedFault, place
 from terrabound.kinds.model.regions import Regions
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.errors import Fault, InputError
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.water import Water
 
 _SYMBOL = 0.05  # of the whole line's width: the triangle that marks a water level, and its dashes, are narrower
@@ -20,6 +24,28 @@ def water_of(case: ModelCase, regions: Regions) -> Water | None:
         return case.water
     table = table_along(regions.lines[case.water.curve], "water.curve", case.water.curve)
     return Water.model_construct(table=tuple(map(tuple, table.tolist())), unit_weight=case.water.unit_weight)
+
+
+def floating_faults(case: ModelCase, regions: Regions, section: Section) -> list[Fault]:
+    """Check that no soil which reaches below its water table is lighter than water."""
+    faults, weight = [], section.water_unit_weight
+    for layer in section.layers:
+        water, index = layer.water or section.water, regions.soil_of(layer.polygon)
+        # A layer that was cut at the water table touches it, to within rounding.
+        wet = water and water.pressure(shapely.get_coordinates(layer.polygon)).max() > weight * regions.tolerance
+        if wet and layer.soil.unit_weight < weight:
+            key = "unit_weight" if case.soil[index].saturated_unit_weight is None else "saturated_unit_weight"
+            problem = f"is less than that of the water it lies in, {weight:g} kN/m3. Give the total weight"
+            faults.append(Fault(f"soil.{index}.{key}", problem, layer.soil.unit_weight))
+    return faults
+
+
+def water_warnings(section: Section, outline: Outline) -> Iterator[str]:
+    """Point out a water table that was typed in the unit of the drawing."""
+    if section.water and section.water.line is not None:
+        wet = section.water.pressure(outline.sides[:, 0])
+        if not wet.any() or wet.min() > section.water.unit_weight * 10 * np.ptp(outline.sides[..., 1]):
+            yield "The water table is nowhere near the ground. Its points are in metres, whatever model.scale is."
 
 
 def table_along(lines: shapely.Geometry, key: str, name: str) -> FloatArray:
