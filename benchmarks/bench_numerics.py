@@ -1,27 +1,10 @@
-"""Why two special searches stand beside the one optimiser and the one root finder."""
+"""Why a special search stands beside the one root finder."""
 
 import numpy as np
 
-import terrabound as tb
-from harness import ROOT, Measure, seconds
+from harness import Measure, seconds
 from terrabound_mechanisms.kinematics.spirals import Arcs, _root
-from terrabound_mechanisms.methods.displacement.critical import descend, margins
-from terrabound_mechanisms.methods.displacement.scope import wall_of
-from terrabound_mechanisms.methods.displacement.search import _POLISH
-from terrabound_mechanisms.numerics.evolution_strategy import minimise
 from terrabound_mechanisms.numerics.roots import find_roots
-
-
-def stencil():
-    case = tb.load(ROOT / "examples/geosynthetic-wall.toml")
-    section = tb.solve(case).analyses[0].section
-    wall, factor, top = wall_of(section, section.face, case.sheets), np.ones(1), np.array([0.03])
-    grid = np.indices((65, 9)).reshape(2, -1).T / [64, 8]
-    start = grid[[margins(wall, factor, top, grid[None]).argmin()]]
-    ours = seconds(lambda: descend(wall, factor, top, start, _POLISH))
-    general = seconds(lambda: minimise(lambda places: margins(wall, factor, top, places[None])[0], start, 0.02, 1e-5))
-    what = "Critical spiral of the displacement method: evolution strategy over stencil"
-    return Measure(what, general / ours, at_least=1.3, detail=f"{general * 1e3:.1f} ms, {ours * 1e3:.1f} ms")
 
 
 def parabolas(count=1000):
@@ -39,5 +22,4 @@ def parabolas(count=1000):
 
 
 def measure():
-    yield stencil()
     yield parabolas()

@@ -10,7 +10,7 @@ from terrabound_mechanisms.ground.sheets import Sheets
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.kinematics.plane import as_points
 from terrabound_mechanisms.methods.displacement import search
-from terrabound_mechanisms.methods.displacement.critical import Descent, descend, margins
+from terrabound_mechanisms.methods.displacement.critical import Followed, follow, margins
 from terrabound_mechanisms.methods.displacement.search import LimitState, factors_of_safety, limit_displacement
 from terrabound_mechanisms.methods.displacement.stability import sheet_states, tie_back_tensions
 from terrabound_mechanisms.methods.displacement.wall import (
@@ -21,6 +21,7 @@ from terrabound_mechanisms.methods.displacement.wall import (
     sheet_forces,
     trial_spirals,
 )
+from terrabound_mechanisms.numerics.evolution_strategy import minimise
 from terrabound_mechanisms.numerics.roots import find_roots
 
 
@@ -90,18 +91,26 @@ def test_no_spiral_fails_just_below_the_factor_with_short_sheets(changes):
 
 
 def test_a_failure_once_seen_is_not_lost_by_the_closer_search(monkeypatch):
-    monkeypatch.setattr(search, "descend", lambda _, factor, top, places, descent: (1 / factor - 0.2, places))
+    def losing_its_way(of, pair, index, start, effort, bounds):
+        if not start.shapes.size:
+            return follow(of, pair, index, start, effort, bounds)
+        return Followed(start.unknowns - 0.05, np.concatenate([[[[1.2, 0.5]]], start.shapes], axis=1))
+
+    monkeypatch.setattr(search, "follow", losing_its_way)
     assert balance(wall(), 0.02).factor == pytest.approx(1.26245, rel=2e-3)
 
 
 def test_very_soft_sheets_hold_rankines_wedge_but_not_a_thin_slice():
     sheets = Sheets(heights=[2.5, 1.75, 1, 0.25], length=3, stiffness=18, interface_friction=47)
     soft = Wall(3, math.pi / 2, Soil(unit_weight=18, cohesion=0, friction_angle=53), 50, sheets)
-    margin, place = descend(
-        soft, np.ones(1), np.array([0.01962]), np.array([[0.6, 0.2]]), Descent((5, 5), (0.1, 0.2), 0.5, 9)
+    place, margin = minimise(
+        lambda places: margins(soft, np.ones(1), np.array([0.01962]), places[None])[0],
+        np.array([[0.6, 0.2]]),
+        0.03,
+        1e-4,
     )
-    wedge = sheet_states(soft, LimitState.of(soft, 1, 0.01962, np.array([1, 0.01962, *place[0]])))
-    assert margin[0] == pytest.approx(0, abs=1e-4)
+    wedge = sheet_states(soft, LimitState.of(soft, 1, 0.01962, np.array([1, 0.01962, *place])))
+    assert margin == pytest.approx(0, abs=1e-4)
     assert [state.angle for state in wedge] == pytest.approx([49.32, 50.81, 52.03, 53.07], abs=0.05)
     sliver = balance(soft, 0.01962)
     assert sliver.factor < 0.9

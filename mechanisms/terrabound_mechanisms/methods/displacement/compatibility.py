@@ -56,7 +56,7 @@ def membrane_loads(sheet: SheetBehaviour, unit_weight: float, overburden: FloatA
     )
 
 
-def solve_cuts(sheet: SheetBehaviour, unit_weight: float, cuts: SheetCuts, tolerance: float = 1e-7) -> Pulls:
+def solve_cuts(sheet: SheetBehaviour, unit_weight: float, cuts: SheetCuts, tolerance: float = 1e-5) -> Pulls:
     """Return the state in which the membrane and the anchorage behind it agree on tension and slip: eq. 20."""
     shape = shape_of(sheet)
     shear = cuts.overburden * math.tan(math.radians(sheet.interface_friction)) + sheet.adhesion

@@ -3,35 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.methods.displacement.critical import Descent, SpiralSearch, descend, least_margin
+from terrabound_mechanisms.methods.displacement.critical import (
+    Followed,
+    Pair,
+    SpiralSearch,
+    follow,
+    grid_margins,
+    margins,
+    places_of,
+)
 from terrabound_mechanisms.methods.displacement.wall import SheetCrossings, Spirals, Wall, crossings, trial_spirals
+from terrabound_mechanisms.numerics.evolution_strategy import minimise_from_grid
 from terrabound_mechanisms.numerics.roots import Residuals, find_roots
 
 LEAST_FACTOR, GREATEST_FACTOR = 0.01, 100.0
 GREATEST_DISPLACEMENT = 0.2  # of the height
 _LEAST_DISPLACEMENT = 1e-7  # of the height
 
-_SCAN = SpiralSearch((17, 4), 1, Descent((5, 5), (0, 0), 0.4, 0))
-_ROUGH = SpiralSearch((29, 5), 3, Descent((5, 5), (1 / 28, 1 / 4), 0.35, 3))
-# A groove slants across the square, and a stencil follows it only if it has many chords for each opening.
-_DENSE = SpiralSearch((129, 9), 5, Descent((25, 5), (0.03, 1 / 8), 0.5, 4))
-_POLISH = Descent((21, 5), (0.01, 0.04), 0.3, 4)
-# The same for the points of a curve, which can do with fewer digits.
-_BRISK = SpiralSearch((129, 5), 4, Descent((17, 5), (0.025, 1 / 4), 0.4, 3))
-_BRISK_POLISH = Descent((21, 3), (0.01, 0.04), 0.2, 2)
+_SCAN, _LADDER = (17, 4), (29, 5)  # grids of chords and openings
+_APPROACH = SpiralSearch((29, 5), 2, 24, 1e-2, 4)
+_SEARCHES = {
+    "rough": SpiralSearch((29, 5), 2, 24, 5e-4, 12),
+    "dense": SpiralSearch((129, 5), 4, 28, 5e-4, 14),
+    "fine": SpiralSearch((129, 9), 5, 40, 2e-5, 24),
+}
+_STILL_NEAR = 0.1  # if the unknown ends further than this from where the grid was laid, the grid is laid again
+_MOST_GRIDS = 4
 
 Effort = Literal["rough", "dense", "fine"]
 """A rough search may miss a groove by a few per cent. A dense one finds it, and a fine one adds two more digits."""
-
-Pair = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray]]
-"""Turns the unknowns of some problems into their factors and top displacements. The margin rises with the unknown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +56,24 @@ class LimitState:
         return cls(float(factor), float(top_displacement), spiral, crossings(wall, spiral, trial[1:2]))
 
 
-def factors_of_safety(wall: Wall, displacements: FloatArray, effort: Effort) -> list[LimitState]:
-    """Return the balance at each top displacement. Out of range, its factor is 0 or infinite."""
+def factors_of_safety(
+    wall: Wall, displacements: FloatArray, effort: Effort, near: float | None = None
+) -> list[LimitState]:
+    """Return the balance at each top displacement. Out of range, its factor is 0 or infinite.
+
+    If the factor is known to be `near` a value, the search starts there at once.
+    """
 
     def pair(weakness: FloatArray, index: IntArray) -> tuple[FloatArray, FloatArray]:
         return np.exp(-weakness), displacements[index]
 
     bounds = -math.log(GREATEST_FACTOR), -math.log(LEAST_FACTOR)
-    return _balances(wall, pair, np.zeros(len(displacements)), bounds, effort)
+    if near is None:
+        start = _approach(wall, pair, np.zeros(len(displacements)), bounds, effort)
+    else:
+        weakness = -math.log(min(max(near, LEAST_FACTOR), GREATEST_FACTOR))
+        start = Followed.at(np.full(len(displacements), weakness))
+    return _balances(wall, pair, start, bounds, effort)
 
 
 def limit_displacement(wall: Wall, given: LimitState) -> LimitState | None:
@@ -65,71 +81,88 @@ def limit_displacement(wall: Wall, given: LimitState) -> LimitState | None:
 
     Sheets that pull out lose tension again, so the displacements are scanned from below, up to `given` if that holds.
     """
-    unmoved, place = least_margin(wall, np.ones(1), np.zeros(1), _DENSE)
-    if unmoved[0] >= 0:
-        return LimitState.of(wall, 1.0, 0.0, np.array([1.0, 0.0, *place[0]]))
+    if unmoved := _standing_unmoved(wall):
+        return unmoved
     if given.factor >= 1:
         top, halvings = max(given.top_displacement, _LEAST_DISPLACEMENT * wall.height), np.arange(8.0, -1, -1)
     else:
         top, halvings = max(given.top_displacement, GREATEST_DISPLACEMENT * wall.height), np.linspace(10, 0, 21)
     ladder = top * 0.5**halvings
-    scanned = least_margin(wall, np.ones(len(ladder)), ladder, _SCAN if given.factor >= 1 else _ROUGH)[0]
+    scanned = grid_margins(wall, np.ones(len(ladder)), ladder, _SCAN if given.factor >= 1 else _LADDER).min(axis=(1, 2))
     start = ladder[np.argmax(scanned >= 0) if scanned.max() >= 0 else np.argmax(scanned)]
 
     def pair(logarithm: FloatArray, _: IntArray) -> tuple[FloatArray, FloatArray]:
         return np.ones(len(logarithm)), np.exp(logarithm)
 
     bounds = math.log(min(_LEAST_DISPLACEMENT * wall.height, start)), math.log(top)
-    (found,) = _balances(wall, pair, np.log([start]), bounds, "fine")
+    (found,) = _balances(wall, pair, _approach(wall, pair, np.log([start]), bounds, "fine"), bounds, "fine")
     if math.isfinite(found.top_displacement):
         return found
     return replace(given, factor=1.0) if given.factor >= 1 else None
 
 
+def _standing_unmoved(wall: Wall) -> LimitState | None:
+    """Return the least margin of the soil alone as a balance at no displacement, if no spiral fails there."""
+
+    def margin(places: FloatArray) -> FloatArray:
+        return np.asarray(margins(wall, np.ones(1), np.zeros(1), places[None])[0])
+
+    if grid_margins(wall, np.ones(1), np.zeros(1), _SCAN).min() < 0:
+        return None
+    place, least = minimise_from_grid(margin, _LADDER, 2, 1e-6)
+    return LimitState.of(wall, 1.0, 0.0, np.array([1.0, 0.0, *place])) if least >= 0 else None
+
+
+def _approach(wall: Wall, pair: Pair, start: FloatArray, bounds: tuple[float, float], effort: Effort) -> Followed:
+    """Come near enough to each root for a grid to be worth laying."""
+
+    def on_grid(unknown: FloatArray, index: IntArray) -> FloatArray:
+        return np.asarray(grid_margins(wall, *pair(unknown, index), _SCAN).min(axis=(1, 2)))
+
+    near = Followed.at(np.clip(_rising_root(on_grid, start, 0.4, bounds, 0.2), *bounds))
+    return near if effort == "rough" else follow(wall, pair, np.arange(len(start)), near, _APPROACH, bounds)
+
+
 def _balances(
-    wall: Wall, pair: Pair, start: FloatArray, bounds: tuple[float, float], effort: Effort
+    wall: Wall, pair: Pair, followed: Followed, bounds: tuple[float, float], effort: Effort
 ) -> list[LimitState]:
-    """Find where the least margin passes zero: on a grid, then by descents, then from the best of a dense search."""
-    everything = np.arange(len(start))
-    roots = _rising_root(lambda x, index: least_margin(wall, *pair(x, index), _SCAN)[0], start, 0.4, bounds, 2e-2)
-    rough = _Trail(pair, lambda factor, top, _: least_margin(wall, factor, top, _ROUGH), len(start))
-    start = np.where(np.isfinite(roots), roots, start)
-    roots, critical = _rising_root(rough, start, 0.03, bounds, 5e-3 if effort == "dense" else 1e-3), rough.critical
-    if effort != "rough":
-        search, polish, tolerance = (_DENSE, _POLISH, 1e-5) if effort == "fine" else (_BRISK, _BRISK_POLISH, 4e-3)
-        start = np.clip(roots, *bounds)
-        places = least_margin(wall, *pair(start, everything), search)[1]
-        close = _Trail(pair, lambda factor, top, index: descend(wall, factor, top, places[index], polish), len(start))
-        closer = _rising_root(close, start, 0.004, bounds, tolerance)
-        # Following one spiral can lose a narrow groove. A failure that the rough search has seen still stands.
-        better = closer >= rough.failed_at - tolerance
-        roots, critical = np.where(better, closer, roots), np.where(better[:, None], close.critical, critical)
-    return [LimitState.of(wall, *found) for found in zip(*pair(roots, everything), critical, strict=True)]
+    """Find where the least margin passes zero, by following the critical spirals from near there."""
+    count, search = len(followed.unknowns), _SEARCHES[effort]
+    index, roots, critical = np.arange(count), np.zeros(count), np.zeros((count, 4))
+    for _ in range(_MOST_GRIDS):
+        laid_at, followed = followed.unknowns, follow(wall, pair, index, followed, search, bounds)
+        # Newton's steps prove nothing, so the answer is a true root: that of the best spirals which were met.
+        trail = _Trail(wall, pair, index, followed.shapes)
+        found = _rising_root(trail, followed.unknowns, 2 * search.tolerance, bounds, search.tolerance)
+        roots[index], critical[index], reached = found, trail.critical, np.clip(found, *bounds)
+        again = np.abs(reached - laid_at) > _STILL_NEAR
+        if not again.any():
+            break
+        index, followed = index[again], Followed(reached[again], followed.shapes[again])
+    values = pair(roots, np.arange(count))
+    return [LimitState.of(wall, *balance) for balance in zip(*values, critical, strict=True)]
 
 
 class _Trail:
-    """The least margins as functions of the unknowns, with a record of the last spiral that failed in each problem.
+    """The least margins of given shapes as functions of the unknowns, with a record of the last that failed.
 
     At a jump, that is the critical one: the spiral on the other side is far from balance.
     """
 
-    def __init__(
-        self,
-        pair: Pair,
-        search: Callable[[FloatArray, FloatArray, IntArray], tuple[FloatArray, FloatArray]],
-        count: int,
-    ) -> None:
-        self._pair, self._search = pair, search
-        self.critical = np.zeros((count, 4))  # factor, top displacement and place
-        self.failed_at = np.full(count, -np.inf)
+    def __init__(self, wall: Wall, pair: Pair, problems: IntArray, shapes: FloatArray) -> None:
+        self._wall, self._pair, self._problems, self._shapes = wall, pair, problems, shapes
+        self.critical = np.zeros((len(problems), 4))  # factor, top displacement and place
+        self._has_failed = np.zeros(len(problems), dtype=bool)
 
     def __call__(self, unknown: FloatArray, index: IntArray) -> FloatArray:
-        values = self._pair(unknown, index)
-        margin, places = self._search(*values, index)
-        kept = (margin <= 0) | np.isinf(self.failed_at[index])
-        self.critical[index[kept]] = np.column_stack([*values, places])[kept]
-        self.failed_at[index[margin <= 0]] = unknown[margin <= 0]
-        return margin
+        factor, top = self._pair(unknown, self._problems[index])
+        places = places_of(self._wall, factor, self._shapes[index])
+        values = margins(self._wall, factor, top, places)
+        margin, place = values.min(axis=1), places[np.arange(len(index)), values.argmin(axis=1)]
+        kept = (margin <= 0) | ~self._has_failed[index]
+        self.critical[index[kept]] = np.column_stack([factor, top, place])[kept]
+        self._has_failed[index] |= margin <= 0
+        return np.asarray(margin)
 
 
 def _rising_root(

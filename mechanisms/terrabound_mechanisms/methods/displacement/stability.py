@@ -68,7 +68,7 @@ def _after_breakage(wall: Wall, given: LimitState) -> tuple[LimitState, frozense
         wall = replace(wall, lost=wall.lost | set(more.tolist()))
         (balance,) = factors_of_safety(wall, top, "rough")
         if not overloaded(wall, balance).any():
-            (balance,) = factors_of_safety(wall, top, "dense")
+            (balance,) = factors_of_safety(wall, top, "dense", near=balance.factor)
     return balance, wall.lost
 
 

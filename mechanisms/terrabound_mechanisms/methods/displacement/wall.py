@@ -21,6 +21,7 @@ from terrabound_mechanisms.numerics.quadrature import gauss_points
 from terrabound_mechanisms.numerics.roots import find_roots
 
 _BATCH = 8192  # cuts solved together: enough to hide numpy's overhead, few enough to stay in the cache
+_NEWTON_STEPS, _SETTLED = 3, 1e-4  # a last step of this share of the turn leaves an error of its square
 _STRAIGHTEST = 1e-3  # share of the widest opening angle; a plane has its pole at infinity
 
 
@@ -86,17 +87,45 @@ class Spirals:
 
     def turn_at(self, levels: FloatArray, height: float) -> FloatArray:
         """Return the (n, m) turns at which the spirals reach m `levels`."""
-        shape = (len(self.pole), len(levels))
-        columns = (np.abs(self.pole), np.angle(self.pole), self.pole.imag - levels, self.friction, self.opening, levels)
-        size, phase, target, friction, opening, level = (np.broadcast_to(values, shape).ravel() for values in columns)
+        # The rise is s (e^(-kδ) sin(ψ + δ) - sin ψ). Newton's method starts from the circle with the same end slopes.
+        size, phase, toe = -np.abs(self.pole), np.angle(self.pole), np.cos(self.toe_slope)
+        on_circle = np.arccos(toe - levels / height * (toe - np.cos(self.toe_slope + self.opening))) - self.toe_slope
+        turn = np.clip(on_circle, 0.0, self.opening) / (1 + self.friction * (self.opening - on_circle) / 2)
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                radius, sine = size * np.exp(-self.friction * turn), np.sin(phase + turn)
+                step = (self.pole.imag + radius * sine - levels) / (
+                    radius * (np.cos(phase + turn) - self.friction * sine)
+                )
+                turn = np.minimum(np.maximum(turn - step, turn / 4), self.opening)
+        row, column = np.nonzero(~(np.abs(step) <= _SETTLED * turn))
+        if row.size:  # a spiral of very high friction is nothing like a circle
 
-        def above(turn: FloatArray, index: IntArray) -> FloatArray:
-            return np.asarray(
-                target[index] - size[index] * np.exp(-friction[index] * turn) * np.sin(phase[index] + turn)
-            )
+            def above(trial: FloatArray, index: IntArray) -> FloatArray:
+                pole, friction = self.pole[row[index], 0], self.friction[row[index], 0]
+                return np.asarray(-(pole * np.expm1((1j - friction) * trial)).imag - levels[column[index]])
 
-        low, high = (np.zeros(len(level)), -level), (opening, height - level)
-        return find_roots(above, low, high, absolute=1e-14, relative=1e-8).reshape(shape)
+            low, high = (np.zeros(len(row)), -levels[column]), (self.opening[row, 0], height - levels[column])
+            turn[row, column] = find_roots(above, low, high, absolute=1e-14, relative=1e-8)
+        return np.asarray(turn)
+
+
+def _chord_range(wall: Wall, factor: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the angle of the flattest chord that is tried, and how much steeper the steepest is."""
+    flattest = np.minimum(np.arctan(wall.reduced_friction(factor)), 0.9 * wall.angle) + 1e-3 * wall.angle
+    return flattest, 0.9999 * wall.angle - flattest
+
+
+def chord_at(wall: Wall, factor: FloatArray, place: FloatArray) -> FloatArray:
+    """Return the angle of the chord at the first coordinate of a place."""
+    flattest, span = _chord_range(wall, factor)
+    return flattest + span * place**1.5
+
+
+def place_of(wall: Wall, factor: FloatArray, chord: FloatArray) -> FloatArray:
+    """Return the first coordinate of the place whose chord is nearest to the angle `chord`."""
+    flattest, span = _chord_range(wall, factor)
+    return np.asarray(np.clip((chord - flattest) / span, 0.0, 1.0) ** (2 / 3))
 
 
 def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals:
@@ -105,9 +134,7 @@ def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals
     A spiral leaves behind the crest, never dips below the toe and never overhangs. One whose chord is flatter than
     the reduced friction angle cannot fail.
     """
-    friction = wall.reduced_friction(factor)
-    flattest = np.minimum(np.arctan(friction), 0.9 * wall.angle) + 1e-3 * wall.angle
-    chord = flattest + (0.9999 * wall.angle - flattest) * places[:, 0] ** 1.5
+    friction, chord = wall.reduced_friction(factor), chord_at(wall, factor, places[:, 0])
 
     def lean(opening: FloatArray, index: IntArray) -> FloatArray:
         """Return the angle from the tangent at the toe to the chord."""
@@ -120,7 +147,7 @@ def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals
 
     everything = np.arange(len(chord))
     low, high = ((x, overshoot(x, everything)) for x in (np.full_like(chord, 1e-12), np.full_like(chord, 1.6)))
-    widest = find_roots(overshoot, low, high, absolute=0, relative=1e-9)
+    widest = find_roots(overshoot, low, high, absolute=0, relative=1e-6)
     opening = widest * (_STRAIGHTEST + (1 - _STRAIGHTEST) * places[:, 1])
     return Spirals.through(wall.height, friction, np.maximum(chord - lean(opening, everything), 0.0), opening)
 
