@@ -21,6 +21,7 @@ _INTERFACE_SIZE = 1.001e-3  # of the whole depth, at most
 class Element:
     """Polynomials on [0, 1], held by their values at the Gauss-Lobatto points, so that storage is diagonal."""
 
+    points: FloatArray
     weights: FloatArray
     slopes: FloatArray  # the sum of the squares of `slopes @ u` is ∫ u'² dx
     coefficients: FloatArray  # from values to Legendre's series
@@ -48,6 +49,12 @@ class SoilColumn:
     def size(self) -> int:
         """The number of nodes."""
         return self.order * len(self.stratum) + 1
+
+    @property
+    def depths(self) -> FloatArray:
+        """The depth of each node."""
+        inside = self.edges[:-1, None] + np.diff(self.edges)[:, None] * self.element.points[:-1]
+        return np.append(inside.ravel(), self.edges[-1])
 
     def lumped(self, density: FloatArray) -> FloatArray:
         """Return each node's share of the integral over depth of a value that is given for each stratum."""
@@ -89,4 +96,4 @@ def _element(order: int) -> Element:
     gauss, gauss_weights = legendre.leggauss(order)
     slopes = legendre.legvander(gauss, order - 1) @ legendre.legder(coefficients)
     weights = 1 / (order * (order + 1) * highest(points) ** 2)
-    return Element(weights, np.sqrt(2 * gauss_weights)[:, None] * slopes, coefficients.astype(float))
+    return Element((points + 1) / 2, weights, np.sqrt(2 * gauss_weights)[:, None] * slopes, coefficients.astype(float))

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.inputs import Duration, Input, Stress, Unit, Usual
+from terrabound_mechanisms.ground.inputs import Duration, Input, Length, Stress, Unit, Usual
 
 OUTPUT_TIMES = 10_000
 
@@ -24,15 +24,10 @@ VacuumPoint = tuple[Time, Annotated[Stress, Field(ge=0, le=101.325)]]
 _SAME_TIME = 1e-12  # "1 week" and "7 days" may differ by this share after conversion
 
 
-class Consolidation(Input):
-    """The loading of wide, level ground, its drained faces, and the times at which results are wanted."""
+class Drainage(Input):
+    """The drained faces of level ground, any vacuum, and the times at which results are wanted."""
 
     drainage: Literal["top", "both"] = Field(description="The faces that drain: the top alone, or top and base.")
-    load: tuple[LoadPoint, ...] = Field(
-        default=(),
-        max_length=limits.ROWS,
-        description="[time, total added pressure] points: none before the first, straight between, level after.",
-    )
     vacuum: tuple[VacuumPoint, ...] = Field(
         default=(), max_length=limits.ROWS, description="[time, suction] points at the heads of the drains; positive."
     )
@@ -46,12 +41,31 @@ class Consolidation(Input):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        lists = {"load": [t for t, _ in self.load], "vacuum": [t for t, _ in self.vacuum], "times": list(self.times)}
-        faults = [fault for key, times in lists.items() for fault in _order_faults(key, times, key != "times")[:1]]
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> list[Fault]:
+        vacuum = _order_faults("vacuum", [time for time, _ in self.vacuum], may_repeat=True)
+        return vacuum[:1] + _order_faults("times", list(self.times), may_repeat=False)[:1]
+
+
+class Consolidation(Drainage):
+    """The loading of wide, level ground, its drained faces, and the times at which results are wanted."""
+
+    load: tuple[LoadPoint, ...] = Field(
+        default=(),
+        max_length=limits.ROWS,
+        description="[time, total added pressure] points: none before the first, straight between, level after.",
+    )
+    water_depth: Length | None = Field(
+        default=None, ge=0, description="Depth of the water table, for stresses from unit weights. By default 0."
+    )
+
+    def _faults(self) -> list[Fault]:
+        faults = _order_faults("load", [time for time, _ in self.load], may_repeat=True)[:1] + super()._faults()
         if not faults and not any(History.through(points).settled.any() for points in (self.load, self.vacuum)):
             faults.append(Fault("load", 'is missing or zero, so nothing consolidates. Write [["0 days", 50]], say'))
-        refuse(faults)
-        return self
+        return faults
 
 
 def _order_faults(key: str, times: list[float], may_repeat: bool) -> list[Fault]:

@@ -38,6 +38,11 @@ class Modes:
     vacuum_shares: FloatArray
     stratum_means: FloatArray  # (strata, modes)
     drain_shapes: FloatArray  # w in each mode, and in the last column w under a unit suction where u is zero
+    storage: FloatArray  # γw mv times the thickness that each node stands for; the shapes are orthonormal in it
+
+    def shares_of(self, stress: FloatArray) -> FloatArray:
+        """Return what takes the place of `load_shares` for loads whose stress at the nodes is each row of `stress`."""
+        return np.asarray((stress * self.storage) @ self.shapes)
 
 
 def modes_of(site: Site) -> Modes:
@@ -54,7 +59,8 @@ def modes_of(site: Site) -> Modes:
     inside = wet[1 : len(wet) - site.tips_drained] if resists else wet[:0]
     suction = np.r_[float(site.membrane), np.zeros(count - 1), np.ones(count)]  # of the soil's nodes, then the drain's
     unknown = np.r_[free, count + inside]
-    root = np.sqrt(site.water_unit_weight * column.lumped(np.array([s.compressibility for s in site.strata]))[free])
+    storage = site.water_unit_weight * column.lumped(np.array([stratum.compressibility for stratum in site.strata]))
+    root = np.sqrt(storage[free])
     flexibility, steady = _solve(links, unknown, root, suction)
     scaled = root[:, None] * flexibility[: len(free)]
     constants, vectors = linalg.eigh((scaled + scaled.T) / 2, driver="evd")
@@ -67,7 +73,8 @@ def modes_of(site: Site) -> Modes:
         drain[inside, :-1] = _drain_response(links, count + inside, free, shapes[free])
         drain[inside, -1] = drain[inside, :-1] @ (vectors.T @ (root * steady[: len(free)])) - steady[len(free) :]
     means = _stratum_weights(site, column) @ shapes
-    return Modes(column, constants, shapes, root @ vectors, (root * steady[: len(free)]) @ vectors, means, drain)
+    vacuum_shares = (root * steady[: len(free)]) @ vectors
+    return Modes(column, constants, shapes, root @ vectors, vacuum_shares, means, drain, storage)
 
 
 def _links(site: Site, column: SoilColumn) -> sparse.csc_array:

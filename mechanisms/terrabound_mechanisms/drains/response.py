@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.drains.history import Lag
-from terrabound_mechanisms.drains.modes import modes_of
+from terrabound_mechanisms.drains.history import History, Lag
+from terrabound_mechanisms.drains.modes import Modes, modes_of
+from terrabound_mechanisms.drains.settlement import Settlement
 from terrabound_mechanisms.drains.site import Site
 
 _AT_REST = 40.0  # time constants, after which nothing is left to rounding
@@ -18,13 +21,28 @@ _BLOCK = 32_768  # amplitudes at a time: they stay in the cache
 _PROBES_PER_DECADE = 16
 
 
-class Response:
-    """The solution for a site. Times are arrays of days; at a step in the load, pressures are those just after it."""
+class StressChange(NamedTuple):
+    """One part of the added vertical stress: a `history`, times an `influence` that is given any depths."""
 
-    def __init__(self, site: Site) -> None:
-        self.site, self.modes = site, modes_of(site)
-        drives = ((site.load, self.modes.load_shares), (site.vacuum, self.modes.vacuum_shares))
+    history: History
+    influence: Callable[[FloatArray], FloatArray]
+
+
+class Response:
+    """The solution for a site. Times are arrays of days; at a step in the load, pressures are those just after it.
+
+    The site's load is wide, and reaches every depth in full. Under a narrow one, `changes` take its place.
+    """
+
+    def __init__(self, site: Site, changes: Sequence[StressChange] = (), modes: Modes | None = None) -> None:
+        self.site, self.modes = site, modes or modes_of(site)
+        changes = changes or [StressChange(site.load, np.ones_like)]
+        self._histories = [change.history for change in changes]
+        self._influences = np.array([change.influence(self.modes.column.depths) for change in changes])
+        self._load_shares = self.modes.shares_of(self._influences)
+        drives = (*zip(self._histories, self._load_shares, strict=True), (site.vacuum, self.modes.vacuum_shares))
         self._lags = [(Lag(h, self.modes.time_constants), shares) for h, shares in drives if h.settled.any()]
+        self._settlement = Settlement(site, self.modes)
         self._shares = np.diff(site.depths) / site.depth
         self.corners = np.union1d(site.load.times, site.vacuum.times)
         self._rises = site.load.rises and site.vacuum.rises
@@ -47,19 +65,14 @@ class Response:
         """Return the gain in effective stress, q - ū, over the whole depth."""
         return self._observe((self._shares @ self.modes.stratum_means)[None], times)[:, 0]
 
-    @cached_property
-    def full_gains(self) -> FloatArray:
-        """The gain in each stratum if the heaviest loading of the history stayed for ever."""
-        site = self.site
-        load = np.r_[site.load.at(self.corners, "before"), site.load.at(self.corners)]
-        suction = np.r_[site.vacuum.at(self.corners, "before"), site.vacuum.at(self.corners)]
-        gains = load[:, None] + suction[:, None] * (self.modes.stratum_means @ self.modes.vacuum_shares)
-        return np.asarray(gains[np.abs(gains @ self._shares).argmax()])
+    def final_mean_gain(self, times: FloatArray, side: Literal["before", "after"] = "after") -> FloatArray:
+        """Return the `mean_gain` to which the loading at each of `times` would lead, if it stayed for ever."""
+        return np.asarray(self._final_amplitudes(times, side) @ (self._shares @ self.modes.stratum_means))
 
-    @property
+    @cached_property
     def full_gain(self) -> float:
-        """The mean of `full_gains` over the depth."""
-        return float(self.full_gains @ self._shares)
+        """The mean gain if the heaviest loading of the history stayed for ever."""
+        return float(self._shares @ self.modes.stratum_means @ self._full_amplitudes)
 
     def degree(self, times: FloatArray) -> FloatArray:
         """Return the degree of consolidation by mean excess pressure: the gain over the full gain."""
@@ -83,32 +96,32 @@ class Response:
     def excess_pressure(self, times: FloatArray, depths: FloatArray) -> FloatArray:
         """Return u, the mean across the cell, with a row for each time and a column for each depth."""
         site, column = self.site, self.modes.column
-        faces = np.zeros((column.size, 2))
-        faces[0, 0], faces[-1, 1] = 1.0, site.base_drained
-        top, base = column.interpolate(faces, depths).T
+        undrained = np.column_stack([self._influences.T, np.zeros(column.size)])  # the last column is for the suction
+        undrained[0] = np.r_[np.zeros(len(self._histories)), -float(site.membrane)]
+        undrained[-1] *= not site.base_drained
+        loading = np.column_stack([self._loads(times), site.vacuum.at(times)])
         gain = self._observe(column.interpolate(self.modes.shapes, depths), times)
-        suction = site.vacuum.at(times) * site.membrane
-        return np.asarray(np.outer(site.load.at(times), 1 - top - base) - np.outer(suction, top) - gain)
+        return np.asarray(loading @ column.interpolate(undrained, depths).T - gain)
 
     def drain_pressure(self, times: FloatArray, depths: FloatArray) -> FloatArray:
         """Return w, the excess pressure in the drain, at depths that it reaches."""
         shapes = self.modes.column.interpolate(self.modes.drain_shapes, depths)
-        undrained = np.outer(self.site.load.at(times), shapes[:, :-1] @ self.modes.load_shares)
+        undrained = self._loads(times) @ (self._load_shares @ shapes[:, :-1].T)
         suction = np.outer(self.site.vacuum.at(times), shapes[:, -1])
         return np.asarray(undrained + suction - self._observe(shapes[:, :-1], times))
 
     def layer_settlements(self, times: FloatArray) -> FloatArray:
         """Return the compression of each soil, in m, with a row for each time."""
-        gains = self._layer_means(self.stratum_gains(times))
+        gains = self._observe(self._settlement.shapes, times)
         if self._rises or not any(soil.compression_index for soil in self.site.soils):
-            return self._compression(gains, gains)
+            return self._settlement.of(gains, gains)
         when, peaks = self._past_peaks
-        return self._compression(gains, peaks[np.searchsorted(when, times, "right") - 1])
+        return self._settlement.of(gains, peaks[np.searchsorted(when, times, "right") - 1])
 
     def full_settlement(self) -> float:
         """Return the settlement if the heaviest loading of the history stayed for ever."""
-        gains = self._layer_means(self.full_gains[None])
-        return float(self._compression(gains, gains).sum())
+        gains = (self._settlement.shapes @ self._full_amplitudes)[None]
+        return float(self._settlement.of(gains, gains).sum())
 
     @cached_property
     def probes(self) -> FloatArray:
@@ -124,32 +137,31 @@ class Response:
 
     @cached_property
     def _past_peaks(self) -> tuple[FloatArray, FloatArray]:
-        """Times, and the largest gain of each soil up to each. A deep layer peaks some time after the load falls."""
-        probes = self.probes
-        gains = self._layer_means(self.stratum_gains(probes))
+        """Times, and the largest gain at each sample up to each. A deep layer peaks some time after the load falls."""
+        probes, shapes = self.probes, self._settlement.shapes
+        gains = self._observe(shapes, probes)
         record = np.maximum.accumulate(gains)[1:-1]
         falls = gains[2:] < gains[1:-1] - 1e-9 * abs(self.full_gain)
         turns = np.flatnonzero(((gains[1:-1] >= record) & falls).any(axis=1))
         closer = np.linspace(probes[turns], probes[turns + 2], 33).ravel()
-        times, gains = np.r_[probes, closer], np.vstack([gains, self._layer_means(self.stratum_gains(closer))])
+        times, gains = np.r_[probes, closer], np.vstack([gains, self._observe(shapes, closer)])
         order = np.argsort(times)
         return times[order], np.maximum.accumulate(gains[order])
 
-    def _layer_means(self, gains: FloatArray) -> FloatArray:
-        weights = np.zeros((len(self.site.strata), len(self.site.soils)))
-        for row, stratum in enumerate(self.site.strata):
-            weights[row, stratum.layer] = stratum.thickness / self.site.soils[stratum.layer].thickness
-        return gains @ weights
+    def _loads(self, times: FloatArray, side: Literal["before", "after"] = "after") -> FloatArray:
+        return np.column_stack([history.at(times, side) for history in self._histories])
 
-    def _compression(self, gains: FloatArray, peaks: FloatArray) -> FloatArray:
-        """Apply mv, or eq. 23 of Walker and Indraratna (2006), to the mean effective stress of each soil."""
-        compressibility = {stratum.layer: stratum.compressibility for stratum in self.site.strata}
-        strains = gains * list(compressibility.values())
-        for index, soil in enumerate(self.site.soils):
-            if (curve := soil.curve()) and soil.initial_stress:
-                now, most = (np.maximum(soil.initial_stress + g[:, index], 1e-6) for g in (gains, peaks))
-                strains[:, index] = curve.strain(now, most)
-        return np.asarray(strains * [soil.thickness for soil in self.site.soils])
+    def _final_amplitudes(self, times: FloatArray, side: Literal["before", "after"]) -> FloatArray:
+        suction = np.outer(self.site.vacuum.at(times, side), self.modes.vacuum_shares)
+        return np.asarray(self._loads(times, side) @ self._load_shares + suction)
+
+    @cached_property
+    def _full_amplitudes(self) -> FloatArray:
+        """Those of the modes if the heaviest loading of the history stayed for ever."""
+        both = np.vstack(
+            [self._final_amplitudes(self.corners, "before"), self._final_amplitudes(self.corners, "after")]
+        )
+        return np.asarray(both[np.abs(both @ (self._shares @ self.modes.stratum_means)).argmax()])
 
     def _observe(self, shapes: FloatArray, times: FloatArray) -> FloatArray:
         """Return the sum over the modes of each row of `shapes` times its amplitude."""

@@ -11,6 +11,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.cell import UnitCell
 from terrabound_mechanisms.drains.drains import Drains
 from terrabound_mechanisms.drains.history import Consolidation, History
+from terrabound_mechanisms.drains.in_situ import InSituStress
 from terrabound_mechanisms.drains.soil import ConsolidatingSoil
 from terrabound_mechanisms.errors import Fault
 from terrabound_mechanisms.ground.names import distinct
@@ -39,6 +40,7 @@ class Site:
     """A column of level ground under a wide load."""
 
     soils: tuple[ConsolidatingSoil, ...]
+    in_situ: InSituStress
     strata: tuple[Stratum, ...]
     drains: Drains | None
     cell: UnitCell | None
@@ -78,7 +80,8 @@ class Site:
 def site_of(loading: Consolidation, soils: Sequence[ConsolidatingSoil], drains: Drains | None) -> Site:
     """Return the site of a case in which `site_faults` finds nothing."""
     water, load, vacuum = loading.water_unit_weight, History.through(loading.load), History.through(loading.vacuum)
-    known = [_compressibility(soil, water, load.settled.max() + vacuum.settled.max()) for soil in soils]
+    in_situ = _in_situ(loading, soils)
+    known = [_compressibility(in_situ, layer, load.settled.max() + vacuum.settled.max()) for layer in range(len(soils))]
     strata, top, tip = [], 0.0, _tip(drains)
     for index, (soil, found) in enumerate(zip(soils, known, strict=True)):
         mv = found or ASSUMED_COMPRESSIBILITY
@@ -95,6 +98,7 @@ def site_of(loading: Consolidation, soils: Sequence[ConsolidatingSoil], drains: 
     names = distinct(stratum.name for stratum in strata)
     return Site(
         soils=tuple(soils),
+        in_situ=in_situ,
         strata=tuple(replace(stratum, name=name) for stratum, name in zip(strata, names, strict=True)),
         drains=drains,
         cell=drains.cell() if drains else None,
@@ -112,11 +116,13 @@ def site_faults(loading: Consolidation, soils: Sequence[ConsolidatingSoil], drai
     faults, top, tip = [], 0.0, _tip(drains)
     rate_alone = len(soils) == 1 and not (drains and drains.discharge_capacity)
     load, vacuum = History.through(loading.load), History.through(loading.vacuum)
+    in_situ = _in_situ(loading, soils)
     for index, soil in enumerate(soils):
         found = [
+            *in_situ.faults(index),
             *_compressibility_faults(soil, loading.water_unit_weight, rate_alone),
             *_flow_faults(soil, tip - top),
-            *_unloading_faults(soil, load, vacuum),
+            *_unloading_faults(soil, in_situ.follows_depth(index), load, vacuum),
         ]
         faults += [fault.under(f"soil.{index}") for fault in found]
         top += soil.thickness
@@ -132,15 +138,22 @@ def _tip(drains: Drains | None) -> float:
     return (drains.length or np.inf) if drains else 0.0
 
 
-def _compressibility(soil: ConsolidatingSoil, water: float, load: float) -> float | None:
-    """Return mv as given or implied, or else as the secant of the compression curve up to the largest load."""
-    if implied := soil.implied_compressibilities(water):
+def _in_situ(loading: Consolidation, soils: Sequence[ConsolidatingSoil]) -> InSituStress:
+    return InSituStress(tuple(soils), loading.water_depth or 0.0, loading.water_unit_weight)
+
+
+def _compressibility(in_situ: InSituStress, layer: int, load: float) -> float | None:
+    """Return mv as given or implied, or else as the layer's mean secant of its compression curve up to `load`."""
+    soil = in_situ.soils[layer]
+    if implied := soil.implied_compressibilities(in_situ.water_unit_weight):
         return next(iter(implied.values()))
-    if curve := soil.curve():
-        initial = soil.initial_stress or 0.0
-        rise = max(load, 1e-3 * initial)
-        return max(float(curve.strain(initial + rise)) / rise, 1e-10)
-    return None
+    if soil.compression_index is None:
+        return None
+    depths, thicknesses = in_situ.samples(layer)
+    initial = in_situ.initial(layer, depths)
+    rise = max(load, 1e-3 * float(initial.max()))
+    strain = np.average(in_situ.curve(layer, depths).strain(initial + rise), weights=thicknesses)
+    return max(float(strain) / rise, 1e-10)
 
 
 def _compressibility_faults(soil: ConsolidatingSoil, water: float, rate_alone: bool) -> Iterator[Fault]:
@@ -172,11 +185,16 @@ def _flow_faults(soil: ConsolidatingSoil, reach: float) -> Iterator[Fault]:
         yield Fault(key, "is zero where there are no drains, so the soil never consolidates. Give its value")
 
 
-def _unloading_faults(soil: ConsolidatingSoil, load: History, vacuum: History) -> Iterator[Fault]:
-    if soil.compression_index is None or soil.initial_stress is None:
+def _unloading_faults(soil: ConsolidatingSoil, weighed: bool, load: History, vacuum: History) -> Iterator[Fault]:
+    if soil.compression_index is None:
         return
     if soil.recompression_index is None and not (load.rises and vacuum.rises):
         yield Fault("recompression_index", "is missing. The load or the vacuum falls, and the soil swells along it")
-    if load.settled.min() <= -0.999 * soil.initial_stress:
-        problem = f"is used up by the unloading of {-load.settled.min():g} kPa. Unload less"
-        yield Fault("initial_stress", problem, soil.initial_stress)
+    unloading = -load.settled.min()
+    if soil.initial_stress is not None and unloading >= 0.999 * soil.initial_stress:
+        yield Fault(
+            "initial_stress", f"is used up by the unloading of {unloading:g} kPa. Unload less", soil.initial_stress
+        )
+    elif soil.initial_stress is None and weighed and unloading > 0:
+        problem = f"is missing. Unloading by {unloading:g} kPa takes off ground that the unit weights do not count"
+        yield Fault("initial_stress", problem)

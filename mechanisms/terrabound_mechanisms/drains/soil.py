@@ -12,7 +12,17 @@ from pydantic import Field, model_validator
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.arguments import demand, positive, within
 from terrabound_mechanisms.errors import Fault, refuse
-from terrabound_mechanisms.ground.inputs import Input, Length, Name, Permeability, Ratio, Stress, Unit, Usual
+from terrabound_mechanisms.ground.inputs import (
+    Input,
+    Length,
+    Name,
+    Permeability,
+    Ratio,
+    Stress,
+    Unit,
+    UnitWeight,
+    Usual,
+)
 
 Diffusivity = Annotated[float, Unit("m2/day")]
 Compressibility = Annotated[float, Unit("m2/kN"), Usual(1e-7, 0.02, 'a bare value is in 1/kPa; write "0.8 m2/MN"')]
@@ -47,15 +57,27 @@ class ConsolidatingSoil(Input):
     )
     void_ratio: Ratio | None = Field(default=None, gt=0, le=50, description="Void ratio before loading, e0.")
     initial_stress: EffectiveStress | None = Field(
-        default=None, ge=1e-3, le=1e7, description="Vertical effective stress at mid-depth before loading."
+        default=None,
+        ge=1e-3,
+        le=1e7,
+        description="Vertical effective stress at mid-depth before loading. By default from the unit weights.",
     )
     preconsolidation_stress: EffectiveStress | None = Field(
         default=None, ge=1e-3, le=1e7, description="Largest past stress at mid-depth. By default the initial stress."
     )
+    overconsolidation_ratio: (
+        Annotated[Ratio, Usual(1, 50, "it is the largest past stress over the initial one")] | None
+    ) = Field(default=None, ge=1, le=1e3, description="Largest past stress over the initial one, at every depth.")
+    unit_weight: UnitWeight | None = Field(
+        default=None, ge=0, le=1e5, description="Total unit weight. With it the initial stress follows the depth."
+    )
+    saturated_unit_weight: UnitWeight | None = Field(
+        default=None, gt=0, le=1e5, description="Total unit weight below the water table, if it differs."
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        refuse(self._flow_faults() + self._index_faults())
+        refuse(self._flow_faults() + self._stress_faults() + self._index_faults())
         return self
 
     def _flow_faults(self) -> list[Fault]:
@@ -68,24 +90,38 @@ class ConsolidatingSoil(Input):
         problem = f"must be 0, or at least {_LEAST_FLOW:g} in metres and days"
         return [Fault(key, problem, value) for key, value in given.items() if value and value < _LEAST_FLOW]
 
+    def _stress_faults(self) -> list[Fault]:
+        faults = []
+        if self.overconsolidation_ratio is not None and self.preconsolidation_stress is not None:
+            problem = "sets the largest past stress, as preconsolidation_stress does. Keep one of the two"
+            faults.append(Fault("overconsolidation_ratio", problem, self.overconsolidation_ratio))
+        if self.saturated_unit_weight is not None and self.unit_weight is None:
+            faults.append(Fault("unit_weight", "is missing; saturated_unit_weight needs it"))
+        return faults
+
     def _index_faults(self) -> list[Fault]:
         if self.compression_index is None:
-            needed = self.recompression_index is not None or self.preconsolidation_stress is not None
-            problem = "is missing. Add it, or remove recompression_index and preconsolidation_stress"
-            return [Fault("compression_index", problem)] if needed else []
-        if missing := [key for key in ("void_ratio", "initial_stress") if getattr(self, key) is None]:
-            return [Fault(key, "is missing. With compression_index the settlement needs it") for key in missing]
-        faults, initial = [], self.initial_stress or 0.0
-        past = self.preconsolidation_stress or initial
-        if past < initial * (1 - 1e-9):
-            problem = f"is below initial_stress, {initial:g} kPa. It is the largest stress so far: raise it"
-            faults.append(Fault("preconsolidation_stress", problem, past))
-        if self.recompression_index is None and past > initial * (1 + 1e-9):
-            faults.append(Fault("recompression_index", "is missing. Below preconsolidation_stress the soil follows it"))
+            idle = [key for key in self._keys_for_compression_alone() if getattr(self, key) is not None]
+            return [Fault("compression_index", f"is missing. Add it, or remove {' and '.join(idle)}")] if idle else []
+        faults = []
+        if self.void_ratio is None:
+            faults.append(Fault("void_ratio", "is missing. With compression_index the settlement needs it"))
+        if self.initial_stress is None and self.unit_weight is None:
+            faults.append(Fault("initial_stress", "is missing. With compression_index, give it or unit_weight"))
+        if self.recompression_index is None and (self.overconsolidation_ratio or 1) > 1:
+            faults.append(Fault("recompression_index", "is missing. Overconsolidated soil follows it at first"))
         if (self.recompression_index or 0.0) > self.compression_index:
             problem = f"exceeds compression_index, {self.compression_index:g}. Are the two swapped?"
             faults.append(Fault("recompression_index", problem, self.recompression_index))
         return faults
+
+    def _keys_for_compression_alone(self) -> tuple[str, ...]:
+        return "recompression_index", "preconsolidation_stress", "overconsolidation_ratio"
+
+    @property
+    def lacks_recompression_index(self) -> bool:
+        """Whether the layer follows Cc, and has nothing to follow below its largest past stress."""
+        return self.compression_index is not None and self.recompression_index is None
 
     def implied_compressibilities(self, water_unit_weight: float) -> dict[str, float]:
         """Return each value of mv that the keys give, under the words that say where it comes from."""
@@ -97,10 +133,10 @@ class ConsolidatingSoil(Input):
         return found
 
     def curve(self) -> CompressionCurve | None:
-        """Return the layer's line of void ratio against the logarithm of stress, if it has one."""
+        """Return the line of void ratio against the logarithm of stress, if the layer gives its `initial_stress`."""
         if self.compression_index is None or self.void_ratio is None or self.initial_stress is None:
             return None
-        past = max(self.preconsolidation_stress or 0.0, self.initial_stress)
+        past = max(self.preconsolidation_stress or 0.0, self.initial_stress * (self.overconsolidation_ratio or 1.0))
         return CompressionCurve(
             self.compression_index, self.recompression_index or 0.0, self.void_ratio, self.initial_stress, past
         )

@@ -31,8 +31,8 @@ _DEGREE = (
     "loading would give in the end. Under one sudden load that is 1 − ū/u0."
 )
 _INDICES = (
-    "Where a layer has a compression index, its settlement follows from its mean effective stress by eq. 23 of Walker "
-    "and Indraratna (2006). Split a thick layer to follow its stress with depth."
+    "Where a layer has a compression index, its strain follows from its effective stress by eq. 23 of Walker and "
+    "Indraratna (2006): at each depth where the unit weights are given, and else at its mean stress."
 )
 _EQUIVALENTS = (
     "With the drains smeared, use the equivalent vertical permeability in the improved zone. With drain walls "

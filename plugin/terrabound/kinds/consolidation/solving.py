@@ -124,7 +124,7 @@ def _drain_results(site: Site, equivalents: Equivalents | None) -> Document:
 def _headline(case: ConsolidationCase, results: Document) -> tuple[Finding, ...]:
     theory = "exact: under equal strain" if case.drains else "exact: in one dimension"
     by_indices = any(soil.compression_index for soil in case.soil)
-    settling = "estimate: from each layer's mean stress" if by_indices else theory
+    settling = "estimate: from Cc and Cr" if by_indices else theory
     last = f"{results['series']['time'][-1]:.4g} days"
     lines = [
         ("time_to_90_percent", "Time to 90 %", "days", theory),

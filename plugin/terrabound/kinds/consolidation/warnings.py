@@ -1,6 +1,7 @@
 """What a reader of consolidation results must be told."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,15 +12,19 @@ from terrabound_mechanisms.drains.site import ASSUMED_COMPRESSIBILITY, Site
 
 _LARGE_STRAIN = 0.25
 _POOR_FIT = 0.1
+_SOFT_CLAY = 6.0  # kN/m3 under water: the weight by which to judge a layer that gives none
+_NOTABLE = 0.02  # share of a layer's settlement
+_DISAGREEING = 0.1  # share of an initial stress
 _RESOLVED = 1e-12  # of the longest time constant
 
 
 def consolidation_warnings(case: ConsolidationCase, response: Response, results: Document) -> Iterator[str]:
     """Yield the warnings of a solved case."""
     yield from _about_loading(response, results)
-    yield from _about_soils(response)
+    yield from soil_warnings(response)
+    yield from _about_thick_layers(response)
     if case.drains is not None:
-        yield from _about_drains(response.site, results)
+        yield from drain_warnings(response.site, results)
 
 
 def _about_loading(response: Response, results: Document) -> Iterator[str]:
@@ -43,7 +48,8 @@ def _about_loading(response: Response, results: Document) -> Iterator[str]:
         yield f"Results before {_RESOLVED * response.slowest:.3g} days are rough: the slowest layer takes far longer."
 
 
-def _about_soils(response: Response) -> Iterator[str]:
+def soil_warnings(response: Response) -> Iterator[str]:
+    """Yield the warnings on values of the layers that disagree, and on strains that are too large."""
     site = response.site
     if site.assumed_compressibility:
         yield (
@@ -59,6 +65,13 @@ def _about_soils(response: Response) -> Iterator[str]:
                 f"The values of soil.{index} disagree by {spread:.1%} in k = c mv γw. Its coefficients of "
                 "consolidation are kept, and its permeabilities adjusted."
             )
+        if soil.initial_stress and site.in_situ.follows_depth(index):
+            weighed = float(site.in_situ.from_weights(site.in_situ.middle(index))[0])
+            if abs(soil.initial_stress - weighed) > _DISAGREEING * weighed:
+                yield (
+                    f"soil.{index}.initial_stress is {soil.initial_stress:g} kPa, but the unit weights give "
+                    f"{weighed:.3g} kPa at mid-depth. The stress from the weights is scaled to yours."
+                )
         strain = most[index] / soil.thickness
         if soil.void_ratio and strain >= soil.void_ratio / (1 + soil.void_ratio):
             yield f"soil.{index} would be compressed by {strain:.0%}, more than its voids: the settlement is not valid."
@@ -66,7 +79,26 @@ def _about_soils(response: Response) -> Iterator[str]:
             yield f"soil.{index} strains by {strain:.0%}, which is beyond the small strains of this theory."
 
 
-def _about_drains(site: Site, results: Document) -> Iterator[str]:
+def _about_thick_layers(response: Response) -> Iterator[str]:
+    """Warn where a layer is known by its stress at mid-depth alone, and is too thick for that."""
+    site, load = response.site, response.full_gain
+    for index, soil in enumerate(site.soils):
+        if (curve := soil.curve()) is None or site.in_situ.follows_depth(index) or load <= 0:
+            continue
+        middle = np.asarray(curve.initial_stress)
+        spread = np.minimum(_SOFT_CLAY * soil.thickness / 2, middle) * np.linspace(-0.995, 0.995, 200)
+        past = np.asarray(curve.preconsolidation_stress) + spread
+        with_depth = replace(curve, initial_stress=middle + spread, preconsolidation_stress=past)
+        finer, coarse = float(with_depth.strain(middle + spread + load).mean()), float(curve.strain(middle + load))
+        if finer - coarse > _NOTABLE * finer:
+            yield (
+                f"soil.{index} is thick for one initial_stress: its settlement may be about {1 - coarse / finer:.0%} "
+                "too low. Give the unit_weight of it and of the layers above, and the stress will follow the depth."
+            )
+
+
+def drain_warnings(site: Site, results: Document) -> Iterator[str]:
+    """Yield the warnings on the drains and their smear zone. `results` has the keys of `drain_results`."""
     drains = site.drains
     if drains is None:
         return
