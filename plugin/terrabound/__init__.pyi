@@ -1,4 +1,5 @@
 from . import drains as drains
+from . import embankments as embankments
 from . import models as models
 from . import piles as piles
 from . import sheets as sheets
@@ -19,6 +20,7 @@ from .jobs.meshing import mesh as mesh
 from .jobs.running import run as run
 from .jobs.solving import solve as solve
 from .kinds.consolidation.case import ConsolidationCase as ConsolidationCase
+from .kinds.embankment.case import EmbankmentCase as EmbankmentCase
 from .kinds.footing.case import FootingCase as FootingCase
 from .kinds.model.case import ModelCase as ModelCase
 from .kinds.pile.case import PileCase as PileCase
@@ -44,6 +46,8 @@ from .studies.charting import Chart as Chart
 from .studies.charting import chart as chart
 from .studies.designing import Design as Design
 from .studies.designing import design as design
+from .studies.scheduling import Schedule as Schedule
+from .studies.scheduling import schedule as schedule
 from .studies.sweeping import Sweep as Sweep
 from .studies.sweeping import sweep as sweep
 from .studies.uncertainty import Reliability as Reliability

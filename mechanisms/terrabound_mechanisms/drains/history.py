@@ -24,7 +24,7 @@ VacuumPoint = tuple[Time, Annotated[Stress, Field(ge=0, le=101.325)]]
 _SAME_TIME = 1e-12  # "1 week" and "7 days" may differ by this share after conversion
 
 
-class Drainage(Input):
+class DrainageConditions(Input):
     """The drained faces of level ground, any vacuum, and the times at which results are wanted."""
 
     drainage: Literal["top", "both"] = Field(description="The faces that drain: the top alone, or top and base.")
@@ -49,7 +49,7 @@ class Drainage(Input):
         return vacuum[:1] + _order_faults("times", list(self.times), may_repeat=False)[:1]
 
 
-class Consolidation(Drainage):
+class Consolidation(DrainageConditions):
     """The loading of wide, level ground, its drained faces, and the times at which results are wanted."""
 
     load: tuple[LoadPoint, ...] = Field(

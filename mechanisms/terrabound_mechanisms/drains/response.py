@@ -65,9 +65,10 @@ class Response:
         """Return the gain in effective stress, q - ū, over the whole depth."""
         return self._observe((self._shares @ self.modes.stratum_means)[None], times)[:, 0]
 
-    def final_mean_gain(self, times: FloatArray, side: Literal["before", "after"] = "after") -> FloatArray:
-        """Return the `mean_gain` to which the loading at each of `times` would lead, if it stayed for ever."""
-        return np.asarray(self._final_amplitudes(times, side) @ (self._shares @ self.modes.stratum_means))
+    def lasting_gain(self, loads: FloatArray, suction: float) -> float:
+        """Return the `mean_gain` in the end, under a `suction` and with the history of each change held at `loads`."""
+        amplitudes = loads @ self._load_shares + suction * self.modes.vacuum_shares
+        return float(self._shares @ self.modes.stratum_means @ amplitudes)
 
     @cached_property
     def full_gain(self) -> float:

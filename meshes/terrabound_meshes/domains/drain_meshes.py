@@ -38,10 +38,12 @@ def layouts(site: Site) -> tuple[Layout, ...]:
     return ("cell", "smeared", "walls") if site.cell else ("column",)
 
 
-def mesh_layout(layout: Layout, solution: ConsolidationSolution, options: DrainMeshOptions) -> ConsolidationModel:
-    """Return one of the `layouts` of a solved site."""
+def mesh_layout(
+    layout: Layout, solution: ConsolidationSolution, options: DrainMeshOptions, columns: plans.Columns | None = None
+) -> ConsolidationModel:
+    """Return one of the `layouts` of a solved site, in its own columns of cells or in those given."""
     site, equivalents = solution.response.site, solution.equivalents
-    columns = _columns(layout, site, options)
+    columns = columns or _columns(layout, site, options)
     depths = plans.row_depths(site, options, len(columns.across) - 1)
     grid = mesh_grid(columns.across, depths, options.order)
     stratum = (np.searchsorted(site.depths, (depths[:-1] + depths[1:]) / 2) - 1)[grid.row]

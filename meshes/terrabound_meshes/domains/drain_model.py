@@ -6,10 +6,19 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.drains.history import History
 from terrabound_mechanisms.drains.site import Site
 from terrabound_meshes.model import Model
 
 Layout = Literal["cell", "smeared", "walls", "column"]
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceLoad:
+    """A load on `top` that is not wide: a `history` times a downward `pressure` at each point of the mesh."""
+
+    history: History
+    pressure: FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,3 +43,4 @@ class ConsolidationModel(Model):
     time_scale: float  # in days: the time in which the slowest mode decays by 90 %
     error: float | None = None  # largest error in the degree that this layout's permeabilities make
     warnings: tuple[str, ...] = ()
+    surface_loads: tuple[SurfaceLoad, ...] = ()  # in place of the site's wide load; the soil then moves sideways too

@@ -21,6 +21,7 @@ COMMANDS = (
     "show",
     "sweep",
     "design",
+    "schedule",
     "chart",
     "reliability",
     "new",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from terrabound.kinds.base import Kind
 
-KINDS = ("footing", "slope", "consolidation", "pile", "model")
+KINDS = ("footing", "slope", "consolidation", "pile", "model", "embankment")
 
 
 def kind_named(name: str) -> Kind[Any]:

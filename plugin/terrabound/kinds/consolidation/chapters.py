@@ -50,7 +50,7 @@ _CELL_ROWS = {
     "equivalent_smear_radius": "Radius of the constant zone of equal effect (m)",
     "well_resistance": "Hansbo's mean well resistance, for comparison",
 }
-_LAYER_COLUMNS = {
+LAYER_COLUMNS = {
     "name": "Layer",
     "top": "Top (m)",
     "thickness": "Thickness (m)",
@@ -60,7 +60,7 @@ _LAYER_COLUMNS = {
     "vertical_permeability": "kv (m/day)",
     "horizontal_permeability": "kh (m/day)",
 }
-_EQUIVALENT_COLUMNS = {
+EQUIVALENT_COLUMNS = {
     "name": "Layer",
     "equivalent_vertical_permeability": "Equivalent kv (m/day)",
     "equivalent_vertical_error": "Its error",
@@ -76,7 +76,7 @@ def consolidation_chapters(result: Result, meshes: Mapping[str, Callable[[], Mod
     by_indices = any(soil.compression_index for soil in site.soils)
     method = [_VERTICAL, *[_RADIAL] * bool(site.cell), _DEGREE, *[_INDICES] * by_indices]
     return [
-        Chapter("Method", [*method, _layer_table("Layers, as analysed", results, _LAYER_COLUMNS)]),
+        Chapter("Method", [*method, layer_table("Layers, as analysed", results, LAYER_COLUMNS)]),
         _course(solution, results),
         *_drain_chapters(site, results, meshes),
     ]
@@ -109,11 +109,12 @@ def _drain_chapters(site: Site, results: Document, meshes: Mapping[str, Callable
     sections = [Picture(f"mesh-{name}.msh", _png(meshes[name]())) for name in ("smeared", "walls")]
     return [
         Chapter("The unit cell", [Table("Drain and smear zone", ("Quantity", "Value"), rows), across]),
-        Chapter("For an FE model", [*advice, _layer_table("Permeabilities", results, _EQUIVALENT_COLUMNS), *sections]),
+        Chapter("For an FE model", [*advice, layer_table("Permeabilities", results, EQUIVALENT_COLUMNS), *sections]),
     ]
 
 
-def _layer_table(caption: str, results: Document, columns: Mapping[str, str]) -> Table:
+def layer_table(caption: str, results: Document, columns: Mapping[str, str]) -> Table:
+    """Return some `columns` of `results["layers"]`, under their labels."""
     return Table(caption, list(columns.values()), [[layer[key] for key in columns] for layer in results["layers"]])
 
 

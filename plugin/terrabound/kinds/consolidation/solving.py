@@ -48,7 +48,7 @@ def solve_consolidation(case: ConsolidationCase) -> Result:
     if abs(response.full_gain) < 1e-9 * (np.abs(site.load.settled).max() + site.vacuum.settled.max()):
         raise InputError.at("consolidation.vacuum", "adds no effective stress to this ground. Add a load or a membrane")
     equivalents = equivalents_of(site, response.modes)
-    times = np.array(case.consolidation.times) if case.consolidation.times else _spanning_times(response)
+    times = np.array(case.consolidation.times) if case.consolidation.times else spanning_times(response)
     final = response.layer_settlements(np.array([response.end]))[0]
     known = not site.assumed_compressibility
     depths = np.unique(np.append(np.linspace(0, site.depth, _PROFILE_POINTS), site.depths).round(9))
@@ -57,7 +57,7 @@ def solve_consolidation(case: ConsolidationCase) -> Result:
         "time_to_50_percent": response.time_to(0.5),
         "final_settlement": float(final.sum()) if known else None,
         **dict.fromkeys(_DRAIN_KEYS),
-        **_drain_results(site, equivalents),
+        **drain_results(site, equivalents),
         "series": _series(response, times),
         "profiles": {"depth": depths.tolist(), "excess_pressure": response.excess_pressure(times, depths).tolist()},
         "layers": [stratum_card(site, equivalents, index) for index in range(len(site.strata))],
@@ -73,7 +73,7 @@ def solve_consolidation(case: ConsolidationCase) -> Result:
     )
 
 
-def _spanning_times(response: Response) -> FloatArray:
+def spanning_times(response: Response) -> FloatArray:
     """Return round times, evenly spaced, up to about the end of consolidation."""
     site = response.site
     end = max(response.time_to(0.98) or response.slowest, 1.2 * site.load.times[-1], 1.2 * site.vacuum.times[-1])
@@ -95,7 +95,8 @@ def _series(response: Response, times: FloatArray) -> Document:
     }
 
 
-def _drain_results(site: Site, equivalents: Equivalents | None) -> Document:
+def drain_results(site: Site, equivalents: Equivalents | None) -> Document:
+    """Return the unit cell and the errors of its equivalents; nothing without drains."""
     cell, drains = site.cell, site.drains
     if cell is None or drains is None or equivalents is None:
         return {}

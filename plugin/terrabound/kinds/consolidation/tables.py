@@ -26,16 +26,17 @@ def write_tables(results: Document, folder: Path) -> None:
     """Write `series.csv`, with a row for each time, and `profiles.csv`, with a row for each time and depth."""
     series, profiles = results["series"], results["profiles"]
     columns = [series[key] or [None] * len(series["time"]) for key in SERIES_UNITS]
-    _write(folder / "series.csv", [labelled(*item) for item in SERIES_UNITS.items()], zip(*columns, strict=True))
+    write_csv(folder / "series.csv", [labelled(*item) for item in SERIES_UNITS.items()], zip(*columns, strict=True))
     rows = (
         (time, depth, pressure)
         for time, profile in zip(series["time"], profiles["excess_pressure"], strict=True)
         for depth, pressure in zip(profiles["depth"], profile, strict=True)
     )
-    _write(folder / "profiles.csv", ["time (days)", "depth (m)", "excess_pressure (kPa)"], rows)
+    write_csv(folder / "profiles.csv", ["time (days)", "depth (m)", "excess_pressure (kPa)"], rows)
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[float | None]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[float | None]]) -> None:
+    """Write rows of numbers under a header. None leaves a cell empty."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(header)

@@ -1,0 +1,114 @@
+"""What consolidation has made of the layers of a section by some time: more strength, or excess pore pressure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.builders.embankment import parted
+from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.section import Layer, PointField, Section
+from terrabound_mechanisms.staging.foundation import ColumnGroup, Foundation
+from terrabound_mechanisms.staging.tabulated import TabulatedField
+
+IMPROVED = ", improved"
+"""Ends the name of the part of a layer that has drains or a vacuum."""
+
+# Shares of a stratum's thickness. They crowd towards its faces, beside which water leaves first.
+_DEPTHS = (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
+_INSET = 1e-4  # of the thickness: on a drained face itself the gain jumps, so it is read just inside
+_NOTHING = 1e-6  # kPa
+
+
+def consolidated(section: Section, foundation: Foundation, gains: Sequence[float], placed: int, time: float) -> Section:
+    """Return `section` at `time`, once `placed` lifts are complete. `gains` are the layers' `strength_gain`.
+
+    Both fields jump at the edge of the improved ground, so a layer that has one is parted there.
+    """
+    layers = [part for layer in section.layers for part in _consolidated(layer, foundation, gains, placed, time)]
+    return named_apart(section, layers)
+
+
+def gained_strength(section: Section, points: FloatArray) -> FloatArray:
+    """Return the strength that consolidation has added at (n, 2) `points` of `section`, in kPa."""
+    return _sampled(section, [layer.gained_strength for layer in section.layers], points)
+
+
+def excess_pore_pressure(section: Section, points: FloatArray) -> FloatArray:
+    """Return the excess pore pressure at (n, 2) `points` of `section`, in kPa; 0 in a layer without friction."""
+    return _sampled(section, [layer.excess_pore_pressure for layer in section.layers], points)
+
+
+def _sampled(section: Section, fields: Sequence[PointField | None], points: FloatArray) -> FloatArray:
+    values, layers = np.zeros(len(points)), section.layer_at(points)
+    for index, field in enumerate(fields):
+        if field is not None:
+            values[layers == index] = field(points[layers == index])
+    return values
+
+
+def soil_index(foundation: Foundation, layer: Layer) -> int | None:
+    """Return the place among the foundation's soils of the one that `layer` is, or is part of; None for the fill."""
+    _, floor, _, roof = shapely.bounds(layer.polygon)
+    return None if floor + roof > 0 else int(np.searchsorted(foundation.site.in_situ.faces, -(floor + roof) / 2)) - 1
+
+
+def named_apart(section: Section, layers: Sequence[Layer]) -> Section:
+    """Return `section` with `layers`, no two of which have one name."""
+    names = distinct(layer.name for layer in layers)
+    return replace(section, layers=tuple(replace(x, name=name) for x, name in zip(layers, names, strict=True)))
+
+
+def _consolidated(
+    layer: Layer, foundation: Foundation, gains: Sequence[float], placed: int, time: float
+) -> list[Layer]:
+    index, has_friction = soil_index(foundation, layer), bool(layer.soil.friction_angle)
+    if index is None or not (gains[index] or has_friction):
+        return [layer]
+    fields = [_field(group, index, gains[index], layer, placed, time) for group in foundation.groups]
+    if not any(fields):
+        return [layer]
+    if has_friction:
+        return [replace(part, excess_pore_pressure=fields[group]) for part, group in _parts(layer, foundation)]
+    return [replace(part, gained_strength=fields[group]) for part, group in _parts(layer, foundation)]
+
+
+def _parts(layer: Layer, foundation: Foundation) -> Iterator[tuple[Layer, int]]:
+    """Yield the part of `layer` in each group, with that group's place."""
+    if not foundation.is_improved:
+        yield layer, 0
+        return
+    edge, depth = foundation.improved_half_width, foundation.site.depth
+    inside, outside = parted(layer, shapely.box(-edge, -2 * depth, edge, depth))
+    if inside:
+        yield replace(inside, name=layer.name + IMPROVED), 0
+    if outside:
+        yield outside, 1
+
+
+def _field(
+    group: ColumnGroup, index: int, gain: float, layer: Layer, placed: int, time: float
+) -> TabulatedField | None:
+    """Return the excess pore pressure of a layer with friction, or else its gain in strength; None if there is none."""
+    depths = _depths(group, index)
+    effective = group.effective_stress_gain(placed, time, np.clip(depths, *_inside(depths)))
+    if layer.soil.friction_angle:
+        values = group.total_stress_gain(placed, depths) - effective
+    else:
+        in_situ = group.site.in_situ
+        values = gain * np.maximum(effective - (in_situ.past(index, depths) - in_situ.initial(index, depths)), 0.0)
+    return TabulatedField(group.offsets, depths, values) if np.abs(values).max() > _NOTHING else None
+
+
+def _depths(group: ColumnGroup, index: int) -> FloatArray:
+    strata = [stratum for stratum in group.site.strata if stratum.layer == index]
+    return np.unique(np.concatenate([stratum.top + stratum.thickness * _DEPTHS for stratum in strata]))
+
+
+def _inside(depths: FloatArray) -> tuple[float, float]:
+    inset = _INSET * float(np.ptp(depths))
+    return depths[0] + inset, depths[-1] - inset

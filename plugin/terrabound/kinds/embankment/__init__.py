@@ -1,0 +1,1 @@
+"""An embankment that is built in stages, on soft ground that gains strength between them."""

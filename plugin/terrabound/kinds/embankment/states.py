@@ -1,0 +1,86 @@
+"""From an embankment's case to its section at each moment that is checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from terrabound.kinds.embankment.case import EmbankmentCase
+from terrabound_mechanisms.drains.site import site_of
+from terrabound_mechanisms.ground.builders.embankment import embankment_section
+from terrabound_mechanisms.ground.builders.slope import with_crack
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.methods.analysis import Analysis, analyse
+from terrabound_mechanisms.methods.table import methods_for
+from terrabound_mechanisms.safety.factors import Factors, characteristic_bond, characteristic_soil, combinations
+from terrabound_mechanisms.staging.consolidated_layers import consolidated
+from terrabound_mechanisms.staging.foundation import Foundation
+from terrabound_mechanisms.staging.lifts import lifts_of
+
+OTHER_FACE = "back_spiral"
+"""The method that would search the right face, which is the mirror image of the left."""
+
+
+@dataclass(frozen=True)
+class State:
+    """The works at `time`, in days, with their first `placed` stages complete and `traffic` on the crest."""
+
+    name: str
+    placed: int
+    time: float
+    traffic: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Works:
+    """A case, with the ground under it solved for all time."""
+
+    case: EmbankmentCase
+
+    @cached_property
+    def foundation(self) -> Foundation:
+        """The consolidating ground. Drains, or else a vacuum, reach from toe to toe unless a width is given."""
+        case, shape = self.case, self.case.shape
+        site, given = site_of(case.loading, case.soil, case.drains), case.drains and case.drains.improved_width
+        reach = given / 2 if given else shape.toe
+        return Foundation(site, shape, lifts_of(case.stages), case.embankment.fill.unit_weight, reach)
+
+    @cached_property
+    def states(self) -> tuple[State, ...]:
+        """The end of each stage, when it is least safe, and the opening to traffic if that comes later."""
+        embankment, lifts = self.case.embankment, self.foundation.lifts
+        ends = [State(f"Stage {placed}", placed, lift.end) for placed, lift in enumerate(lifts, start=1)]
+        if embankment.opening:
+            return (*ends, State("Opening", len(lifts), lifts[-1].end + embankment.opening, embankment.traffic))
+        return (*ends[:-1], replace(ends[-1], traffic=embankment.traffic))
+
+    def section(self, state: State) -> Section:
+        """Return the section in `state`, with characteristic values."""
+        case, scatter = self.case, self.case.safety.scatter
+        soils = [characteristic_soil(soil.as_soil(), scatter) for soil in (case.embankment.fill, *case.soil)]
+        # Undrained layers are in total stress, so there the water changes nothing but a saturated weight.
+        is_wet = case.water or any(soil.friction_angle or soil.saturated_unit_weight for soil in case.soil)
+        height, water = self.foundation.lifts[state.placed - 1].height, case.water_table if is_wet else None
+        section = embankment_section(case.embankment, case.shape, height, soils, water, case.sheets, state.traffic)
+        section = consolidated(section, self.foundation, self._gains, state.placed, state.time)
+        section = replace(self._cracked(section), slices=case.slices, reduces_reinforcement=case.safety.reduce == "all")
+        return Factors("characteristic", bond=1 / characteristic_bond(scatter)).applied_to(section)
+
+    def analyses(self, section: Section, methods: frozenset[str] | None = None) -> list[Analysis]:
+        """Return the analysis of one of its sections under each combination of factors, by all methods or by some."""
+        names = (methods or frozenset(methods_for("factor_of_safety"))) - {OTHER_FACE}
+        return [analyse(section, factors, names) for factors in combinations(self.case.safety, seismic=False)]
+
+    def _cracked(self, section: Section) -> Section:
+        """Return `section` with the case's crack, which reaches no deeper than the fill that is there."""
+        crack = self.case.tension_crack
+        if crack is not None and crack.depth > section.size:
+            changes = {"depth": section.size, "water_depth": min(crack.water_depth, section.size)}
+            crack = crack.model_copy(update=changes)
+        return with_crack(section, crack)
+
+    @cached_property
+    def _gains(self) -> list[float]:
+        """Each layer's `strength_gain`. It is a ratio of strength, and so scatters as the cohesion does."""
+        ratios = [soil.as_soil().model_copy(update={"cohesion": soil.strength_gain or 0.0}) for soil in self.case.soil]
+        return [characteristic_soil(ratio, self.case.safety.scatter).cohesion for ratio in ratios]

@@ -1,0 +1,84 @@
+"""What a reader of an embankment's results must be told."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from terrabound.kinds.consolidation.warnings import drain_warnings, soil_warnings
+from terrabound.kinds.embankment.states import Works
+from terrabound.result import SectionResult
+from terrabound_mechanisms.arrays import Document
+
+_CLOSE = 1.1  # a stage within this ratio of the worst may be the worse in truth
+_SUNK = 0.3  # of the height of the fill
+
+
+def embankment_warnings(works: Works, stages: Sequence[SectionResult], results: Document) -> Iterator[str]:
+    """Yield the warnings of a solved case, given the answer for each of its states."""
+    yield from _about_strength(works)
+    yield from _about_other_stages(works, stages, results["stage"] - 1)
+    yield from _about_times(works)
+    yield from soil_warnings(works.foundation.axis)
+    yield from drain_warnings(works.foundation.site, results)
+    settlement, height = results["final_settlement"] or 0.0, works.case.stages[-1].height
+    if settlement > _SUNK * height:
+        yield (
+            f"The axis settles {settlement:.3g} m under {height:g} m of fill, so the crest ends at "
+            f"{height - settlement:.3g} m. Fill that makes up the level is not counted: add it to the heights."
+        )
+
+
+def embankment_notes(works: Works) -> Iterator[str]:
+    """Yield the limits that hold for every embankment of this sort."""
+    yield (
+        "The gained strength, the excess pore pressure, the degree of consolidation and the settlement are estimates: "
+        "the stress is elastic, and no water flows between columns. The factors of safety are bounds for the ground "
+        "that those estimates give."
+    )
+    yield "The settlement leaves out undrained spreading and creep, and the section keeps its shape as it settles."
+    if works.case.embankment.traffic:
+        yield "Traffic passes: it adds no strength, no settlement, no excess pore pressure and no grip on a sheet."
+
+
+def _about_strength(works: Works) -> Iterator[str]:
+    soils = works.case.soil
+    if bare := [f"soil.{i}" for i, soil in enumerate(soils) if not soil.friction_angle and soil.strength_gain is None]:
+        yield (
+            f"There is no strength gain in {', '.join(bare)}: strength_gain is not given, so waiting adds no safety "
+            "there. Give the ratio that your tests support, or 0."
+        )
+    sudden = [f"stages.{i}" for i, lift in enumerate(works.foundation.lifts) if lift.start == lift.end]
+    if sudden and any(soil.friction_angle for soil in soils):
+        yield (
+            f"Fill that comes on suddenly ({', '.join(sudden)}) is carried wholly by the pore water, even in sand. "
+            "Give the time that it takes to place."
+        )
+
+
+def _about_other_stages(works: Works, stages: Sequence[SectionResult], shown: int) -> Iterator[str]:
+    factors = [stage.analyses[0].value for stage in stages]
+    others = [(works.states[index].name, factor) for index, factor in enumerate(factors) if index != shown]
+    if falls := [name for name, factor in others if factor < 1]:
+        yield f"The factor of safety is below 1 at other stages: {', '.join(falls)}. What follows them cannot be built."
+    if works.case.embankment.bracket == "all":
+        return
+    if worse := [name for name, factor in others if factor < factors[shown]]:
+        yield f"The answer is for {works.states[shown].name} alone, as asked. Less safe: {', '.join(worse)}."
+    elif works.case.safety.required_factor and (close := [name for name, f in others if f < _CLOSE * factors[shown]]):
+        yield (
+            f"The verdict is on {works.states[shown].name} alone. Nearly as critical: {', '.join(close)}. "
+            'Set embankment.bracket = "all" to prove each stage.'
+        )
+
+
+def _about_times(works: Works) -> Iterator[str]:
+    for index, (stage, lift) in enumerate(zip(works.case.stages, works.foundation.lifts, strict=True)):
+        if stage.wait is not None and stage.start is not None:
+            yield f"stages.{index}.wait moves that stage to days {lift.start:.4g} to {lift.end:.4g}."
+    vacuum, last = works.foundation.site.vacuum, works.states[-1].time
+    later = vacuum.settled[np.repeat(vacuum.times, 2) >= last]
+    if np.any(later < vacuum.at(last)):
+        yield (
+            f"The vacuum falls after day {last:.4g}, when stability is last checked, and that check counts on it. "
+            "Give embankment.opening, to check a later day."
+        )

@@ -1,0 +1,213 @@
+"""The quickest schedule of a staged embankment that keeps its factor of safety."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import tomlkit
+
+from terrabound.cases.case import Case
+from terrabound.jobs.loading import changed
+from terrabound.jobs.solving import solve
+from terrabound.kinds.embankment.case import EmbankmentCase
+from terrabound.kinds.embankment.planning import HEIGHT_STEP, Planner, Programme, quick_factor
+from terrabound.kinds.embankment.solving import EmbankmentResult
+from terrabound.result import Finding, Result, readable
+from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.errors import AnalysisError, InputError
+from terrabound_mechanisms.ground.embankment import MOST_STAGES
+
+DEFAULT_MARGIN = 0.03
+"""The mechanisms are upper bounds, so a schedule aims this share above the factor that is required."""
+
+_ROUNDS = 6
+_SPARE = 0.002  # aimed for on top, so that a round which lands close lands on the safe side
+_TIGHT = 0.006  # a schedule is final once the next round would move no target by more than this share
+_MOST_UNASKED_LIFTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The proposed stages, as the `result` of the case that has them. They take `days`, to the end of the last."""
+
+    required: float
+    days: float
+    result: Result
+    headline: tuple[Finding, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def case(self) -> Case:
+        """The case with the proposed stages."""
+        return self.result.case
+
+    def toml(self) -> str:
+        """Return the `[[stages]]` to put in the case file."""
+        return tomlkit.dumps({"stages": _tables(self.result)})
+
+    def document(self) -> Document:
+        """Return the `result.json` of the case with the proposed stages, with the entry `schedule` added."""
+        found = {"required": self.required, "days": self.days, "stages": _tables(self.result)}
+        return self.result.document() | {"schedule": found, "warnings": list(self.warnings)}
+
+
+class _Sample(NamedTuple):
+    """One solved state: the factor of safety that counts, and that of the quick mechanisms over it."""
+
+    height: float
+    is_later: bool  # it comes after the last rising lift
+    factor: float
+    excess: float
+
+
+def schedule(
+    case: Case,
+    required: float | None = None,
+    *,
+    lifts: int | None = None,
+    keep_heights: bool = False,
+    margin: float = DEFAULT_MARGIN,
+    bounds: bool = False,
+) -> Schedule:
+    """Return the heights and waits that finish an embankment soonest, with each stage at the `required` factor.
+
+    That is by default the case's `safety.required`. Fill is placed at the case's mean rate, in as many `lifts` as the
+    case has, or as few more as will do; `keep_heights` finds the waits alone. The mechanisms must reach the factor
+    with the share `margin` to spare, or with `bounds` the lower bound of each stage must reach it. Raises
+    `AnalysisError` if no schedule does.
+    """
+    if not isinstance(case, EmbankmentCase):
+        raise InputError.at("kind", 'has no stages to schedule. It must be "embankment"', case.kind)
+    factor = _checked(case, required, lifts, keep_heights, margin)
+    case = changed(
+        case, {"safety.required": factor, "embankment.bracket": "all"} if bounds else {"safety.required": factor}
+    )
+    aim = factor if bounds else factor * (1 + margin)
+    samples = _samples(EmbankmentResult.of(solve(case)), proved=False)
+    # A lower bound is first taken to lie the margin below the mechanisms.
+    samples = [sample._replace(excess=sample.excess * (1 + margin * bounds)) for sample in samples]
+    met: list[EmbankmentResult] = []
+    for turn in range(_ROUNDS):
+        before = samples
+        planner = Planner(case, lambda height, later: aim * (1 + _SPARE * (1 + turn)) * _excess(before, height, later))  # noqa: B023
+        proposed = planner.case_of(_programme(planner, aim, lifts, keep_heights))
+        result = _solved(changed(proposed, {}), bounds)
+        samples = _samples(result, proved=bounds)
+        if min(sample.factor for sample in samples) >= aim:
+            met.append(result)
+            if len(met) > 1 or all(_excess(before, x.height, x.is_later) < (1 + _TIGHT) * x.excess for x in samples):
+                break
+    if not met:
+        raise AnalysisError(f"No schedule was found that keeps {aim:.4g} at every stage. Try more --lifts.")
+    return _schedule(min(met, key=lambda each: each.results["construction_time"]), case, factor, bounds)
+
+
+def _checked(case: EmbankmentCase, required: float | None, lifts: int | None, keep: bool, margin: float) -> float:
+    factor = case.safety.required_factor if required is None else required
+    if factor is None:
+        raise InputError.at("safety.required", "is missing. Give the factor of safety to keep, here or by --required")
+    if not 1 <= factor <= 10:
+        raise InputError.at("--required", "must be between 1 and 10", factor)
+    if not 0 <= margin <= 1:
+        raise InputError.at("--margin", "must be a share between 0 and 1; 3 % is 0.03", margin)
+    if lifts is not None and keep:
+        raise InputError.at("--lifts", "would change the heights, which --keep-heights keeps. Give one of them", lifts)
+    most = MOST_STAGES - len(case.stages) + next((i for i, x in enumerate(case.stages) if x.removal), len(case.stages))
+    if lifts is not None and not 1 <= lifts <= most:
+        raise InputError.at("--lifts", f"must be between 1 and {most}", lifts)
+    return factor
+
+
+def _programme(planner: Planner, aim: float, lifts: int | None, keep_heights: bool) -> Programme:
+    own, top = planner.own_heights, planner.own_heights[-1]
+    as_given = planner.with_least_waits(own) if lifts in (None, len(own)) else None
+    if keep_heights:
+        if as_given is None:
+            raise AnalysisError(f"No wait lets these heights keep {aim:.4g} at every stage. Leave out --keep-heights.")
+        return as_given
+    highest = planner.highest(lifts or max(len(own), _MOST_UNASKED_LIFTS))
+    if highest.heights[-1:] != (top,):
+        raise AnalysisError(_out_of_reach(highest, top, aim, lifts))
+    count = max(lifts or len(own), len(highest.heights))
+    tapered = planner.quickest(highest.heights[0], count) if len(highest.heights) > 1 else highest
+    found = [each for each in (tapered, as_given) if each] or [planner.with_least_waits(highest.heights) or highest]
+    return min(found, key=lambda each: sum(each.waits))
+
+
+def _out_of_reach(highest: Programme, top: float, aim: float, lifts: int | None) -> str:
+    if not highest.heights:
+        return (
+            f"No schedule: even {HEIGHT_STEP:g} m of fill has a factor of safety below {aim:.4g}. If the fill has no "
+            "cohesion, its face is too steep: flatten it, or give embankment.minimum_depth."
+        )
+    cure = (
+        "Allow more --lifts" if len(highest.heights) == lifts else "Flatten the faces, add a sheet or lighten the fill"
+    )
+    return (
+        f"No schedule: with a factor of safety of {aim:.4g}, however long the waits, the fill reaches only "
+        f"{highest.heights[-1]:g} m of its {top:g} m, at lift {len(highest.heights)}. {cure}."
+    )
+
+
+def _solved(case: EmbankmentCase, bounds: bool) -> EmbankmentResult:
+    if not bounds:
+        return EmbankmentResult.of(solve(case))
+    from terrabound.jobs import bracketing
+
+    return EmbankmentResult.of(bracketing.bounds(changed(case, {"bounds.quantity": None})))
+
+
+def _samples(result: EmbankmentResult, proved: bool) -> list[_Sample]:
+    stages, samples = result.works.case.stages, []
+    rising = next((index for index, stage in enumerate(stages) if stage.removal), len(stages))
+    for index, (each, listed) in enumerate(zip(result.solved, result.stage_results(), strict=True)):
+        factor = listed.get("bounds", {}).get("lower") if proved else each.factor
+        if factor is None:
+            raise AnalysisError(f"{each.state.name} of a trial schedule has no lower bound. Leave out --bounds.")
+        excess = quick_factor(result.works, index) / factor if 0 < factor < math.inf else 1.0
+        samples.append(_Sample(listed["height"], index >= rising, factor, excess if 0 < excess < math.inf else 1.0))
+    return samples
+
+
+def _excess(samples: Sequence[_Sample], height: float, is_later: bool) -> float:
+    """Return by how much the quick mechanisms overrate a state, from the samples that are most like it."""
+    if is_later:
+        return max(sample.excess for sample in samples if sample.is_later)
+    heights, excesses = np.transpose([(sample.height, sample.excess) for sample in samples if not sample.is_later])
+    return float(np.interp(height, heights, excesses))
+
+
+def _schedule(result: EmbankmentResult, case: EmbankmentCase, required: float, proved: bool) -> Schedule:
+    days = result.results["construction_time"]
+    headline = (
+        Finding("schedule.days", "Time to build", days, "days", "estimate"),
+        Finding("schedule.own_days", "With the case's own stages", case.loading.load[-1][0], "days"),
+        *_stage_lines(result, proved),
+    )
+    unproved = (
+        "The mechanisms are upper bounds, so this schedule is not yet proved. Add --bounds, or run `terrabound bounds` "
+        'on it with embankment.bracket = "all".'
+    )
+    return Schedule(required, days, result, headline, (*[unproved] * (not proved), *result.warnings))
+
+
+def _stage_lines(result: EmbankmentResult, proved: bool) -> Iterator[Finding]:
+    for index, stage in enumerate(result.stage_results()):
+        days = " to ".join(dict.fromkeys(readable(stage[key]) for key in ("start", "end")))
+        label = f"{stage['name']}, {readable(stage['height'])} m, day {days}: factor of safety"
+        factor, standing = (
+            (stage["bounds"]["lower"], "lower bound") if proved else (stage["factor_of_safety"], "upper bound")
+        )
+        yield Finding(f"stages.{index}.factor_of_safety", label, factor, "", standing)
+
+
+def _tables(result: Result) -> list[Document]:
+    return [
+        {"height": stage.height, "wait": f"{stage.wait:.12g} days", "duration": f"{stage.duration:.12g} days"}
+        | ({"removal": True} if stage.removal else {})
+        for stage in EmbankmentResult.of(result).works.case.stages
+    ]
