@@ -16,7 +16,6 @@ def command(*arguments, cwd=None, env=None, timeout=600):
     return subprocess.run(line, cwd=cwd, env=merged, capture_output=True, text=True, timeout=timeout, check=False)
 
 
-
 def page_rows(name):
     """Return the other cells of each row of a page's tables, listed under its first cell."""
     rows = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,8 +15,8 @@ from terrabound.cases.case import Case
 from terrabound.jobs.loading import changed
 from terrabound.jobs.solving import solve
 from terrabound.kinds.embankment.case import EmbankmentCase
-from terrabound.kinds.embankment.planning import HEIGHT_STEP, Planner, Programme, quick_factor
-from terrabound.kinds.embankment.solving import EmbankmentResult
+from terrabound.kinds.embankment.planning import HEIGHT_STEP, QUICK_METHODS, Planner, Programme
+from terrabound.kinds.embankment.solving import EmbankmentResult, SolvedState
 from terrabound.result import Finding, Result, readable
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError, InputError
@@ -26,7 +27,7 @@ DEFAULT_MARGIN = 0.03
 
 _ROUNDS = 6
 _SPARE = 0.002  # aimed for on top, so that a round which lands close lands on the safe side
-_TIGHT = 0.006  # a schedule is final once the next round would move no target by more than this share
+_TIGHT = 1.01  # a schedule is final once no stage aimed higher than this many times what it needs
 _MOST_UNASKED_LIFTS = 10
 
 
@@ -87,20 +88,21 @@ def schedule(
         case, {"safety.required": factor, "embankment.bracket": "all"} if bounds else {"safety.required": factor}
     )
     aim = factor if bounds else factor * (1 + margin)
-    samples = _samples(EmbankmentResult.of(solve(case)), proved=False)
+    given = EmbankmentResult.of(solve(case))
+    methods = frozenset({"deep_spiral", *(_best_spiral(each) for each in given.solved)})
+    samples = _samples(given, methods, proved=False)
     # A lower bound is first taken to lie the margin below the mechanisms.
     samples = [sample._replace(excess=sample.excess * (1 + margin * bounds)) for sample in samples]
+    planner = Planner(case, methods, functools.partial(_target, samples, aim * (1 + _SPARE)))
     met: list[EmbankmentResult] = []
-    for turn in range(_ROUNDS):
-        before = samples
-        planner = Planner(case, lambda height, later: aim * (1 + _SPARE * (1 + turn)) * _excess(before, height, later))  # noqa: B023
-        proposed = planner.case_of(_programme(planner, aim, lifts, keep_heights))
-        result = _solved(changed(proposed, {}), bounds)
-        samples = _samples(result, proved=bounds)
+    for turn in range(2, _ROUNDS + 2):
+        result = _solved(changed(planner.case_of(_programme(planner, aim, lifts, keep_heights)), {}), bounds)
+        samples = _samples(result, methods, proved=bounds)
         if min(sample.factor for sample in samples) >= aim:
             met.append(result)
-            if len(met) > 1 or all(_excess(before, x.height, x.is_later) < (1 + _TIGHT) * x.excess for x in samples):
+            if len(met) > 1 or all(planner.target(x.height, x.is_later) < _TIGHT * aim * x.excess for x in samples):
                 break
+        planner.target = functools.partial(_target, samples, aim * (1 + _SPARE * turn))
     if not met:
         raise AnalysisError(f"No schedule was found that keeps {aim:.4g} at every stage. Try more --lifts.")
     return _schedule(min(met, key=lambda each: each.results["construction_time"]), case, factor, bounds)
@@ -124,18 +126,23 @@ def _checked(case: EmbankmentCase, required: float | None, lifts: int | None, ke
 
 def _programme(planner: Planner, aim: float, lifts: int | None, keep_heights: bool) -> Programme:
     own, top = planner.own_heights, planner.own_heights[-1]
-    as_given = planner.with_least_waits(own) if lifts in (None, len(own)) else None
     if keep_heights:
-        if as_given is None:
+        if (as_given := planner.with_least_waits(own)) is None:
             raise AnalysisError(f"No wait lets these heights keep {aim:.4g} at every stage. Leave out --keep-heights.")
         return as_given
+    first, count = planner.highest(1), lifts or len(own)
+    if first.heights == (top,):
+        return first
+    tapered = planner.quickest(first.heights[0], count) if first.heights and count > 1 else None
+    as_given = planner.with_least_waits(own) if count == len(own) else None
+    if found := [each for each in (tapered, as_given) if each]:
+        return min(found, key=lambda each: sum(each.waits))
     highest = planner.highest(lifts or max(len(own), _MOST_UNASKED_LIFTS))
     if highest.heights[-1:] != (top,):
         raise AnalysisError(_out_of_reach(highest, top, aim, lifts))
-    count = max(lifts or len(own), len(highest.heights))
-    tapered = planner.quickest(highest.heights[0], count) if len(highest.heights) > 1 else highest
-    found = [each for each in (tapered, as_given) if each] or [planner.with_least_waits(highest.heights) or highest]
-    return min(found, key=lambda each: sum(each.waits))
+    return (
+        planner.quickest(first.heights[0], len(highest.heights)) or planner.with_least_waits(highest.heights) or highest
+    )
 
 
 def _out_of_reach(highest: Programme, top: float, aim: float, lifts: int | None) -> str:
@@ -161,24 +168,33 @@ def _solved(case: EmbankmentCase, bounds: bool) -> EmbankmentResult:
     return EmbankmentResult.of(bracketing.bounds(changed(case, {"bounds.quantity": None})))
 
 
-def _samples(result: EmbankmentResult, proved: bool) -> list[_Sample]:
+def _samples(result: EmbankmentResult, methods: frozenset[str], proved: bool) -> list[_Sample]:
     stages, samples = result.works.case.stages, []
     rising = next((index for index, stage in enumerate(stages) if stage.removal), len(stages))
     for index, (each, listed) in enumerate(zip(result.solved, result.stage_results(), strict=True)):
         factor = listed.get("bounds", {}).get("lower") if proved else each.factor
         if factor is None:
             raise AnalysisError(f"{each.state.name} of a trial schedule has no lower bound. Leave out --bounds.")
-        excess = quick_factor(result.works, index) / factor if 0 < factor < math.inf else 1.0
+        excess = _quick(each, methods) / factor if 0 < factor < math.inf else 1.0
         samples.append(_Sample(listed["height"], index >= rising, factor, excess if 0 < excess < math.inf else 1.0))
     return samples
 
 
-def _excess(samples: Sequence[_Sample], height: float, is_later: bool) -> float:
-    """Return by how much the quick mechanisms overrate a state, from the samples that are most like it."""
+def _quick(solved: SolvedState, methods: frozenset[str]) -> float:
+    answers = [analysis.answers for analysis in solved.result.analyses]
+    return min((found[name].value for found in answers for name in methods if name in found), default=math.inf)
+
+
+def _best_spiral(solved: SolvedState) -> str:
+    return min(sorted(QUICK_METHODS), key=lambda name: _quick(solved, frozenset({name})))
+
+
+def _target(samples: Sequence[_Sample], aim: float, height: float, is_later: bool) -> float:
+    """Return what the quick mechanisms must give for a state to reach `aim`, from the samples most like it."""
     if is_later:
-        return max(sample.excess for sample in samples if sample.is_later)
+        return aim * max(sample.excess for sample in samples if sample.is_later)
     heights, excesses = np.transpose([(sample.height, sample.excess) for sample in samples if not sample.is_later])
-    return float(np.interp(height, heights, excesses))
+    return aim * float(np.interp(height, heights, excesses))
 
 
 def _schedule(result: EmbankmentResult, case: EmbankmentCase, required: float, proved: bool) -> Schedule:

@@ -18,9 +18,10 @@ from terrabound_mechanisms.drains.response import Response
 from terrabound_mechanisms.ground.embankment import LONGEST_TIME, Stage
 
 HEIGHT_STEP = 0.05  # m; proposed heights are multiples of it, and waits are whole days
-_QUICK = frozenset({"spiral", "face_spiral", "deep_spiral"})
+QUICK_METHODS = frozenset({"spiral", "face_spiral", "deep_spiral"})
 _LAST_DEGREE = 0.995  # waiting past this degree of consolidation gains nothing
-_DEGREE_TOLERANCE = 2e-3
+_DEGREE_TOLERANCE = 4e-3
+_AMPLE = 2.0  # times its target: a factor above this, or an infinite one, counts as this
 # Each lift after the second is this many times the one before. The search walks from the middle of the list.
 _TAPERS = (0.3, 0.42, 0.56, 0.75, 1.0, 1.33, 1.8)
 
@@ -33,19 +34,20 @@ class Programme:
     waits: tuple[float, ...]
 
 
-def quick_factor(works: Works, state: int) -> float:
+def quick_factor(works: Works, state: int, methods: frozenset[str] = QUICK_METHODS) -> float:
     """Return the factor of safety of one of the states by single spirals."""
-    return min(analysis.value for analysis in works.analyses(works.section(works.states[state]), _QUICK))
+    return min(analysis.value for analysis in works.analyses(works.section(works.states[state]), methods))
 
 
 class Planner:
     """Plans the lifts of a case up to its first removal. What follows that keeps its heights and its times.
 
-    `targets` gives the quick factor that is wanted of a state, from its height and whether it comes after the lifts.
+    `target` gives the factor by the `methods` that is wanted of a state, from its height and whether it comes after
+    the lifts. It may be changed between plans, which then share the factors that were found.
     """
 
-    def __init__(self, case: EmbankmentCase, targets: Callable[[float, bool], float]) -> None:
-        self._case, self._targets = case, targets
+    def __init__(self, case: EmbankmentCase, methods: frozenset[str], target: Callable[[float, bool], float]) -> None:
+        self._case, self.methods, self.target = case, methods, target
         foundation = Works(case).foundation
         count = next((index for index, stage in enumerate(case.stages) if stage.removal), len(case.stages))
         self._rising, self._lifts = foundation.lifts[:count], foundation.lifts
@@ -57,7 +59,9 @@ class Planner:
         response = Response(sudden, modes=foundation.groups[0].modes)
         self._times: FloatArray = np.minimum(response.probes, LONGEST_TIME)
         self._degrees: FloatArray = np.maximum.accumulate(response.degree(self._times))
-        self.margin = functools.cache(self._margin)
+        self._factor = functools.cache(self._solved)
+        self._later_states = len(Works(case).states) - count
+        self._taper: int | None = None  # the place of the best in `_TAPERS`, once it is found
 
     def case_of(self, programme: Programme) -> EmbankmentCase:
         """Return the case with the lifts of `programme`, and with one more to the top if they end below it."""
@@ -87,7 +91,7 @@ class Planner:
     def with_least_waits(self, heights: Sequence[float]) -> Programme | None:
         """Return lifts to `heights`, each after the least wait; None if one of them is too high whatever the wait."""
         programme = Programme(tuple(heights[:1]), (self._rising[0].start,))
-        if self.margin(programme) < 0:
+        if any(self._margin(programme, later) < 0 for later in self._rides_on(heights[0])):
             return None
         for height in heights[1:]:
             if (wait := self._least_wait(programme, height)) is None:
@@ -106,6 +110,8 @@ class Planner:
             found = planned(place) if 0 <= place < len(_TAPERS) else None
             return math.inf if found is None else sum(found.waits)
 
+        if self._taper is not None and planned(self._taper):
+            return planned(self._taper)
         outwards = sorted(range(len(_TAPERS)), key=lambda place: abs(place - len(_TAPERS) // 2))
         best = next((place for place in outwards if planned(place)), None)
         if best is None:
@@ -113,6 +119,7 @@ class Planner:
         for direction in (-1, 1):
             while days(best + direction) < days(best):
                 best += direction
+        self._taper = best
         return planned(best)
 
     def _tapered(self, first: float, count: int, taper: float) -> list[float]:
@@ -120,21 +127,27 @@ class Planner:
         between = [_on_step(first + (self._top - first) * share / shares[-1]) for share in shares[:-1]]
         return sorted({first, self._top, *(height for height in between if first < height <= self._top - HEIGHT_STEP)})
 
-    def _margin(self, programme: Programme) -> float:
-        """Return by what share the last lift passes its target and, if it is to the top, each state after it too."""
-        works, last = Works(self.case_of(programme)), len(programme.heights) - 1
-        states = range(last, len(works.states) if programme.heights[-1] == self._top else last + 1)
-        heights = [works.foundation.lifts[works.states[state].placed - 1].height for state in states]
-        shares = [quick_factor(works, s) / self._targets(h, s > last) for s, h in zip(states, heights, strict=True)]
-        return min(*shares, 2.0) - 1
+    def _solved(self, programme: Programme, state: int) -> tuple[float, float]:
+        """Return the height and the factor of safety of one state of `programme`."""
+        works = Works(self.case_of(programme))
+        return works.foundation.lifts[works.states[state].placed - 1].height, quick_factor(works, state, self.methods)
+
+    def _margin(self, programme: Programme, later: int = 0) -> float:
+        """Return by what share the last lift of `programme`, or the state that is `later` by so many, is too safe."""
+        height, factor = self._factor(programme, len(programme.heights) - 1 + later)
+        return min(factor / self.target(height, later > 0), _AMPLE) - 1
+
+    def _rides_on(self, height: float) -> range:
+        """Return how much later each state is that a lift to `height` must keep safe: itself, and all after the top."""
+        return range(1 + self._later_states * (height == self._top))
 
     def _highest_lift(self, before: Programme) -> Programme | None:
         wait = self._wait_for(_LAST_DEGREE) if before.heights else self._rising[0].start
 
         def margin(height: float) -> float:
-            return self.margin(_extended(before, height, wait))
+            return self._margin(_extended(before, height, wait))
 
-        if margin(self._top) >= 0:
+        if all(self._margin(_extended(before, self._top, wait), later) >= 0 for later in self._rides_on(self._top)):
             return _extended(before, self._top, wait)
         low, high = _on_step(max(before.heights, default=0.0) + HEIGHT_STEP), _on_step(self._top - HEIGHT_STEP)
         if low > high or margin(low) < 0:
@@ -145,16 +158,18 @@ class Planner:
         return _extended(before, height, wait)
 
     def _least_wait(self, before: Programme, height: float) -> float | None:
-        def margin(degree: float) -> float:
-            return self.margin(_extended(before, height, self._wait_for(degree)))
+        def margin(degree: float, later: int) -> float:
+            return self._margin(_extended(before, height, self._wait_for(degree)), later)
 
-        if margin(0.0) >= 0:
-            return 0.0
-        if margin(_LAST_DEGREE) < 0:
-            return None
-        degree = float(brentq(margin, 0.0, _LAST_DEGREE, xtol=_DEGREE_TOLERANCE))
-        while margin(degree) < 0:
-            degree = min(degree + _DEGREE_TOLERANCE, _LAST_DEGREE)
+        degree = 0.0
+        for later in self._rides_on(height):
+            if margin(degree, later) >= 0:
+                continue
+            if margin(_LAST_DEGREE, later) < 0:
+                return None
+            degree = float(brentq(margin, degree, _LAST_DEGREE, (later,), xtol=_DEGREE_TOLERANCE))
+            while margin(degree, later) < 0:
+                degree = min(degree + _DEGREE_TOLERANCE, _LAST_DEGREE)
         return self._wait_for(degree)
 
     def _wait_for(self, degree: float) -> float:
