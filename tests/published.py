@@ -20,11 +20,11 @@ COMPARISONS = {
     "lower bound": "Our lower bound alone, which must not pass it by 3 %: its surface is not the critical one",
 }
 INTRODUCTION = """
-These are factors of safety from the verification manuals of Slide2, RS2 and SLOPE/W. We opened none of the manuals, nor
-the papers behind them. Most sections and their values were read through the
-[xslope](https://github.com/njones61/xslope) project, to which the credit for collecting them belongs; the rest are quoted
-at second hand. The case files are in `tests/verification/sections`. `make test` runs five and `make verify` all, and both
-fail if this page shows other numbers.
+These are factors of safety from the verification manuals of Slide2, RS2 and SLOPE/W. We opened none of the manuals,
+nor the papers behind them. Most sections and their values were read through the
+[xslope](https://github.com/njones61/xslope) project, to which the credit for collecting them belongs; the rest are
+quoted at second hand. The case files are in `tests/verification/sections`. `make test` runs five and `make verify`
+all, and both fail if this page shows other numbers.
 
 Every bracket must also be within 3 %, and every mechanism between its lower side and 10 % above its upper side.
 
@@ -56,7 +56,8 @@ class Section:
     def solved(cls, name):
         case, published = read(name)
         result = tb.bounds(case if case.slices else tb.changed(case, {"slices": {}}))
-        spencer = "spencer_polyline" if published["surface"] == "searched surface" else "spencer"
+        free = published["surface"] == "searched surface" and "spencer_polyline" in result.mechanisms
+        spencer = "spencer_polyline" if free else "spencer"
         by_slices = [result.mechanisms.get(method) for method in ("bishop", spencer)]
         return cls(
             published,
