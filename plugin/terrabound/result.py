@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 
 from terrabound.cases.case import Case
+from terrabound.cases.unit_systems import Units
 from terrabound_mechanisms import __version__
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from terrabound_mechanisms.methods.analysis import Analysis
 
 FORMAT = 1
+_SAME_FAILURE = 0.03  # a mechanism this close to the upper bound describes how the ground fails
 
 Status = Literal["pass", "fail", "undecided"]
 
@@ -43,6 +45,19 @@ class Finding:
         padded = isinstance(self.value, float) and not self.unit and 0.1 <= abs(self.value) < 100
         number = f"{self.value:#.4g}" if padded else readable(self.value)
         return f"{number} {'' if self.value is None else self.unit}".strip()
+
+    def in_units(self, units: Units) -> Finding:
+        """Return this line as it is shown in `units`."""
+        factor, unit = units.unit(self.unit)
+        value, span = self.value, self.span
+        if span is not None:
+            span = (span[0] and span[0] * factor, span[1] and span[1] * factor)
+            value = span_text(*span)
+        elif isinstance(value, str) and factor != 1:
+            value = units.text(f"{value} {self.unit}").removesuffix(f" {unit}")
+        elif isinstance(value, float | int) and factor != 1:
+            value *= factor
+        return Finding(self.key, units.text(self.label), value, unit, units.text(self.standing), span)
 
 
 @dataclass(frozen=True)
@@ -142,6 +157,15 @@ class Result:
     def governing(self) -> Mechanism | None:
         """The mechanism that gives the headline, if there is one."""
         return self.mechanisms.get(self.results.get("governing") or "")
+
+    @property
+    def mechanism_governs(self) -> bool:
+        """Whether the best mechanism is the failure, as far as is known: the bounds have found none clearly worse."""
+        bounds = self.bounds
+        if bounds is None or bounds.upper is None or bounds.quantity not in ("factor_of_safety", "bearing_pressure"):
+            return self.governing is not None
+        value = self.results.get(bounds.quantity)
+        return value is not None and value <= (1 + _SAME_FAILURE) * bounds.upper
 
     @classmethod
     def of(cls, result: Result) -> Self:

@@ -14,9 +14,8 @@ from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.pictures.charts import INK, RED, blank_figure, plain
-from terrabound.pictures.ground import lines_of
 from terrabound.pictures.painters import paint_with_matplotlib
-from terrabound.pictures.scene import Fill, Scene, Stroke
+from terrabound.pictures.scene import Fill, Scene, Stroke, lines_of
 from terrabound.result import Result
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError

@@ -25,7 +25,6 @@ _SUPERSEDED = {
     "required_density": {"nail_force_ratio", "required_density", "required_bond"},
 }
 _NAIL_LINES = {"available_density", "density_governing"}  # they mean nothing without the required density
-_SAME_FAILURE = 0.03  # a mechanism this close to the upper bound describes how the ground fails
 
 
 def with_verdict(result: SomeResult) -> SomeResult:
@@ -101,7 +100,8 @@ def _check(name: str, result: SectionResult) -> Iterator[Check]:
     """Yield the best rigorous bounds on one state of the ground, if anything is required of it."""
     kind = kind_named(result.case.kind)
     required = kind.required(result.case) if isinstance(kind, SectionKind) else None
-    if required is None:
+    # A footing is judged against a pressure, which a table of factors alone does not give.
+    if required is None or (_is_footing(result) and "required_pressure" not in result.results):
         return
     uppers = [
         answer.value
@@ -149,7 +149,7 @@ def _one_headline(result: SectionResult) -> tuple[list[Finding], list[Finding]]:
     obsolete = set(_SUPERSEDED.get(bounds.quantity, ()))
     if bounds.quantity == "factor_of_safety":
         obsolete |= _NAIL_LINES
-    if obsolete and bounds.quantity != "required_density" and not mechanism_governs(result):
+    if obsolete and bounds.quantity != "required_density" and not result.mechanism_governs:
         obsolete.add("governing")
     kept = [line for line in lines if line.key not in obsolete | {"bounds"}]
     named = [line.label for line in (*lines, *result.superseded) if line.key == bounds.quantity]
@@ -158,12 +158,3 @@ def _one_headline(result: SectionResult) -> tuple[list[Finding], list[Finding]]:
         bracket[0], label=label, value=span_text(bounds.lower, bounds.upper), span=(bounds.lower, bounds.upper)
     )
     return [lead, *kept], [*result.superseded, *(line for line in lines if line.key in obsolete)]
-
-
-def mechanism_governs(result: Result) -> bool:
-    """Say whether the best mechanism is the failure, as far as is known: the bounds have found none clearly worse."""
-    bounds = result.bounds
-    if bounds is None or bounds.upper is None or bounds.quantity not in ("factor_of_safety", "bearing_pressure"):
-        return True
-    value = result.results.get(bounds.quantity)
-    return value is not None and value <= (1 + _SAME_FAILURE) * bounds.upper

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, cast
 
 from terrabound.cases.case import Case, SectionCase
+from terrabound.cases.unit_systems import Units
 from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.ground.domain import cut_to
 from terrabound_mechanisms.ground.section import Section
@@ -38,6 +39,10 @@ class Kind(ABC, Generic[SomeCase]):
     @abstractmethod
     def solve(self, case: SomeCase) -> Result:
         """Return the analytical answer."""
+
+    def for_report(self, case: SomeCase) -> SomeCase:
+        """Return the case with whatever else a report should show: methods that are too slow for every `solve`."""
+        return case
 
     @abstractmethod
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
@@ -82,7 +87,7 @@ class SectionKind(Kind[SomeSectionCase]):
     def draw(self, result: Result, model: Model, path: Path) -> None:
         from terrabound.pictures.page import save_scene
 
-        save_scene(self.scene(result, model), path)
+        save_scene(self.scene(result, model), path, Units.of(result.case))
 
     def write_files(self, result: Result, folder: Path) -> None:
         from terrabound_meshes.files.vtk import as_polydata

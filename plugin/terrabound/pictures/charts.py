@@ -18,7 +18,8 @@ INK, RED, BLUE, GREEN, ORANGE, PURPLE, GREY = (
     "#7b8794",
 )
 SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, GREY)
-SOILS = ("#eadfc4", "#d3c3a5", "#cfd8c0", "#e3cdbd", "#c9ccd3", "#dcd6a8", "#c4b5a8", "#d9e2e0")
+SOILS = ("#f1e8d0", "#d5ddc6", "#d3cfdc", "#dcc8b6", "#c8d6de", "#e2dcae", "#c4b5a8", "#e6d0d3")
+VERDICT_COLOURS = {"pass": GREEN, "fail": RED, "undecided": "#9a6700"}
 
 
 def plain(text: str) -> str:

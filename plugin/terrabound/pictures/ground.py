@@ -1,40 +1,60 @@
-"""The marks of a section: cells, layers, reinforcement, water and loads."""
+"""The marks of a section: cells, layers and reinforcement, with what acts on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex, to_rgb
 
-from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, SOILS
-from terrabound.pictures.scene import Cells, ColourScale, Fill, Stroke, arrows
+from terrabound.pictures.charts import GREEN, INK, SOILS
+from terrabound.pictures.loads import crack_marks, earthquake_marks, load_marks, water_marks
+from terrabound.pictures.scene import Cells, ColourScale, Fill, Stroke, lines_of
 from terrabound.result import readable
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.reinforcement import Family
-from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.reinforcement import Bar, Family
+from terrabound_mechanisms.ground.section import Layer, Section
 from terrabound_mechanisms.ground.shapes import edges
+from terrabound_mechanisms.ground.soil import Soil
 from terrabound_meshes.model import Model
 
 _MOST_EDGED_CELLS = 30_000  # past this the edges are all that one would see
+_BOUNDARY, _ANCHOR = "#6b5f4e", "#0b4f6c"
+_SATURATED = 0.93  # darkens a soil under its water table
 
 
-def lines_of(shape: shapely.Geometry) -> list[FloatArray]:
-    """Return the polylines in a shape."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [shapely.get_coordinates(part) for part in parts if shapely.length(part) > 0]
+def soil_text(soil: Soil) -> str:
+    """Return the name and the strength of a soil."""
+    rise = f" + {readable(soil.cohesion_gradient)} kPa/m" * bool(soil.cohesion_gradient)
+    ratio = f", ru {readable(soil.pore_pressure_ratio)}" * bool(soil.pore_pressure_ratio)
+    strength = f"c {readable(soil.cohesion)} kPa{rise.replace('+ -', '− ')}, φ {readable(soil.friction_angle)}°"
+    return f"{soil.name[:22]}: {strength}{ratio}"
+
+
+def layer_colours(layers: Sequence[Layer]) -> list[str]:
+    """Return a colour for each layer. The two parts of a soil that its water table divides are shades of one."""
+    names = [layer.name.removesuffix(", saturated") for layer in layers]
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    return [
+        to_hex(tuple(np.array(to_rgb(SOILS[places[name] % len(SOILS)])) * (1 if name == layer.name else _SATURATED)))
+        for name, layer in zip(names, layers, strict=True)
+    ]
+
+
+def layer_marks(section: Section, filled: bool = True) -> Iterator[Fill]:
+    """Yield each layer in its colour or, unless `filled`, only its entry in the legend."""
+    for layer, colour in zip(section.layers, layer_colours(section.layers), strict=True):
+        label = "" if layer.name.endswith(", saturated") else soil_text(layer.soil)
+        # Triangles, since a layer may have holes.
+        corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(layer.polygon)) if filled else []
+        yield Fill(list(np.reshape(corners, (-1, 4, 2))[:, :3]), colour, label=label, tiled=True)
 
 
 def soil_marks(model: Model) -> list[Cells | Fill]:
     """Return the cells coloured by soil, with a legend entry for each."""
-    soils = list(dict.fromkeys(region.soil or region.name for region in model.regions))
-    colours = {soil: SOILS[index % len(SOILS)] for index, soil in enumerate(soils)}
-    palette = np.array([to_rgb(colours[region.soil or region.name]) for region in model.regions])
-    labels = [
-        s if isinstance(s, str) else f"{s.name[:22]}: c {readable(s.cohesion)} kPa, φ {readable(s.friction_angle)}°"
-        for s in soils
-    ]
-    cells = Cells(model.points, model.corners, palette[model.region], len(model.cells) < _MOST_EDGED_CELLS)
-    return [cells, *(Fill([], colour, label=label) for colour, label in zip(colours.values(), labels, strict=True))]
+    assert model.section is not None
+    palette = np.array([to_rgb(colour) for colour in layer_colours(model.section.layers)])
+    cells = Cells(model.points, model.corners, palette[model.layers], len(model.cells) < _MOST_EDGED_CELLS)
+    return [cells, *layer_marks(model.section, filled=False)]
 
 
 def field_cells(model: Model, scale: ColourScale, values: FloatArray) -> Cells:
@@ -52,28 +72,41 @@ def band_scale(areas: FloatArray, label: str, values: FloatArray) -> ColourScale
 
 def section_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
     """Yield what lies on the cells. `unit` is a length that looks small on the page."""
+    yield from water_marks(section, unit)
     for layer in section.layers:
-        yield Stroke(list(edges(layer.polygon)), GREY, 0.7)
-    for family in section.families:
-        if family.kind == "strips":
-            label = f"{family.name[:22]}: {readable(family.strength)} kPa, homogenised"
-            yield Stroke(_hatching(family, section, unit), GREEN, 0.7, 0.75, label)
-    for kind in ("nail", "sheet"):
-        if bars := [np.array([bar.head, bar.tail]) for bar in section.bars if bar.kind == kind]:
-            yield Stroke(bars, GREEN, 1.5, label=f"{kind}s".capitalize())
-        elif smeared := [family for family in section.families if family.kind == kind]:
-            hatched = [line for family in smeared for line in _hatching(family, section, unit)]
-            yield Stroke(hatched, GREEN, 0.7, label=f"{kind}s, smeared".capitalize())
+        yield Stroke(list(edges(layer.polygon)), _BOUNDARY, 0.7)
     yield Stroke(list(edges(section.outline)), INK, 1.0)
     if firm := [
         line for part in section.boundaries if part.support == "fixed" and not part.cut for line in lines_of(part.line)
     ]:
         yield Stroke(firm, INK, 3.0, label="Firm boundary")
-    if section.water and (table := section.water.line) is not None:
-        left, _, right, _ = shapely.bounds(section.outline)
-        ends = [(min(left, table[0, 0]), table[0, 1]), (max(right, table[-1, 0]), table[-1, 1])]
-        yield Stroke([np.array([ends[0], *table, ends[1]])], BLUE, 1.4, label="Water table")
-    yield from _load_marks(section, unit)
+    yield from crack_marks(section, unit)
+    yield from reinforcement_marks(section, unit)
+    yield from load_marks(section, unit)
+    yield from earthquake_marks(section, unit)
+
+
+def reinforcement_marks(section: Section, unit: float) -> Iterator[Stroke]:
+    """Yield the strips as hatching, and the rows with the facing that they hold."""
+    for family in section.strips:
+        label = f"{family.name[:22]}: {readable(family.strength)} kPa, homogenised"
+        yield Stroke(_hatching(family, section, unit), GREEN, 0.7, 0.75, label)
+    for kind, name in (("nail", "Nails"), ("sheet", "Grids" if section.footing else "Sheets")):
+        if bars := [np.array([bar.head, bar.tail]) for bar in section.bars if bar.kind == kind]:
+            yield Stroke(bars, GREEN, 1.9 if len(bars) < 15 else 1.2, label=name)
+        elif smeared := [family for family in section.families if family.kind == kind]:
+            hatched = [line for family in smeared for line in _hatching(family, section, unit)]
+            yield Stroke(hatched, GREEN, 0.7, label=f"{name}, smeared")
+    if anchors := [bar for bar in section.bars if bar.kind == "anchor"]:
+        yield Stroke([np.array([bar.head, bar.tail]) for bar in anchors], _ANCHOR, 1.1, label="Anchors: free length")
+        yield Stroke([_bonded(bar) for bar in anchors], _ANCHOR, 3.6, label="Anchors: bonded length")
+    if facing := [bar.facing for bar in section.bars if bar.facing is not None and bar.head_strength > 0]:
+        yield Stroke(facing, "#52606d", 3.0, label="Facing")
+
+
+def _bonded(anchor: Bar) -> FloatArray:
+    free = float(np.clip(anchor.bond.stations[0] - anchor.head @ anchor.direction, 0, anchor.length))
+    return np.array([anchor.head + free * anchor.direction, anchor.tail])
 
 
 def _hatching(family: Family, section: Section, unit: float) -> list[FloatArray]:
@@ -82,33 +115,8 @@ def _hatching(family: Family, section: Section, unit: float) -> list[FloatArray]
         return []
     box = shapely.bounds(zone).reshape(2, 2)
     reach, normal = float(np.linalg.norm(box[1] - box[0])), family.direction[::-1] * [-1, 1]
-    middles = box.mean(axis=0) + np.arange(-reach, reach, 0.9 * unit)[:, None] * normal
+    middles = box.mean(axis=0) + np.arange(-reach, reach, max(0.9 * unit, reach / 500))[:, None] * normal
     rulings = shapely.linestrings(
         np.stack([middles - reach * family.direction, middles + reach * family.direction], axis=1)
     )
     return [line for cut in np.atleast_1d(np.asarray(shapely.intersection(rulings, zone))) for line in lines_of(cut)]
-
-
-def _load_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
-    for part in section.boundaries:
-        lines = lines_of(shapely.line_merge(part.line))
-        if part.support.endswith("footing"):
-            rise = np.array([0.0, 0.7 * unit])
-            label = part.support.replace("_", " ").capitalize()
-            yield Fill([np.concatenate([line, line[::-1] + rise]) for line in lines], "#616e7c", label=label)
-            centres = np.array([(line[0] + line[-1]) / 2 for line in lines])
-            yield Stroke(arrows(centres + 3.2 * rise, np.tile(-2.2 * rise, (len(centres), 1)), 0.5 * unit), INK, 2.0)
-    heaviest = max((load.pressure for load in section.loads), default=0.0)
-    for load in section.loads:
-        lines = lines_of(shapely.line_merge(load.line))
-        if load.pressure:
-            rise = np.array([0.0, unit * (0.7 + 0.9 * load.pressure / heaviest)])
-            feet = np.concatenate([_spaced(line, unit) for line in lines])
-            comb = [*arrows(feet + rise, np.tile(-rise, (len(feet), 1)), 0.3 * unit), *(line + rise for line in lines)]
-            yield Stroke(comb, ORANGE, 0.9, label=f"Surcharge {readable(load.pressure)} kPa", marker="$↓$")
-
-
-def _spaced(points: FloatArray, gap: float) -> FloatArray:
-    line = shapely.LineString(points)
-    stations = np.linspace(0, line.length, max(round(line.length / gap), 1) + 1)
-    return shapely.get_coordinates(shapely.line_interpolate_point(line, stations))

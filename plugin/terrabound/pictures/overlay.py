@@ -1,42 +1,111 @@
-"""The mechanisms of a result over a mesh."""
+"""The failure that governs, over the soils and the mesh."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from terrabound.cases.method_names import method_label
+from terrabound.cases.unit_systems import Units
 from terrabound.pictures.charts import INK, ORANGE, PURPLE, RED
-from terrabound.pictures.ground import band_scale, field_cells, section_marks, soil_marks
-from terrabound.pictures.scene import Cells, Fill, Scene, Stroke, arrows
-from terrabound.result import Result
-from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound.pictures.framing import frame, unit_of
+from terrabound.pictures.ground import layer_marks, section_marks, soil_marks
+from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke, arrows, dashed
+from terrabound.result import Finding, Result, SectionResult
+from terrabound_mechanisms.arrays import BoolArray, FloatArray
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.kinematics.mechanism import Mechanism, SlipLine
 from terrabound_meshes.model import Model
+
+_SHEAR, _SHEAR_RANGE = "#f59e0b", 30.0  # the least shear that shows is this many times less than the most
+_MOST_OF_THE_WORK = 0.97  # the cells that do this share of it are the numerical failure
+_FEW_BLOCKS = 6
 
 
 def overlay_scene(result: Result, model: Model, title: str, field: str | None = None) -> Scene:
-    """Return the governing mechanism, with the others faint behind it, over the soils or over a cell field."""
-    tails = [bar.tail for bar in model.section.bars] if model.section else []  # some grip in firm ground
-    seen = np.vstack([model.points.min(axis=0), model.points.max(axis=0), *tails])
-    (left, bottom), (right, top) = seen.min(axis=0), seen.max(axis=0)
-    unit = max(right - left, 1.5 * (top - bottom)) / 42
-    scales = [band_scale(model.areas(), f"{field.capitalize()} (relative)", model.cell_fields[field])] if field else []
-    marks: list[Cells | Fill | Stroke] = [
-        *([field_cells(model, scales[0], model.cell_fields[field])] if field else soil_marks(model))
+    """Return the failure over the soils of `model`. Its cell field `field`, the work of the bounds, glows on them."""
+    section = model.section
+    assert section is not None
+    cells, *legend = soil_marks(model)
+    assert isinstance(cells, Cells)
+    ground: list[Cells | Fill | Stroke] = [cells, *legend]
+    if not field:
+        return _failure_scene(result, section, title, ground)
+    work = model.cell_fields[field]
+    ground = [_glowing(cells, model.areas(), work), *legend, Fill([], _SHEAR, label="Shear in the numerical mechanism")]
+    band = model.centres()[_doing_the_work(model.areas(), work)]
+    scene = _failure_scene(result, section, title, ground, band)
+    if result.mechanism_governs:
+        return scene
+    return replace(scene, marks=[*scene.marks, *_velocity_marks(model, unit_of(scene.window))])
+
+
+def mechanism_scene(result: Result, section: Section, title: str) -> Scene:
+    """Return the governing mechanism over the soils of `section`, which needs no mesh."""
+    return _failure_scene(replace(result, bounds=None), section, title, list(layer_marks(section)))
+
+
+def _failure_scene(
+    result: Result, section: Section, title: str, ground: list[Cells | Fill | Stroke], band: FloatArray | None = None
+) -> Scene:
+    mechanism, deep = result.governing, deep_slip(result)
+    lines = [line.points for line in (*(mechanism.slip_lines if mechanism else ()), *deep)]
+    window = frame(section, lines if band is None else [*lines, band])
+    unit, governs = unit_of(window), band is None or result.mechanism_governs
+    marks = [*ground, *(block_marks(mechanism) if mechanism and band is None else ()), *section_marks(section, unit)]
+    if deep:
+        marks.append(Stroke(dashed([line.points for line in deep], 0.9 * unit), RED, 2.0, label="Deep slip"))
+    if spencer := result.mechanisms.get("spencer"):
+        outer = [line.points for line in spencer.slip_lines if not line.inner]
+        marks.append(Stroke(dashed(outer, 0.4 * unit), PURPLE, 1.0, label="Spencer's surface, for comparison"))
+    if mechanism and governs:
+        marks += mechanism_marks(mechanism, unit)
+    elif mechanism:
+        label = f"Best mechanism ({method_label(mechanism.name)}): less critical"
+        marks.append(Stroke([line.points for line in mechanism.slip_lines], RED, 0.9, 0.7, label))
+    units = Units.of(result.case)
+    subtitle = ";  ".join(brief(line.in_units(units)) for line in _main_lines(result))
+    return Scene(title, subtitle, window, marks, verdict=result.verdict.status if result.verdict else "")
+
+
+def _main_lines(result: Result) -> list[Finding]:
+    lines = [line for line in result.headline if line.key != "verdict" and line.standing]
+    return [
+        *lines[:1],
+        *(line for line in lines[1:] if line.key in ("deep_factor_of_safety", "stage_factor_of_safety")),
     ]
-    if result.governing and not field:
-        marks += block_marks(result.governing)
-    if model.section:
-        marks += section_marks(model.section, unit)
-    others = [m for m in result.mechanisms.values() if m is not result.governing]
-    if lines := [line.points for mechanism in others for line in mechanism.slip_lines]:
-        marks.append(Stroke(lines, PURPLE, 0.9, 0.5, "Other mechanisms"))
-    if result.governing:
-        marks += mechanism_marks(result.governing, unit)
-    shown = [finding for finding in result.headline if finding.standing][:2]
-    subtitle = ";  ".join(f"{finding.label} {finding.text} ({finding.standing.partition(':')[0]})" for finding in shown)
-    return Scene(
-        title, subtitle, (left - unit / 2, bottom - unit / 2, right + unit / 2, top + 2.8 * unit), marks, scales
-    )
+
+
+def brief(finding: Finding) -> str:
+    """Return a line of the headline as a picture gives it."""
+    kind = finding.standing.partition(":")[0]
+    return f"{finding.label} {finding.text} ({'proved bounds' if kind == 'bracket' else kind})"
+
+
+def deep_slip(result: Result) -> Sequence[SlipLine]:
+    """Return the lines of the critical deep slip, where a slide of the surface governs."""
+    deep = result.analyses[0].deep if isinstance(result, SectionResult) else None
+    return deep.answers[deep.governing].at_failure.slip_lines if deep and deep.governing else ()
+
+
+def _doing_the_work(areas: FloatArray, work: FloatArray) -> BoolArray:
+    order = np.argsort(-work)
+    done = np.cumsum((work * areas)[order])
+    return np.asarray(work >= work[order][min(np.searchsorted(done, _MOST_OF_THE_WORK * done[-1]), len(work) - 1)])
+
+
+def _glowing(cells: Cells, areas: FloatArray, work: FloatArray) -> Cells:
+    """Return the soils with the shear laid over them, ever more opaque. The top is set by weight, not by a peak."""
+    order = np.argsort(work)
+    done = np.cumsum((work * areas)[order])
+    if not done[-1] > 0:
+        return cells
+    high = float(work[order][np.searchsorted(done, 0.85 * done[-1])])
+    strength = np.log(np.clip(work / high, 1 / _SHEAR_RANGE, 1.0) * _SHEAR_RANGE) / np.log(_SHEAR_RANGE)
+    hot = ColourScale("", 0.0, 1.0, "YlOrBr").colours(0.3 + 0.4 * strength)
+    opacity = np.minimum(1.5 * strength, 0.95)[:, None]
+    return replace(cells, colours=(1 - opacity) * cells.colours + opacity * hot)
 
 
 def block_marks(mechanism: Mechanism) -> Iterator[Fill]:
@@ -48,21 +117,44 @@ def block_marks(mechanism: Mechanism) -> Iterator[Fill]:
 
 def mechanism_marks(mechanism: Mechanism, unit: float) -> Iterator[Stroke]:
     """Yield the slip lines, and arrows of velocity on a grid inside the blocks."""
-    yield Stroke([line.points for line in mechanism.slip_lines if line.inner], RED, 1.2)
+    inner = [line.points for line in mechanism.slip_lines if line.inner]
+    yield Stroke(inner, RED, 1.2 if len(inner) < 2 * _FEW_BLOCKS else 0.7)
     outer = [line.points for line in mechanism.slip_lines if not line.inner]
-    yield Stroke(outer, RED, 2.0, label=f"Slip line: {mechanism.name}")
+    yield Stroke(outer, RED, 2.0, label=f"Slip line: {method_label(mechanism.name)}")
     tails, velocities = [], []
     for block in mechanism.blocks:
-        shape = shapely.make_valid(shapely.Polygon(block.outline))
+        shape = shapely.make_valid(shapely.Polygon(block.outline)) if len(block.outline) > 2 else shapely.Polygon()
         if shape.is_empty:
             continue
-        low, high = np.reshape(shape.bounds, (2, 2)) / (1.6 * unit)
-        grid = np.mgrid[np.ceil(low[0]) : high[0], np.ceil(low[1] - 0.5) + 0.5 : high[1]].reshape(2, -1).T * 1.6 * unit
+        grid = _grid(shape, unit)
         inside = grid[shapely.contains_xy(shape.buffer(-0.2 * unit), *grid.T)]
-        tails.append(inside if len(inside) else shapely.get_coordinates(shape.point_on_surface()))
-        velocities.append(block.motion.at(tails[-1]))
-    if tails and (fastest := np.linalg.norm(np.concatenate(velocities), axis=1).max()) > 0:
-        vectors = np.concatenate(velocities) * 1.25 * unit / fastest
-        yield Stroke(
-            arrows(np.concatenate(tails) - vectors / 2, vectors, 0.3 * unit), INK, 0.9, label="Velocity", marker="$→$"
-        )
+        if not len(inside) and len(mechanism.blocks) <= _FEW_BLOCKS:
+            inside = shapely.get_coordinates(shape.point_on_surface())
+        if len(inside):
+            tails.append(inside)
+            velocities.append(block.motion.at(inside))
+    if tails:
+        yield from _pointers(np.concatenate(tails), np.concatenate(velocities), unit)
+
+
+def _grid(shape: shapely.Geometry, unit: float) -> FloatArray:
+    gap = 2.0 * unit
+    low, high = np.reshape(shapely.bounds(shape), (2, 2)) / gap
+    return np.asarray(np.mgrid[np.ceil(low[0]) : high[0], np.ceil(low[1] - 0.5) + 0.5 : high[1]].reshape(2, -1).T * gap)
+
+
+def _velocity_marks(model: Model, unit: float) -> Iterator[Stroke]:
+    """Yield the velocity of the numerical mechanism on a grid."""
+    cells = np.asarray(shapely.polygons(model.points[model.corners]))
+    grid = _grid(shapely.multipoints(model.points), unit)
+    inside, holder = shapely.STRtree(cells).query(np.asarray(shapely.points(grid)), predicate="within")
+    yield from _pointers(grid[inside], model.cell_fields["velocity"][holder], unit)
+
+
+def _pointers(middles: FloatArray, velocities: FloatArray, unit: float) -> Iterator[Stroke]:
+    speeds = np.linalg.norm(velocities, axis=1)
+    if speeds.size and speeds.max() > 0:
+        # One small block that races would leave all other arrows too short to see.
+        usual = np.quantile(speeds[speeds > 0.02 * speeds.max()], 0.9)
+        vectors = velocities * 1.3 * unit / np.maximum(speeds, usual)[:, None]
+        yield Stroke(arrows(middles - vectors / 2, vectors, 0.3 * unit), INK, 0.9, label="Velocity", marker="$→$")

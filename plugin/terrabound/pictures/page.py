@@ -1,6 +1,8 @@
 """A scene on a page: title, axes, scale bar, colour bars and legend around the painted marks."""
 
+import io
 import logging
+import math
 import textwrap
 import warnings
 from pathlib import Path
@@ -12,25 +14,29 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from terrabound.pictures.charts import GREY, INK, blank_figure, plain
+from terrabound.cases.unit_systems import SI, Units
+from terrabound.pictures.axis_units import convert_figure
+from terrabound.pictures.charts import GREY, INK, VERDICT_COLOURS, blank_figure, plain
 from terrabound.pictures.opengl import WITHOUT_OPENGL, can_render
 from terrabound.pictures.painters import paint_with_matplotlib, paint_with_pyvista
-from terrabound.pictures.scene import Fill, Scene, Stroke
+from terrabound.pictures.scene import Cells, Dimension, Fill, Scene, Stroke
 
 _WIDTH, _DOTS_PER_INCH, _OVERSAMPLING = 10.0, 160, 2
 _INSET_HEIGHT = 1.7
 _LEGEND_COLUMNS, _LEGEND_ENTRIES = 3, 24
 
 
-def save_scene(scene: Scene, target: Path | BinaryIO) -> None:
-    """Write a scene as a PNG, painted by PyVista where OpenGL works and by matplotlib elsewhere."""
-    figure, axes = _page(scene)
+def save_scene(scene: Scene, target: Path | BinaryIO, units: Units = SI) -> None:
+    """Write a scene as a PNG. One with a mesh is painted by PyVista where OpenGL works, and all else by matplotlib."""
+    figure, axes = _page(scene, units)
+    meshed = any(isinstance(mark, Cells) for mark in scene.marks)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a box stands for the letter; the report has the name
-        if renders := can_render():
+        if renders := meshed and can_render():
             figure.draw_without_rendering()
             box = axes.get_window_extent()
             size = (round(_OVERSAMPLING * box.width), round(_OVERSAMPLING * box.height))
@@ -38,7 +44,8 @@ def save_scene(scene: Scene, target: Path | BinaryIO) -> None:
             image = paint_with_pyvista(scene, size, _OVERSAMPLING * _DOTS_PER_INCH)
             axes.imshow(image, extent=(left, right, bottom, top), aspect=axes.get_aspect())
         else:
-            logging.getLogger("terrabound").warning(WITHOUT_OPENGL)
+            if meshed:
+                logging.getLogger("terrabound").warning(WITHOUT_OPENGL)
             paint_with_matplotlib(scene, axes)
         software = f"Terrabound with {'PyVista' if renders else 'matplotlib'}"
         figure.savefig(
@@ -51,7 +58,14 @@ def save_scene(scene: Scene, target: Path | BinaryIO) -> None:
         )
 
 
-def _page(scene: Scene) -> tuple[Figure, Axes]:
+def scene_png(scene: Scene, units: Units = SI) -> bytes:
+    """Return the PNG of a scene."""
+    buffer = io.BytesIO()
+    save_scene(scene, buffer, units)
+    return buffer.getvalue()
+
+
+def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
     left, bottom, right, top = scene.window
     aspect = scene.aspect or (top - bottom) / (right - left)
     entries = _legend_entries(scene)
@@ -70,8 +84,9 @@ def _page(scene: Scene) -> tuple[Figure, Axes]:
     axes.set(xlabel=scene.axis_labels[0], ylabel=scene.axis_labels[1], aspect=aspect * (right - left) / (top - bottom))
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.tick_params(labelsize=9)
-    axes.set_title(plain(textwrap.fill(scene.subtitle, 115)), fontsize=10, color=INK)
-    figure.suptitle(plain(textwrap.fill(scene.title, 80)), fontsize=13, fontweight="bold", color=INK)
+    _add_headings(figure, axes, scene)
+    for dimension in scene.dimensions:
+        _add_dimension(axes, dimension)
     for x, y, text in scene.notes:
         axes.annotate(
             plain(text), (x, y), xytext=(0, 2), textcoords="offset points", ha="center", va="bottom", fontsize=9
@@ -82,18 +97,40 @@ def _page(scene: Scene) -> tuple[Figure, Axes]:
         )
     if scene.inset:
         scene.inset(figure.add_subplot(grid[1]))
-    if scene.aspect is None:
-        _add_scale_bar(axes, right - left, top - bottom)
+    if scene.aspect is None and not scene.dimensions:
+        _add_scale_bar(axes, right - left, top - bottom, units)
     if entries:
         figure.legend(handles=entries, loc="outside lower center", ncols=_LEGEND_COLUMNS, frameon=False, fontsize=9)
+    convert_figure(figure, units)
     return figure, axes
 
 
-def _add_scale_bar(axes: Axes, width: float, height: float) -> None:
-    first, second, *_ = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, width)
-    bar = AnchoredSizeBar(
-        axes.transData, second - first, f"{second - first:g} m", "lower right", 0.4, 0.6, size_vertical=height / 150
-    )
+def _add_headings(figure: Figure, axes: Axes, scene: Scene) -> None:
+    if scene.title:
+        figure.suptitle(plain(textwrap.fill(scene.title, 80)), fontsize=14, fontweight="bold", color=INK)
+    subtitle = plain(textwrap.fill(scene.subtitle, 85 if scene.verdict else 105))
+    axes.set_title(subtitle, fontsize=11, color=INK, loc="left" if scene.verdict else "center", pad=9)
+    if scene.verdict:
+        badge = {"boxstyle": "round,pad=0.3", "facecolor": VERDICT_COLOURS[scene.verdict], "linewidth": 0}
+        axes.set_title(scene.verdict.upper(), loc="right", fontsize=11, weight="bold", color="white", bbox=badge, pad=9)
+
+
+def _add_dimension(axes: Axes, dimension: Dimension) -> None:
+    start, end = sorted([dimension.start.tolist(), dimension.end.tolist()])  # so that the text is never upside down
+    if dimension.line:
+        style = {"arrowstyle": "<|-|>", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 8}
+        axes.annotate("", end, start, arrowprops=style, annotation_clip=False)
+    angle = math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
+    x, y = (dimension.start + dimension.end) / 2
+    text = axes.text(x, y, dimension.text, rotation=angle, rotation_mode="anchor", ha="center", va="bottom", fontsize=9)
+    text.set_path_effects([withStroke(linewidth=2, foreground="white", alpha=0.7)])
+
+
+def _add_scale_bar(axes: Axes, width: float, height: float, units: Units) -> None:
+    factor, unit = units.unit("m")
+    first, second, *_ = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, width * factor)
+    length, text = (second - first) / factor, f"{second - first:g} {unit}"
+    bar = AnchoredSizeBar(axes.transData, length, text, "lower right", 0.4, 0.9, size_vertical=height / 150)
     bar.patch.set(alpha=0.8, linewidth=0)
     axes.add_artist(bar)
 
@@ -102,7 +139,7 @@ def _legend_entries(scene: Scene) -> list[Artist]:
     entries: dict[str, Artist] = {}
     for mark in scene.marks:
         if isinstance(mark, Fill | Stroke) and mark.label:
-            label = plain(mark.label if len(mark.label) <= 48 else mark.label[:47] + "…")
+            label = plain(mark.label if len(mark.label) <= 56 else mark.label[:55] + "…")
             if isinstance(mark, Fill):
                 entries[label] = Patch(
                     facecolor=(mark.colour, mark.opacity), edgecolor=GREY, linewidth=0.5, label=label

@@ -11,7 +11,7 @@ from terrabound.pictures.opengl import off_screen_plotter
 from terrabound.pictures.scene import Cells, Fill, Scene, Stroke
 from terrabound_mechanisms.arrays import FloatArray
 
-_EDGE_COLOUR, _EDGE_OPACITY, _EDGE_WIDTH = "#3e4c59", 0.35, 0.35
+_EDGE_COLOUR, _EDGE_OPACITY, _EDGE_WIDTH = "#3e4c59", 0.22, 0.3
 
 
 def paint_with_matplotlib(scene: Scene, axes: Axes) -> None:
@@ -25,6 +25,7 @@ def paint_with_matplotlib(scene: Scene, axes: Axes) -> None:
             collection.set(edgecolor=(_EDGE_COLOUR, _EDGE_OPACITY), linewidth=_EDGE_WIDTH * mark.edges)
         elif isinstance(mark, Fill):
             collection = PolyCollection(mark.outlines, facecolors=mark.colour, alpha=mark.opacity, linewidths=0)
+            collection.set_antialiased(not mark.tiled)
         else:
             collection = LineCollection(mark.lines, colors=mark.colour, linewidths=mark.width, alpha=mark.opacity)
         collection.set_zorder(1 + order / len(scene.marks))

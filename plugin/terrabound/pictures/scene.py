@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from matplotlib import colormaps
 from matplotlib.colors import LogNorm, Normalize
 
@@ -34,6 +35,17 @@ class Fill:
     colour: str
     opacity: float = 1.0
     label: str = ""
+    tiled: bool = False  # the outlines are pieces of one shape, with no seam between them
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A dimension line between two points, with `text` along it; or, without the `line`, the text alone."""
+
+    start: FloatArray
+    end: FloatArray
+    text: str
+    line: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +93,25 @@ class Scene:
     inset: Callable[[Axes], None] | None = None  # draws a small chart beside or under the scene
     axis_labels: tuple[str, str] = ("x (m)", "y (m)")
     aspect: float | None = None  # height over width on the page, where the scene is not to be drawn to scale
+    dimensions: Sequence[Dimension] = ()
+    verdict: str = ""  # its status, if there is one
+
+
+def lines_of(shape: shapely.Geometry) -> list[FloatArray]:
+    """Return the polylines in a shape."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [shapely.get_coordinates(part) for part in parts if shapely.length(part) > 0]
+
+
+def dashed(lines: Sequence[FloatArray], dash: float) -> list[FloatArray]:
+    """Return polylines broken into dashes of about that length, since neither VTK nor Gmsh can stipple them."""
+    dashes = []
+    for points in lines:
+        along = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+        count = int(np.clip(round(along[-1] / (1.6 * dash)), 1, 2000))
+        stations = (np.arange(count)[:, None] + np.linspace(0, 0.62, 3)) * along[-1] / (count - 0.38)
+        dashes += list(np.stack([np.interp(stations, along, axis) for axis in points.T], axis=-1))
+    return dashes
 
 
 def arrows(tails: FloatArray, vectors: FloatArray, head: float) -> list[FloatArray]:

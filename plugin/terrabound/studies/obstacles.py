@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from terrabound.cases.method_names import method_label
 from terrabound.kinds.stability.rows import NOT_CROSSED, rows_at
-from terrabound.report.names import method_label
 from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE

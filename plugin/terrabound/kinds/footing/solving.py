@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import spacing_warnings, strip_spacings
 from terrabound.kinds.footing.case import FootingCase
 from terrabound.kinds.pore_fields import pore_field_of
 from terrabound.kinds.stability.results import finite_or_none
 from terrabound.kinds.stability.warnings import doubts
-from terrabound.report.names import method_label
 from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.builders.footing import footing_section, with_footing_strips, with_grids

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from terrabound.cases.unit_systems import Units
 from terrabound.kinds.base import Kind
 from terrabound.kinds.pile.case import PileCase
 from terrabound.kinds.pile.solving import PileResult, solve_pile
@@ -43,7 +44,7 @@ class PileKind(Kind[PileCase]):
         from terrabound.pictures.page import save_scene
 
         case = self.case(result)
-        save_scene(pile_scene(case, result, model, case.title or self.title), path)
+        save_scene(pile_scene(case, result, model, case.title or self.title), path, Units.of(case))
 
     def chapters(self, result: Result) -> list[Chapter]:
         from terrabound.kinds.pile.chapters import pile_chapters

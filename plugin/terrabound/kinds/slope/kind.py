@@ -8,6 +8,7 @@ from terrabound.kinds.base import SectionKind
 from terrabound.kinds.slope.case import SlopeCase
 from terrabound.kinds.slope.solving import solve_slope
 from terrabound.result import Result
+from terrabound_mechanisms.ground.slices import Slices
 
 if TYPE_CHECKING:
     from terrabound.pictures.scene import Scene
@@ -21,6 +22,9 @@ class SlopeKind(SectionKind[SlopeCase]):
 
     def solve(self, case: SlopeCase) -> Result:
         return solve_slope(case)
+
+    def for_report(self, case: SlopeCase) -> SlopeCase:
+        return case if case.slices else case.model_copy(update={"slices": Slices()})
 
     def scene(self, result: Result, model: Model, field: str | None = None) -> Scene:
         scene = super().scene(result, model, field)

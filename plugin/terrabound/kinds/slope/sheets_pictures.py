@@ -32,11 +32,11 @@ def with_tensions(scene: Scene, result: Result) -> Scene:
     label = f"Displacement method: spiral at {millimetres(method['top_displacement'])}"
     marks.append(Stroke([np.array(method["spiral"]["points"])], GREEN, 2.0, label=label))
     marks += _sheet_marks(sheets, scale, (scene.window[2] - scene.window[0]) / 110)
-    factors = [finding for finding in result.headline if "factor of safety" in finding.label.lower()]
+    factors = [finding for finding in result.headline if finding.key == f"{KEY}.factor_of_safety" and finding.standing]
     shown = max(sheets, key=lambda sheet: sheet["tension"])
     return replace(
         scene,
-        subtitle=";  ".join(_briefly(finding) for finding in factors if finding.standing),
+        subtitle=";  ".join([scene.subtitle, *map(_briefly, factors)]),
         marks=marks,
         scales=[*scene.scales, scale],
         inset=(lambda axes: draw_membrane(axes, shown)) if shown["membrane"] else scene.inset,
@@ -97,7 +97,8 @@ def draw_membrane(axes: Axes, sheet: Document) -> None:
         axes.plot(x, y, "o", color=INK, markersize=3)
         axes.annotate(name, (x, y), xytext=(2, -10), textcoords="offset points", fontsize=8)
     axes.set(xlim=(-across, across), ylim=(-up, up), aspect="equal")
-    axes.set_xlabel("mm from A", fontsize=9)
+    axes.set_xlabel("From A (mm)", fontsize=9)
+    axes.set_ylabel("Above A (mm)", fontsize=9)
     axes.tick_params(labelsize=8)
     force = f"{readable(sheet['tension'])} kN/m at {sheet['angle']:.1f}°"
     axes.set_title(f"Membrane of the sheet at {sheet['height']:g} m\n{force}", fontsize=9)
@@ -131,7 +132,7 @@ def profile_chart(method: Document) -> Figure:
     sheets = sorted(method["sheets"], key=lambda sheet: -sheet["height"])
     stride = math.ceil(len(sheets) / _MOST_IN_LEGEND)
     for index, (sheet, shade) in enumerate(zip(sheets, np.linspace(0.85, 0, len(sheets)), strict=True)):
-        label = "" if index % stride else f"{sheet['height']:g} m"
+        label = "" if index % stride else f"{sheet['height']:.4g} m"
         axes.plot(
             sheet["profile"]["distance"], sheet["profile"]["tension"], color=colormaps["plasma"](shade), label=label
         )

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from terrabound.cases.method_names import method_label
 from terrabound.kinds.stability.results import finite_or_none
 from terrabound.kinds.stability.rows import row_results
-from terrabound.report.names import method_label
 from terrabound.result import Finding, readable
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.methods.analysis import Analysis

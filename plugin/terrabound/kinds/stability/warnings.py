@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
-from terrabound.report.names import method_label
 from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE

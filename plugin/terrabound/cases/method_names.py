@@ -15,6 +15,7 @@ _METHODS = {
     "characteristics": "stress characteristics",
     "bishop": "Bishop's method",
     "spencer": "Spencer's method",
+    "spencer_polyline": "Spencer's method on a polyline",
 }
 
 
