@@ -19,6 +19,7 @@ from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.bounds.outcome import Bounds
 
 if TYPE_CHECKING:
+    from terrabound_mechanisms.ground.section import Section
     from terrabound_mechanisms.methods.analysis import Analysis
 
 FORMAT = 1
@@ -202,11 +203,15 @@ class Result:
 class SectionResult(Result):
     """The answer for a plane section, with its `analyses`: one for each combination of factors, the worst first.
 
-    `stages` holds the answer for each earlier state of the works that enters the verdict, under its own case's title.
+    `stages` holds the answer for each other state of the works that enters the verdict, under its own case's title.
     """
 
     analyses: tuple[Analysis, ...] = field(repr=False)
     stages: tuple[SectionResult, ...] = field(default=(), repr=False)
+    characteristic: Section | None = field(default=None, repr=False)  # before partial factors, for the report
+    state: str = ""  # the name of this one among the checks of the verdict
+    also_checked: tuple[str, ...] = ()  # what this kind of case adds to the verdict's two lists
+    also_not_checked: tuple[str, ...] = ()
 
     @property
     def situations(self) -> list[Analysis]:
@@ -238,13 +243,14 @@ def as_json(document: Document) -> str:
 
 def span_text(lower: float | None, upper: float | None) -> str:
     """Return a bracket to four figures, rounded outwards so that it is still one."""
-    low, high = (None if side is None else _outwards(side, up) for side, up in ((lower, False), (upper, True)))
+    low, high = (None if side is None else outwards(side, up) for side, up in ((lower, False), (upper, True)))
     if low is None:
         return "none" if high is None else f"at most {high}"
     return f"at least {low}" if high is None else low if low == high else f"{low} to {high}"
 
 
-def _outwards(value: float, up: bool) -> str:
+def outwards(value: float, up: bool) -> str:
+    """Return a bound to four figures, rounded `up` or down so that it is still one."""
     step = 10.0 ** (math.floor(math.log10(abs(value) or 1.0)) - 3)
     rounded = float((math.ceil(value / step - 1e-9) if up else math.floor(value / step + 1e-9)) * step)
     return f"{rounded:#.4g}" if 0.1 <= abs(rounded) < 100 else readable(rounded)

@@ -1,4 +1,4 @@
-"""The units in which a person reads results. All is computed and filed in kN and m, and converted only as it is shown."""
+"""The units in which a person reads results. All is computed and filed in kN and m, and converted when shown."""
 
 from __future__ import annotations
 

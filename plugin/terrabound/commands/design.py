@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from terrabound.cases.unit_systems import Units
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
@@ -39,4 +40,5 @@ def command(
     if as_json:
         print_document(found.document())
     else:
-        typer.echo(summary(f"{title_of(case)}, for {found.target}", found.headline, found.warnings))
+        units = Units.of(case)
+        typer.echo(summary(f"{title_of(case)}, for {units.text(found.target)}", found.headline, found.warnings, units))

@@ -11,6 +11,7 @@ import typer
 
 from terrabound.cases.case import Case
 from terrabound.cases.keys import parse_setting
+from terrabound.cases.unit_systems import Units
 from terrabound.jobs.loading import load, named_source
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
@@ -63,7 +64,5 @@ def print_result(result: Result, as_document: bool, closing: str = "") -> None:
     if as_document:
         print_document(result.document())
         return
-    left_out = [f"Left out: {name} {reason}" for name, reason in result.skipped.items()]
-    typer.echo(
-        "\n".join([summary(title_of(result.case), result.headline, result.warnings), *left_out, closing]).rstrip()
-    )
+    lines = summary(title_of(result.case), result.headline, result.warnings, Units.of(result.case))
+    typer.echo(f"{lines}\n{closing}".rstrip())

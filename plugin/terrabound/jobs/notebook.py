@@ -6,6 +6,7 @@ from pathlib import Path
 
 import jinja2
 
+from terrabound.cases.unit_systems import Units
 from terrabound.jobs.meshing import mesh
 from terrabound.jobs.solving import title_of
 from terrabound.kinds import kind_named
@@ -13,6 +14,7 @@ from terrabound.kinds.base import SectionKind
 from terrabound.pictures.page import save_scene
 from terrabound.result import Result
 from terrabound_mechanisms.errors import TerraboundError
+from terrabound_meshes.model import Model
 
 _TEMPLATE = """\
 <div>
@@ -20,7 +22,7 @@ _TEMPLATE = """\
 <caption style="text-align: left; font-weight: bold">{{ title }}</caption>
 <thead><tr><th>Result</th><th>Value</th><th>Type of result</th></tr></thead>
 <tbody>
-{% for finding in result.headline %}
+{% for finding in headline %}
 <tr><td>{{ finding.label }}</td><td><b>{{ finding.text }}</b></td><td>{{ finding.standing }}</td></tr>
 {% endfor %}
 </tbody>
@@ -41,24 +43,25 @@ _TEMPLATE = """\
 
 def notebook_html(result: Result) -> str:
     """Return a result of any kind as HTML. Where it cannot be meshed, a note stands in place of the picture."""
-    notes = [f"Warning: {warning}" for warning in result.warnings]
-    notes += [f"Left out: {name} {reason}" for name, reason in result.skipped.items()]
+    units = Units.of(result.case)
+    headline = [finding.in_units(units) for finding in result.headline]
+    notes = [f"Warning: {units.text(warning)}" for warning in result.warnings]
     try:
         picture = base64.b64encode(overlay_png(result)).decode()
     except TerraboundError as error:
         picture = ""
         notes.append(f"There is no picture: {error}")
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(_TEMPLATE)
-    return template.render(title=title_of(result.case), result=result, notes=notes, picture=picture)
+    return template.render(title=title_of(result.case), headline=headline, notes=notes, picture=picture)
 
 
-def overlay_png(result: Result) -> bytes:
-    """Return the picture that `run` writes as `overlay.png`."""
+def overlay_png(result: Result, model: Model | None = None) -> bytes:
+    """Return the picture that `run` writes as `overlay.png`. `model` is the result's mesh, if that is at hand."""
     kind, numerical = kind_named(result.case.kind), result.bounds.model if result.bounds else None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "overlay.png"
         if numerical and isinstance(kind, SectionKind):
-            save_scene(kind.scene(result, numerical, "dissipation"), path)
+            save_scene(kind.scene(result, numerical, "dissipation"), path, Units.of(result.case))
         else:
-            kind.draw(result, mesh(result), path)
+            kind.draw(result, model or mesh(result), path)
         return path.read_bytes()

@@ -6,14 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from terrabound.cases.case import Case
+from terrabound.jobs.notebook import overlay_png
 from terrabound.jobs.solving import solve, title_of
 from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
-from terrabound.pictures.page import save_scene
+from terrabound.kinds.stability.chapters import failure_caption, section_chapters, working_chapters
 from terrabound.report.bounds import bounds_chapters
 from terrabound.report.html import render_report
-from terrabound.result import Result, as_json
+from terrabound.report.parts import Picture
+from terrabound.result import Result, SectionResult, as_json
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_meshes.bounds.outcome import Round
 from terrabound_meshes.cards.neutral import neutral_card
@@ -37,27 +39,38 @@ def run(
     rest is written with a warning. If anything else fails, what `folder` held before is left whole.
     """
     kind = kind_named(case.kind)
-    result = solve(case)
+    result = replace(solve(kind.for_report(case)), case=case)
     with staged(Path(folder), _earlier_files(Path(folder))) as scratch:
-        (_, build), *others = kind.meshes(result).items()
-        model = build()
+        model = next(iter(kind.meshes(result).values()))()  # before the bounds: a refusal of it should come at once
         if bounds and isinstance(kind, SectionKind):
             result = _bracketed(result, progress)
-        collapse = result.bounds._collapse if result.bounds else None
-        _write_mesh(collapse.sampled_on(model) if collapse else model, scratch, "")
-        for name, build_other in others:
-            _write_mesh(build_other(), scratch, f"-{name}")
-        kind.write_files(result, scratch)
-        if collapse and isinstance(kind, SectionKind):
-            collapse.write(scratch / "bounds.vtu")
-            save_scene(kind.scene(result, collapse.on_own_mesh(), "dissipation"), scratch / "overlay.png")
-        else:
-            kind.draw(result, model, scratch / "overlay.png")
-        chapters = [*kind.chapters(result), *bounds_chapters(result.bounds)]
-        report = render_report(result, title_of(case), (scratch / "overlay.png").read_bytes(), chapters)
-        (scratch / "report.html").write_text(report, encoding="utf-8")
-        (scratch / "result.json").write_text(as_json(result.document()), encoding="utf-8")
+        _write(result, model, scratch)
     return result
+
+
+def _write(result: Result, model: Model, folder: Path) -> None:
+    kind = kind_named(result.case.kind)
+    collapse = result.bounds._collapse if result.bounds else None
+    _write_mesh(collapse.sampled_on(model) if collapse else model, folder, "")
+    for name, build in list(kind.meshes(result).items())[1:]:
+        _write_mesh(build(), folder, f"-{name}")
+    kind.write_files(result, folder)
+    if collapse:
+        collapse.write(folder / "bounds.vtu")
+    overlay = overlay_png(result, model)
+    (folder / "overlay.png").write_bytes(overlay)
+    (folder / "report.html").write_text(report_html(result, overlay), encoding="utf-8")
+    (folder / "result.json").write_text(as_json(result.document()), encoding="utf-8")
+
+
+def report_html(result: Result, overlay: bytes) -> str:
+    """Return the report on a result, with the PNG of its `overlay`."""
+    chapters, caption = kind_named(result.case.kind).chapters(result), "The analytical solution over the mesh"
+    if isinstance(result, SectionResult):
+        numerical = [replace(chapter, within="method") for chapter in bounds_chapters(result.bounds)]
+        chapters = [*section_chapters(result), *chapters, *working_chapters(result), *numerical]
+        caption = failure_caption(result)
+    return render_report(result, title_of(result.case), Picture(caption, overlay, wide=True), chapters)
 
 
 def _earlier_files(folder: Path) -> list[str]:

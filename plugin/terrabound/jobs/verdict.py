@@ -76,6 +76,7 @@ def _open_warnings(result: SectionResult) -> list[str]:
 
 def _verdict(result: SectionResult) -> Verdict | None:
     whole = "Bearing capacity" if _is_footing(result) else "The finished works" if result.stages else "Stability"
+    whole = result.state or whole
     states = [(whole, result), *((stage.case.title or "", stage) for stage in result.stages)]
     checks = tuple(check for name, state in states for check in _check(name, state))
     if not checks:
@@ -84,7 +85,9 @@ def _verdict(result: SectionResult) -> Verdict | None:
     reason = _reason(worst, bracketed=_counts(dict(states)[worst.name]))
     if result.stages and worst.name != whole:
         reason += f" ({worst.name[0].lower()}{worst.name[1:]})"
-    return Verdict(checks, reason, tuple(checked(result)), tuple(not_checked(result)))
+    return Verdict(
+        checks, reason, (*checked(result), *result.also_checked), (*not_checked(result), *result.also_not_checked)
+    )
 
 
 def _is_footing(result: SectionResult) -> bool:
@@ -134,7 +137,7 @@ def _reason(check: Check, bracketed: bool) -> str:
     if check.status == "fail":
         return f"an upper bound is below the required {required}"
     if not bracketed:
-        return f"no mechanism fails the required {required}; only `terrabound bounds` can prove a pass"
+        return f"no mechanism is below the required {required}; only the bounds can prove a pass"
     if check.lower is None:
         return f"no lower bound was proved to set against the required {required}"
     return f"the required {required} lies inside the bracket"

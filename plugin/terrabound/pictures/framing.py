@@ -21,17 +21,24 @@ def unit_of(window: Window) -> float:
     return max(right - left, 1.5 * (top - bottom)) / 42
 
 
+def works_of(section: Section) -> FloatArray | None:
+    """Return the points of the footing or of the face, if there is either."""
+    if section.footing is not None:
+        return shapely.get_coordinates(section.footing.line)
+    return section.face.points if section.face else None
+
+
 def frame(section: Section, failure: Sequence[FloatArray], whole: bool = False) -> Window:
-    """Return a window on the face or the footing, the rows and the `failure`, and on what is near; or on the `whole`."""
+    """Return a window on the face or the footing, the rows and the `failure`, and what is near; or the `whole`."""
     ends = np.reshape([(bar.head, bar.tail) for bar in section.bars], (-1, 2))  # some grip in firm ground
     limits = np.vstack([np.reshape(shapely.bounds(section.outline), (2, 2)), ends, *failure])
     low, high = limits.min(axis=0), limits.max(axis=0)
-    works = shapely.get_coordinates(section.footing.line) if section.footing else section.face and section.face.points
+    works = works_of(section)
     if not whole and works is not None:
         points = np.vstack([works, ends, *failure])
         points = np.vstack([points, _near(section, points)])
         reach = _MARGIN * np.ptp(points, axis=0).max()
-        width, height = np.ptp(points, axis=0) + [2 * reach, reach]
+        width, height = np.ptp(points, axis=0) + reach * np.array([2, 1])
         margins = np.array([reach + max(_SLIMMEST * height - width, 0.0) / 2, 0.7 * reach])
         low, high = np.maximum(low, points.min(axis=0) - margins), np.minimum(high, points.max(axis=0) + margins)
         shown = shapely.intersection(section.outline, shapely.box(low[0], low[1], high[0], limits[:, 1].max()))
@@ -61,5 +68,5 @@ def _near(section: Section, points: FloatArray) -> FloatArray:
 
 
 def _pond_level(section: Section, left: float, right: float) -> float:
-    table = section.water and section.water.line
+    table = section.water.line if section.water else None
     return -np.inf if table is None else float(np.interp(np.linspace(left, right, 9), *table.T).max())

@@ -45,7 +45,7 @@ def layer_marks(section: Section, filled: bool = True) -> Iterator[Fill]:
     for layer, colour in zip(section.layers, layer_colours(section.layers), strict=True):
         label = "" if layer.name.endswith(", saturated") else soil_text(layer.soil)
         # Triangles, since a layer may have holes.
-        corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(layer.polygon)) if filled else []
+        corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(layer.polygon) if filled else None)
         yield Fill(list(np.reshape(corners, (-1, 4, 2))[:, :3]), colour, label=label, tiled=True)
 
 

@@ -79,7 +79,7 @@ def _spaced(points: FloatArray, gap: float) -> FloatArray:
 def water_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
     """Yield the water table or the phreatic line, any pond, and each layer's own piezometric line."""
     left, bottom, right, _ = shapely.bounds(section.outline)
-    table, label = section.water and section.water.line, "Water table"
+    table, label = section.water.line if section.water else None, "Water table"
     if section.pore_field is not None:
         table, label = section.pore_field.phreatic_line, "Phreatic line of the pore pressures"
     if table is not None:
@@ -90,7 +90,11 @@ def water_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
         if ponds := [part for part in polygons(pond) if part.area > 0.01 * unit**2]:
             yield Fill([shapely.get_coordinates(part.exterior) for part in ponds], _POND, 0.8, "Free water")
         yield Stroke([line], BLUE, 1.4, label=label)
-    own = {layer.soil.name: line for layer in section.layers if layer.water and (line := layer.water.line) is not None}
+    own = {
+        layer.soil.name: own_line
+        for layer in section.layers
+        if layer.water and (own_line := layer.water.line) is not None
+    }
     for name, line in own.items():
         yield Stroke(dashed([between(line, left, right)], 0.6 * unit), BLUE, 1.2, label=f"Piezometric line: {name}")
 

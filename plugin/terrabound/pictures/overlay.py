@@ -146,7 +146,7 @@ def _grid(shape: shapely.Geometry, unit: float) -> FloatArray:
 def _velocity_marks(model: Model, unit: float) -> Iterator[Stroke]:
     """Yield the velocity of the numerical mechanism on a grid."""
     cells = np.asarray(shapely.polygons(model.points[model.corners]))
-    grid = _grid(shapely.multipoints(model.points), unit)
+    grid = _grid(shapely.MultiPoint(model.points), unit)
     inside, holder = shapely.STRtree(cells).query(np.asarray(shapely.points(grid)), predicate="within")
     yield from _pointers(grid[inside], model.cell_fields["velocity"][holder], unit)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from terrabound.pictures.framing import Window, frame, unit_of
+from terrabound.pictures.framing import Window, frame, unit_of, works_of
 from terrabound.pictures.ground import layer_marks, section_marks
 from terrabound.pictures.scene import Dimension, Scene
 from terrabound.result import readable
@@ -21,7 +21,7 @@ _MOST_DIMENSIONED_LAYERS = 8
 def section_scene(section: Section) -> Scene:
     """Return the ground as the case describes it: every layer, load and row, and the firm ground."""
     marks = landmarks(section)
-    low = shapely.get_coordinates(section.footing.line) if section.footing else section.face and section.face.points
+    low = works_of(section)
     held = [marks]
     if low is not None:
         # Each layer, however deep, under the middle of the works; and some ground round a footing.
@@ -90,7 +90,7 @@ def _dimensions(section: Section, window: Window, unit: float) -> Iterator[Dimen
     for kind in dict.fromkeys(bar.kind for bar in section.bars):
         bars = [bar for bar in section.bars if bar.kind == kind]
         bar = min(bars, key=lambda bar: bar.head[1]) if section.footing else max(bars, key=lambda bar: bar.head[1])
-        dip = np.degrees(np.arcsin(-bar.direction[1]))
+        dip = float(np.degrees(np.arcsin(-bar.direction[1])))
         shift = np.array([0.0, -1.2 * unit if section.footing else 0.3 * unit])
         yield Dimension(bar.head + shift, bar.tail + shift, _metres(bar.length) + f" at {dip:.3g}°" * (dip > 0.05))
     for load in section.loads:

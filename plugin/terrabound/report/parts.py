@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -12,11 +12,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows of raw values, which the report rounds. Units go in the header."""
+    """Rows of raw values, which the report rounds. Units go in the header, as "Height (m)".
+
+    In a `mixed` table each row is another quantity, with its unit in its first cell.
+    """
 
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    mixed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,11 @@ class Picture:
 
     caption: str
     image: Figure | bytes
+    wide: bool = False  # it may fill the width of the page
+
+
+Part = str | Table | Picture
+Place = Literal["section", "ground", "failure", "checks", "method"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,4 +41,10 @@ class Chapter:
     """A heading, followed by paragraphs, tables and pictures in order."""
 
     title: str
-    parts: Sequence[str | Table | Picture]
+    parts: Sequence[Part]
+    within: Place | None = None
+
+    @property
+    def place(self) -> Place:
+        """The part of the report that it is in: by default the checks, or the method if it is called that."""
+        return self.within or ("method" if self.title.partition(":")[0] == "Method" else "checks")

@@ -54,8 +54,8 @@ def test_the_report_stands_alone_and_text_stays_text(folder):
     )
     parser.feed((folder / "report.html").read_text(encoding="utf-8"))
     assert not {"script", "link", "a"} & {tag for tag, _ in tags}
-    assert [attributes["src"][:10] for tag, attributes in tags if tag == "img"] == ["data:image"] * 3
-    assert {MARKUP, "172.8 kPa", "Method", "Warnings", "soil.0.cohesion"} <= set(text)
+    assert [attributes["src"][:10] for tag, attributes in tags if tag == "img"] == ["data:image"] * 4
+    assert {MARKUP, "172.8 kPa", "Method and references", "There are no warnings.", "Cohesion"} <= set(text)
 
 
 def test_a_failed_run_leaves_the_earlier_one_whole(folder, monkeypatch):

@@ -49,7 +49,7 @@ def test_the_five_mechanisms_need_the_known_densities(name):
     assert [result.mechanisms[m].values["required_density"] for m in FIVE] == pytest.approx(densities, rel=5e-5)
     assert [result.mechanisms[m].rigorous for m in FIVE] == [True, True, False, True, True]
     assert result.results["required_density"] == pytest.approx(densities[-1], rel=5e-5)
-    assert (result.mechanisms["circle"].values["limit"] is not None) == (name == "battered")
+    assert (result.mechanisms["circle"].values["at_required_density"]["limit"] == "pole") == (name == "battered")
 
 
 def test_the_required_spacing_and_bond_each_bring_the_wall_to_its_limit():

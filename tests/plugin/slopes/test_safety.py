@@ -34,7 +34,7 @@ def test_gaesslers_means_become_his_design_values():
     assert section.layers[0].soil.friction_angle == pytest.approx(32.728 / 1.1, rel=1e-4)
     assert section.bars[0].bond.values[0] * 1.2 == pytest.approx(24.506 / 1.3, rel=1e-4)
     assert [load.pressure for load in section.loads] == [pytest.approx(26)]
-    values = next(chapter for chapter in KIND.chapters(result) if "design values" in chapter.title).parts[1]
+    values = next(chapter for chapter in KIND.chapters(result) if "design values" in chapter.title).parts[-1]
     assert values.rows[1][1:] == pytest.approx((36, 32.728, 29.753), rel=1e-4)
 
 

@@ -1,31 +1,63 @@
 """The footing's part of the report."""
 
+from collections.abc import Iterator
+
 from terrabound.kinds.footing.case import FootingCase
 from terrabound.report.parts import Chapter, Table
 from terrabound.report.strength import strength_chapters
 from terrabound.result import Result
+from terrabound_mechanisms.safety.footings import SETS, required_pressure
+from terrabound_mechanisms.safety.inputs import FootingSafety
 
-_METHOD = (
-    "A wedge sinks with the footing and pushes aside a log-spiral fan and a rising wedge on each side. The bearing "
-    "pressure is found from the rates of work over this field, and is made least over the angles of the wedges. "
-    "With associated flow it is an upper bound: the ground carries no more, and may carry less."
+_BOUND = (
+    "The bearing pressure is the vertical load at collapse over the full width, in plane strain. With associated flow "
+    "each mechanism gives an upper bound on it: the ground carries no more, and may carry less. It includes no factor "
+    "of safety and says nothing of settlement."
 )
-_LAYERS = (
-    "Prandtl's field needs one friction angle, so it stays above any layer that has another. A block that turns with "
-    "the footing on a log-spiral, and can cross all layers, is searched beside it."
-)
+_METHODS = {
+    "prandtl": (
+        "In Prandtl's field a wedge sinks with the footing and pushes aside a log-spiral fan and a rising wedge on "
+        "each side. The pressure follows from the rates of work, and is made least over the angles of the wedges. The "
+        "field needs one friction angle, so it stays above any layer that has another."
+    ),
+    "spiral": "A block that turns with the footing on a log-spiral can cross all layers, and is searched beside it.",
+    "characteristics": (
+        "The method of stress characteristics integrates equilibrium and yield along the slip lines, with the soil's "
+        "weight. Its net is refined until the pressure settles, and the remaining error is added to it."
+    ),
+}
 _EXACT = (
     "For this clay the stress field of de Buhan and Salençon (1990) carries the same pressure, "
     "(π + 2) c + q + (1 + k) σ0, so the value is exact for the homogenised ground."
 )
-_NO_MARGIN = (
-    "The value is a collapse pressure in plane strain. It includes no factor of safety and says nothing of settlement."
-)
 
 
 def footing_chapters(case: FootingCase, result: Result) -> list[Chapter]:
-    """Return the method, the mechanisms, and the strength of each reinforced layer."""
-    paragraphs = [_METHOD, *[_LAYERS] * (len(case.soil) > 1), *[_EXACT] * result.results["exact"], _NO_MARGIN]
-    rows = [(name, m.values["bearing_pressure"], "upper bound") for name, m in result.mechanisms.items()]
-    table = Table("Mechanisms", ("Mechanism", "Bearing pressure (kPa)", "Type of result"), rows)
-    return [Chapter("Method", [*paragraphs, table]), *strength_chapters(case.soil, case.strips)]
+    """Return the load to reach, the strength of each reinforced layer, and the method."""
+    methods = [text for name, text in _METHODS.items() if name in result.mechanisms]
+    return [
+        *(_load_chapters(case.safety, case.footing.width) if case.safety else ()),
+        *strength_chapters(case.soil, case.strips),
+        Chapter("Method", [_BOUND, *methods, *[_EXACT] * result.results["exact"]]),
+    ]
+
+
+def _load_chapters(safety: FootingSafety, width: float) -> Iterator[Chapter]:
+    names = ("DA1-1", "DA1-2") if safety.factors == "DA1" else (safety.factors,)
+    sets, pressure = [SETS[name] for name in names], safety.pressure(width)
+    rows = [
+        ("Applied load (kN/m)", *[pressure * width] * len(sets)),
+        ("Applied pressure (kPa)", *[pressure] * len(sets)),
+    ]
+    if safety.factors != "none":
+        variable = 1.0 if safety.variable_share is None else safety.variable_share
+        rows += [
+            ("Share of it that is variable", *[variable] * len(sets)),
+            ("Factor on the permanent part", *(each.permanent for each in sets)),
+            ("Factor on the variable part", *(each.variable for each in sets)),
+            ("Factor on the resistance", *(each.resistance for each in sets)),
+        ]
+    reached = [required_pressure(safety.model_copy(update={"factors": name}), width) for name in names]
+    rows += [("Required factor", *[safety.required or 1.0] * len(sets)), ("Bearing pressure to reach (kPa)", *reached)]
+    header = ("Quantity", *(names if safety.factors != "none" else ("Value",)))
+    yield Chapter("The load to reach", [Table("", header, rows, mixed=True)])

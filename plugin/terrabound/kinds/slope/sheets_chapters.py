@@ -53,7 +53,7 @@ def method_chapter(method: Document) -> Chapter:
     if method["tie_back_tensions"]:
         limit = method["at_limit"]["tensions"] if method["at_limit"] else [None] * len(sheets)
         columns = ([s["height"] for s in sheets], method["tensions"], limit, method["tie_back_tensions"])
-        names = ("Height (m)", at.capitalize(), "At a factor of 1", "Tie-back wedge")
-        parts += [_TIE_BACK, Table("Tensions compared, in kN/m", names, list(zip(*columns, strict=True)))]
+        names = ("Height (m)", f"{at.capitalize()} (kN/m)", "At a factor of 1 (kN/m)", "Tie-back wedge (kN/m)")
+        parts += [_TIE_BACK, Table("Tensions compared", names, list(zip(*columns, strict=True)))]
     parts.append(Picture("Tension against height", comparison_chart(method)))
     return Chapter("Displacement method", parts)

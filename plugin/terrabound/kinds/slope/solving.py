@@ -39,6 +39,7 @@ def solve_slope(case: SlopeCase) -> SectionResult:
         skipped=worst.skipped,
         warnings=(*stability_warnings(worst_first), *_input_warnings(case, worst)),
         notes=tuple(stability_notes(worst_first)),
+        characteristic=section,
         analyses=worst_first,
     )
     if dug := list(excavations(case, section)):

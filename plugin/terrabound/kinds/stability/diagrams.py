@@ -32,6 +32,12 @@ FORCES = {
 """The label and the colour of each force, in the order in which the polygon takes them."""
 
 
+def has_polygon(state: CriticalMechanism) -> bool:
+    """Say whether a mechanism is of one or two rigid bodies, with the forces on each."""
+    shaped = (len(state.blocks), len(state.slip_lines)) in ((1, 1), (2, 3)) and "chord_angles" in state.values
+    return shaped and all(block.forces and all(x.name in FORCES for x in block.forces) for block in state.blocks)
+
+
 def mechanism_figure(state: CriticalMechanism) -> Figure:
     """Return the blocks of a state in equilibrium, their velocities, and the closed polygon of the forces on each."""
     figure = blank_figure(9.0, 3.9)
