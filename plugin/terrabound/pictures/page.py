@@ -25,7 +25,7 @@ from terrabound.pictures.opengl import WITHOUT_OPENGL, can_render
 from terrabound.pictures.painters import paint_with_matplotlib, paint_with_pyvista
 from terrabound.pictures.scene import Cells, Dimension, Fill, Scene, Stroke
 
-_WIDTH, _DOTS_PER_INCH, _OVERSAMPLING = 10.0, 160, 2
+_WIDTH, _DOTS_PER_INCH, _OVERSAMPLING = 9.0, 175, 2
 _INSET_HEIGHT = 1.7
 _LEGEND_COLUMNS, _LEGEND_ENTRIES = 3, 24
 
@@ -71,7 +71,7 @@ def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
     entries = _legend_entries(scene)
     under = scene.inset is not None and scene.aspect is None and aspect < 0.6  # beside a wide scene it would shrink it
     across = (_WIDTH - 0.9 - len(scene.scales)) * (0.72 if scene.inset and not under else 1)
-    drawn = min(max(aspect * across, 1.8), 6.5)
+    drawn = min(max(aspect * across, 1.8), 6.0 if scene.aspect else 5.0)
     height = drawn + 1.3 + 0.22 * -(-len(entries) // _LEGEND_COLUMNS) + (_INSET_HEIGHT + 1) * under
     figure = blank_figure(_WIDTH, height)
     figure.set_dpi(_DOTS_PER_INCH)
@@ -108,7 +108,7 @@ def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
 def _add_headings(figure: Figure, axes: Axes, scene: Scene) -> None:
     if scene.title:
         figure.suptitle(plain(textwrap.fill(scene.title, 80)), fontsize=14, fontweight="bold", color=INK)
-    subtitle = plain(textwrap.fill(scene.subtitle, 85 if scene.verdict else 105))
+    subtitle = plain(textwrap.fill(scene.subtitle, 75 if scene.verdict else 95))
     axes.set_title(subtitle, fontsize=11, color=INK, loc="left" if scene.verdict else "center", pad=9)
     if scene.verdict:
         badge = {"boxstyle": "round,pad=0.3", "facecolor": VERDICT_COLOURS[scene.verdict], "linewidth": 0}

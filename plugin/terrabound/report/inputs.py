@@ -21,6 +21,7 @@ _US_UNITS = {
 }
 _SI_UNITS = {"yield_strength": (1e-3, "MPa"), "hole_diameter": (1e3, "mm"), "bar_diameter": (1e3, "mm")}
 _WORDS = {"youngs_modulus": "Young's modulus", "poissons_ratio": "Poisson's ratio", "x": "x", "reduce": "F divides"}
+_SETTINGS = ("mesh", "bounds", "reliability")  # they come after the ground
 _SYMBOLS = str.maketrans("23", "²³")
 _TYPED_DIGITS, _CONVERTED_DIGITS = 9, 5
 
@@ -29,7 +30,7 @@ def input_tables(table: Input, units: Units, heading: str = "Case") -> Iterator[
     """Yield the values of `table`, defaults included, and then the tables inside it."""
     rows: list[tuple[str, str]] = []
     inner: list[PrintedTable] = []
-    for name, key in describe(type(table)).items():
+    for name, key in sorted(describe(type(table)).items(), key=lambda item: item[0] in _SETTINGS):
         value, label = getattr(table, name), _WORDS.get(name) or capitalised(name.replace("_", " "))
         title = label if heading == "Case" else f"{heading}: {label.lower()}"
         if isinstance(value, Input):

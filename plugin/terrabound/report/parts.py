@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -46,5 +47,5 @@ class Chapter:
 
     @property
     def place(self) -> Place:
-        """The part of the report that it is in: by default the checks, or the method if it is called that."""
-        return self.within or ("method" if self.title.partition(":")[0] == "Method" else "checks")
+        """The part of the report that it is in: by default the checks, or the method if its title starts with that word."""
+        return self.within or ("method" if re.match(r"Method\b", self.title) else "checks")

@@ -32,11 +32,12 @@ def with_tensions(scene: Scene, result: Result) -> Scene:
     label = f"Displacement method: spiral at {millimetres(method['top_displacement'])}"
     marks.append(Stroke([np.array(method["spiral"]["points"])], GREEN, 2.0, label=label))
     marks += _sheet_marks(sheets, scale, (scene.window[2] - scene.window[0]) / 110)
-    factors = [finding for finding in result.headline if finding.key == f"{KEY}.factor_of_safety" and finding.standing]
+    lines = [finding for finding in result.headline if finding.standing and finding.key != "verdict"]
+    factors = [*lines[:1], *(finding for finding in lines[1:] if finding.key == f"{KEY}.factor_of_safety")]
     shown = max(sheets, key=lambda sheet: sheet["tension"])
     return replace(
         scene,
-        subtitle=";  ".join([scene.subtitle, *map(_briefly, factors)]),
+        subtitle=";  ".join(map(_briefly, factors)),
         marks=marks,
         scales=[*scene.scales, scale],
         inset=(lambda axes: draw_membrane(axes, shown)) if shown["membrane"] else scene.inset,

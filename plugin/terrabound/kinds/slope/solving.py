@@ -9,7 +9,7 @@ from terrabound.kinds.slope.section import section_of
 from terrabound.kinds.slope.stages import Excavation, excavations
 from terrabound.kinds.stability.results import finite_or_none, mechanisms_of, nail_results
 from terrabound.kinds.stability.solving import stability_headline, stability_results
-from terrabound.kinds.stability.warnings import stability_notes, stability_warnings
+from terrabound.kinds.stability.warnings import safety_warnings, stability_notes, stability_warnings
 from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.builders.nail_layout import available_density
@@ -59,11 +59,7 @@ def _analyses(case: SlopeCase, section: Section) -> list[Analysis]:
 def _input_warnings(case: SlopeCase, analysis: Analysis) -> Iterator[str]:
     if case.slope.mechanisms is not None and analysis.answers:
         yield f"Only {', '.join(analysis.answers)} searched, as slope.mechanisms asks. Another may be more critical."
-    if case.safety.factors == "GEC7" and (case.safety.required or 1.0) > 1:
-        yield (
-            f"GEC7 has already divided the soil's strength by its overall factor, so the required "
-            f"{case.safety.required:g} comes on top of that. To change the overall factor, use safety.own."
-        )
+    yield from safety_warnings(case.safety)
     yield from analysis.section.notes
     yield from spacing_warnings(strip_spacings(case.strips), analysis.section.size, "the height")
     yield from layering_warnings(case.soil)

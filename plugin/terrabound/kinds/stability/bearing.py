@@ -57,6 +57,7 @@ def bearing_result(
         skipped=analysis.skipped,
         warnings=() if exact else tuple(doubts(analysis)),
         analyses=(analysis,),
+        characteristic=section,
         stages=(solve(_first_combination(case)),) if safety and safety.factors == "DA1" else (),
     )
 

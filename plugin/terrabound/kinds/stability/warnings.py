@@ -8,6 +8,7 @@ from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE
+from terrabound_mechanisms.safety.inputs import Safety
 
 _CUT_SHORT = {
     "reach": "ends as far from the face as the search goes, and a larger one may be worse. Give slope.firm_depth, or "
@@ -29,6 +30,15 @@ def stability_warnings(analyses: Sequence[Analysis]) -> Iterator[str]:
             yield from _nails(max(analyses, key=lambda each: (each.density_multiple, each.bond_multiple)))
         yield from _outcome(worst, worst.governing)
     yield from doubts(worst)
+
+
+def safety_warnings(safety: Safety) -> Iterator[str]:
+    """Yield what is legal in `[safety]` but may not be meant."""
+    if safety.factors == "GEC7" and (safety.required or 1.0) > 1:
+        yield (
+            "GEC7 has already divided the soil's strength by its overall factor, so the required "
+            f"{safety.required:g} comes on top of that. To change the overall factor, use safety.own."
+        )
 
 
 def doubts(analysis: Analysis) -> Iterator[str]:
