@@ -47,9 +47,9 @@ def test_anything_else_is_an_upper_bound():
     assert 14.75 < pressure([(1, 0, 30)]) < 2 * 14.75
 
 
-def work_balance(result):
+def work_balance(result, mechanism):
     """The bearing pressure from the drawn field alone: finite differences, and the work of the weight itself."""
-    case, mechanism = result.case, result.governing
+    case = result.case
     floors = np.cumsum([soil.thickness or np.inf for soil in case.soil])
     shapes = [shapely.Polygon(block.outline) for block in mechanism.blocks]
 
@@ -107,18 +107,18 @@ def work_balance(result):
 
 
 @pytest.mark.parametrize(
-    ("soil", "more", "governing"),
+    ("soil", "more", "name"),
     [
         ([(18, 5, 25)], {}, "prandtl"),
         ([(17, 30, 10, 0.8), (21, 8, 10)], {"water": {"table": [[0, -0.5], [1, -0.5]]}}, "prandtl"),
         ([(19, 0, 35, 1), (17, 12, 0)], {"water": {"table": [[0, -0.5], [1, -0.5]]}}, "spiral"),
     ],
 )
-def test_value_is_the_work_of_the_field_that_is_drawn(soil, more, governing):
+def test_value_is_the_work_of_the_field_that_is_drawn(soil, more, name):
     strips = [{"strength": 15, "inclination": 25, "compression_ratio": 0.3}, {"strength": 5, "inclination": -70}]
     result = solve(soil, strips, 12, **more)
-    assert result.results["governing"] == governing
-    assert work_balance(result) == pytest.approx(result.results["bearing_pressure"], rel=3e-3)
+    mechanism = result.mechanisms[name]
+    assert work_balance(result, mechanism) == pytest.approx(mechanism.values["bearing_pressure"], rel=3e-3)
 
 
 def test_the_turning_block_is_fellenius_circle_in_clay():
@@ -128,6 +128,9 @@ def test_the_turning_block_is_fellenius_circle_in_clay():
 
 
 def test_splitting_mirroring_and_scaling_change_nothing():
+    def pressure(*arguments, **options):
+        return solve(*arguments, **options).mechanisms["prandtl"].values["bearing_pressure"]
+
     strips = {"strength": 20, "inclination": 20}
     whole = pressure([(18, 5, 28)], [strips])
     assert pressure([(18, 5, 28, 1.3), (18, 5, 28)], [strips]) == pytest.approx(whole, rel=1e-6)

@@ -1,5 +1,11 @@
 """Its rows of the table of methods."""
 
+from terrabound_mechanisms.methods.blocks.analysis import solve_blocks
+from terrabound_mechanisms.methods.blocks.critical_blocks import NAME
+from terrabound_mechanisms.methods.blocks.scope import BLOCK_FEATURES
 from terrabound_mechanisms.methods.method import Method
 
-BLOCK_METHODS: tuple[Method, ...] = ()
+BLOCK_METHODS = (
+    Method(NAME, "factor_of_safety", True, BLOCK_FEATURES, lambda section: None, solve_blocks),
+    Method(NAME, "bearing_pressure", True, BLOCK_FEATURES, lambda section: None, solve_blocks),
+)

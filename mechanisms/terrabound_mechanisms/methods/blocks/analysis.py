@@ -1,0 +1,151 @@
+"""The `blocks` method: the worst mechanism of rigid blocks in any section, and what it needs of the nails."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.domain import cut_to, domain_of
+from terrabound_mechanisms.ground.reinforcement import Bar, Family
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.methods.answer import Answer, Answers
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
+from terrabound_mechanisms.methods.blocks.check import Checked
+from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_blocks
+from terrabound_mechanisms.methods.blocks.demand import Demand
+from terrabound_mechanisms.methods.blocks.layout import Layout
+from terrabound_mechanisms.methods.blocks.scope import already_exact, symmetric_half
+from terrabound_mechanisms.methods.blocks.search import Search
+from terrabound_mechanisms.methods.blocks.settling import settled
+
+_GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and must not be hemmed in
+_AS_GOOD = 0.004  # of the value: so much is given up for a mechanism with fewer blocks
+_IN_THE_RUNNING = 1.05  # times the best layout: a variant above this is not sharpened
+
+
+class _Variant(NamedTuple):
+    """One way of the earthquake, and one side for the sheets to stay with."""
+
+    section: Section
+    search: Search
+
+
+class _Found(NamedTuple):
+    variant: _Variant
+    layout: Layout
+    checked: Checked
+
+
+def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]) -> Answers:
+    """Return the least factor of safety or bearing pressure of rigid blocks: a rigorous upper bound."""
+    if reason := already_exact(section, earlier):
+        return {NAME: reason}
+    known = sorted((each for each in earlier.values() if 0 < each.value < math.inf), key=lambda each: each.value)
+    slips = [line.points for each in known[:1] for line in each.at_failure.slip_lines if not line.inner]
+    rival = known[0].value if known else math.inf
+    start = _first_demand(section, rival)
+    part = cut_to(section, domain_of(section, np.concatenate([np.empty((0, 2)), *slips]), _GROWTH))
+    variants = list(_variants(part, slips, start))
+    found = _worst(variants, start, rival)
+    if isinstance(found, str):
+        return {NAME: found}
+    answer = Answer(found.checked.demand.outcome, critical_blocks(found.variant.section, found.checked))
+    if not section.footing and _nails(section):
+        answer = _with_nails(
+            answer, variants, max((each.density_multiple or 0.0 for each in earlier.values()), default=0.0)
+        )
+    return {NAME: answer}
+
+
+def _first_demand(section: Section, rival: float) -> Demand:
+    if not section.footing:
+        return Demand("factor_of_safety", 1.0).near(rival)
+    stress = max(layer.soil.cohesion + layer.soil.unit_weight * section.size for layer in section.layers)
+    return Demand("bearing_pressure", 5 * stress or 1.0).near(rival)
+
+
+def _variants(section: Section, slips: list[FloatArray], start: Demand) -> Iterator[_Variant]:
+    for seismic in (section.seismic, -section.seismic)[: 1 + section.seismic_reverses]:
+        shaken = replace(section, seismic=seismic, seismic_reverses=False)
+        half = symmetric_half(shaken)
+        ground = BlockGround(half or shaken, sheets_above=True, half=bool(half))
+        yield _Variant(shaken, Search(ground, slips, start))
+        # In a wall it hardly matters on which face of a sheet the soil slips. Under a fill or a footing it does.
+        if any(bar.interface for bar in section.bars) and (section.footing or ground.rows_between_soils):
+            yield _Variant(
+                shaken, Search(BlockGround(ground.section, sheets_above=False, half=bool(half)), slips, start)
+            )
+
+
+def _worst(variants: Sequence[_Variant], start: Demand, rival: float) -> _Found | str:
+    """Return the worst mechanism that passes the check, or why there is none."""
+    layouts = [(variant, layout) for variant in variants if (layout := variant.search.layout(start)) is not None]
+    failing = [(variant, layout) for variant, layout in layouts if layout.demand.outcome < math.inf]
+    if not failing:
+        return _NOTHING_FAILS if layouts else "has no admissible shape in this section"
+    least = min(layout.demand.value for _, layout in failing)
+    forms = [
+        (variant, form)
+        for variant, layout in failing
+        if layout.demand.value <= _IN_THE_RUNNING * least
+        for form in variant.search.sharpened(layout, rival)
+    ]
+    least = min(form.demand.value for _, form in forms)
+    forms.sort(key=lambda each: (max(each[1].demand.value, least * (1 + _AS_GOOD)), len(each[1].lines)))
+    fault = ""
+    for variant, form in forms:
+        checked = settled(variant.section, variant.search.ground, form)
+        if isinstance(checked, Checked):
+            return _Found(variant, form, checked)
+        fault = fault or checked
+    return f"found a mechanism at about {least:.4g} that failed its check, since {fault}. The ground may be that weak"
+
+
+_NOTHING_FAILS = "finds no mechanism that fails"
+
+
+def _nails(section: Section) -> list[Bar | Family]:
+    both: list[Bar | Family] = [*section.bars, *section.families]
+    return [each for each in both if each.kind == "nail"]
+
+
+def _with_nails(answer: Answer, variants: Sequence[_Variant], known: float) -> Answer:
+    """Add the multiples of the nails' resistance and of their bond that blocks need. Others need the `known` one."""
+    rival = 1 / known if known else math.inf
+    found = _worst(variants, Demand("nail_density", 1.0).near(rival), rival)
+    if isinstance(found, str):
+        note = {} if found == _NOTHING_FAILS else {"density_note": f"For the nail density, blocks {found}."}
+        return replace(
+            answer,
+            at_failure=replace(answer.at_failure, values=answer.at_failure.values | note),
+            density_multiple=0.0,
+            bond_multiple=0.0,
+        )
+    section, density = found.variant.section, _multiple(found.checked)
+    capped = any(min(each.strength, each.head_strength) < math.inf for each in _nails(section))
+    bond = _bond_multiple(found, density) if capped and 0 < density < math.inf else density
+    return replace(
+        answer,
+        density_multiple=density,
+        bond_multiple=bond,
+        at_required_density=critical_blocks(section, found.checked),
+    )
+
+
+def _multiple(checked: Checked) -> float:
+    return 1 / checked.demand.outcome if checked.demand.outcome else math.inf
+
+
+def _bond_multiple(found: _Found, density: float) -> float:
+    """Return the bond that is needed with the bars as they are, from the mechanism that needs the most density."""
+    section, search = found.variant
+    layout = search.refined(replace(found.layout, demand=Demand("nail_bond", found.layout.demand.value)))
+    checked = settled(section, search.ground, layout) if layout.demand.outcome < math.inf else ""
+    # More bond alone does no more than more of everything, so that is the least that can be needed.
+    at_least = density if density >= 1 else 0.0
+    return max(_multiple(checked), at_least) if isinstance(checked, Checked) else at_least

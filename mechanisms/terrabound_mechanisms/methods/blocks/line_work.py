@@ -1,0 +1,229 @@
+"""The rates of work on lines, for one unit of each line's mode (Smith and Gilbert 2007).
+
+The velocity at a point is the sum of the jumps straight below it. So the work of the weight is that of each line's
+jump on the column of soil above the line, and no block need be known. Pore pressure works on a line's opening.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.plane import as_complex, as_points
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
+from terrabound_mechanisms.methods.blocks.demand import Demand
+from terrabound_mechanisms.methods.blocks.geometry import Segments, crossings, gauss_pairs, split, sums, within
+from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
+from terrabound_mechanisms.methods.blocks.outline import column_above, crack_pressure
+from terrabound_mechanisms.methods.blocks.reinforcement import smeared_families
+
+_LEAST_STRESS = 0.02  # of the typical one, so that no line counts for nothing in the scale of a mechanism
+_TRACE = 1e-7
+_BESIDE_A_FOOTING = 0.01  # the weight of the soil's resistance in the scale, which is mainly the footing's work
+_PIECES_IN_A_SIZE = 4  # for fields whose kinks are not known
+
+
+class Pulls(NamedTuple):
+    """Forces of reinforcement, each of which resists only while the jump at its point has a part along it."""
+
+    line: IntArray
+    point: ComplexArray
+    force: ComplexArray
+    of_nails: BoolArray
+
+
+class LineForces(NamedTuple):
+    """What works on the jump of each line. Moments are about its start."""
+
+    driving: tuple[ComplexArray, FloatArray]
+    cohesion: tuple[ComplexArray, FloatArray]  # at full strength
+    footing: tuple[ComplexArray, FloatArray]  # of a unit bearing pressure
+    pulls: Pulls
+    pressing: FloatArray  # kN/m: roughly the effective normal force
+
+
+class Columns(NamedTuple):
+    """The lines as columns of a linear program."""
+
+    rows: IntArray  # (lines, entries)
+    entries: FloatArray
+    cost: FloatArray  # dissipation less the work of the loads
+    scale: FloatArray  # a rough resistance, by which mechanisms are compared
+
+
+def line_forces(ground: BlockGround, lines: Lines, demand: Demand, chords: int) -> LineForces:
+    """Integrate along lines. A spiral is taken as so many `chords`."""
+    section, count = ground.section, len(lines)
+    whose, straight = _chords(ground, lines, demand, chords)
+    piece_of, pieces = split(straight, crossings(straight, ground.kinks))
+    points, steps = gauss_pairs(pieces)
+    line = np.repeat(whose[piece_of], 2)
+    arms, material = (points - lines.start[line]).conj(), lines.material[line]
+
+    def resultant(forces: ComplexArray, couples: FloatArray | float = 0.0) -> tuple[ComplexArray, FloatArray]:
+        return sums(line, forces, count), np.bincount(line, (arms * forces).imag + couples, count).astype(float)
+
+    weight, height = column_above(section, points)
+    cohesion, pore_pressure = _strength(ground, material, points, steps)
+    column = weight * steps.real * as_complex(section.acceleration)
+    driving = resultant(column + 1j * steps * pore_pressure, -section.seismic * height * steps.real)
+    # A hinge opens without slip, which in soil takes the tension c cot φ, and on a contact nothing.
+    friction = ground.frictions(lines, demand) * demand.reduction
+    tension = np.divide(1j, friction, out=np.zeros(count, dtype=complex), where=ground.in_soil(lines) & (friction > 0))
+    resisting = resultant(cohesion * steps * np.where(lines.mode == SLIP, lines.sense, tension)[line])
+    stress = np.maximum(weight - pore_pressure, 0.0) + _LEAST_STRESS * ground.stress
+    pulls = [
+        *_row_pulls(ground, lines, whose, straight, demand),
+        *_smeared_pulls(ground, line, material, points, steps, demand),
+    ]
+    footing = _add_surface_loads(ground, lines, driving)
+    pressing = np.bincount(line, stress * np.abs(steps), count).astype(float)
+    return LineForces(driving, resisting, footing, Pulls(*map(np.concatenate, zip(*pulls, strict=True))), pressing)
+
+
+def _chords(ground: BlockGround, lines: Lines, demand: Demand, count: int) -> tuple[IntArray, Segments]:
+    """Return straight pieces that stand for the lines, and the line of each."""
+    fine = ground.section.has_curved_fields or ground.section.nails_are_smeared
+    parted = (lines.turn != 0) | (fine & (lines.lengths > ground.size / _PIECES_IN_A_SIZE))
+    straight, curved = (np.flatnonzero(~lines.on_outline & kind) for kind in (~parted, parted))
+    spirals, shares = lines.take(curved), np.linspace(0.0, 1.0, count + 1)
+    chord = (spirals.end - spirals.start)[:, None]
+    local = (spirals.points(ground.frictions(spirals, demand), shares) - spirals.start[:, None]) / chord
+    # Set out a little, so that the polygon holds the area of the spiral.
+    points = spirals.start[:, None] + chord * (local.real + 1j * local.imag / (1 - 1 / count**2))
+    start = np.concatenate([lines.start[straight], points[:, :-1].ravel()])
+    end = np.concatenate([lines.end[straight], points[:, 1:].ravel()])
+    return np.concatenate([straight, np.repeat(curved, count)]), Segments(start, end)
+
+
+def _strength(
+    ground: BlockGround, material: IntArray, points: ComplexArray, steps: ComplexArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the cohesion and the pore pressure at points of lines. Between two layers, a line takes the weaker."""
+    section = ground.section
+    cohesion, pore_pressure = np.zeros((2, len(points)))
+    for index, region in enumerate(ground.regions):
+        ours = np.flatnonzero(material == index)
+        at, layers = as_points(points[ours]), np.full(len(ours), region.layers[0])
+        if len(region.layers) > 1 and len(ours):
+            aside = 10j * ground.touch * np.sign(steps[ours])
+            left, right = (section.layer_at(as_points(points[ours] + side * aside)) for side in (1, -1))
+            layers, differ = left, np.flatnonzero(left != right)
+            strengths = [
+                section.cohesion(at[differ], side)
+                - region.friction * section.pore_pressure(at[differ], side)
+                + np.where(section.frictions[side] == region.friction, 0.0, np.inf)
+                for side in (left[differ], right[differ])
+            ]
+            layers[differ] = np.where(strengths[0] <= strengths[1], left[differ], right[differ])
+        cohesion[ours], pore_pressure[ours] = section.cohesion(at, layers), section.pore_pressure(at, layers)
+    others = np.flatnonzero(material >= len(ground.regions))
+    if others.size:
+        adhesions = np.array([*(contact.adhesion for contact in ground.contacts), 0.0])
+        cohesion[others] = adhesions[material[others] - len(ground.regions)]
+        pore_pressure[others] = section.pore_pressure(as_points(points[others]))
+        cracked = np.flatnonzero(material == ground.crack_material)
+        if cracked.size:
+            pore_pressure[cracked] = crack_pressure(section, as_points(points[cracked]))
+    return cohesion, pore_pressure
+
+
+def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segments, demand: Demand) -> Iterator[Pulls]:
+    """Yield the force of each row where a line cuts it, and where a line moves part of its facing against it."""
+    rows, facing = ground.rows, ground.facing_points
+    if not rows.bars:
+        yield Pulls(whose[:0], chords.start[:0], chords.start[:0], rows.are_nails)
+        return
+    cut = crossings(chords, rows.paths)
+    capacity = rows.limits(cut.other, rows.distances(cut.other, cut.other_share), demand).min(axis=0)
+    along = rows.along[cut.other]
+    tail_on_left = np.sign(((chords.end - chords.start)[cut.segment].conj() * along).imag)
+    points = chords.at(cut.segment, cut.share)
+    yield Pulls(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other])
+    at_head = rows.limits(facing.row, np.zeros(len(facing.row)), demand).min(axis=0) * rows.along[facing.row]
+    for ends, leaving in ((lines.start, 1.0), (lines.end, -1.0)):
+        line, mark = np.nonzero((np.abs(ends[:, None] - facing.point) < ground.hair) & ~lines.on_outline[:, None])
+        yield Pulls(
+            line, facing.centre[mark], (leaving * facing.share * at_head)[mark], rows.are_nails[facing.row[mark]]
+        )
+
+
+def _smeared_pulls(
+    ground: BlockGround, line: IntArray, material: IntArray, points: ComplexArray, steps: ComplexArray, demand: Demand
+) -> Iterator[Pulls]:
+    """Yield the force of the width of each smeared family that each step cuts."""
+    for family, bare in zip(smeared_families(ground.section, demand), ground.bare, strict=True):
+        buried = [*(contact.kind == "sheet" for contact in ground.contacts), True]
+        inside = np.array([True] * len(ground.regions) + buried)[material]
+        on_contacts = np.flatnonzero(inside & (material >= len(ground.regions)))
+        inside[on_contacts] = within(family.zone, points[on_contacts])
+        for index, shape in enumerate(bare):
+            if not shape.is_empty:
+                ours = np.flatnonzero(material == index)
+                inside[ours] = ~within(shape, points[ours])
+        along = complex(as_complex(family.direction))
+        force = family.capacity(as_points(points[inside])) * (steps[inside].conj() * along).imag * along
+        of_nails = np.full(len(force), family.kind == "nail")
+        yield Pulls(line[inside], points[inside], force, of_nails)
+        if family.compression_ratio:
+            yield Pulls(line[inside], points[inside], -family.compression_ratio * force, of_nails)
+
+
+def _add_surface_loads(
+    ground: BlockGround, lines: Lines, driving: tuple[ComplexArray, FloatArray]
+) -> tuple[ComplexArray, FloatArray]:
+    """Add the loads of the free outline to `driving`, and return that of the footing, which is the last stretch."""
+    for index, stretch in enumerate(ground.free):
+        ours = np.flatnonzero(lines.on_outline & (lines.material == index))
+        driving[0][ours], driving[1][ours] = stretch.between(lines.start[ours], lines.end[ours])
+    load, chord = ground.section.footing_load, lines.end - lines.start
+    force = (lines.on_outline & (lines.material == len(ground.free))) * np.abs(chord) * as_complex(load.force)
+    return force, ((chord / 2 + load.eccentricity).conj() * force).imag
+
+
+def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Demand) -> Columns:
+    """Return the work on each line, and its part in the closure of the jumps round each node and each hole."""
+    friction = ground.frictions(lines, demand)
+    velocity, spin = lines.jumps(friction, ground.size)
+
+    def work(force: ComplexArray, moment: FloatArray) -> FloatArray:
+        return np.asarray((force.conj() * velocity).real + moment * spin)
+
+    def jump(line: IntArray | slice, points: ComplexArray) -> ComplexArray:
+        return np.asarray(velocity[line] + 1j * spin[line] * (points - lines.start[line]))
+
+    pulls = forces.pulls
+    stretching = np.maximum((pulls.force.conj() * jump(pulls.line, pulls.point)).real, 0.0)
+    shares = demand.reinforcement(ground.section) * np.where(pulls.of_nails, demand.nails, 1.0)
+    cohesion = work(*forces.cohesion) / np.where(lines.mode == SLIP, demand.reduction, 1.0)
+    loads = work(*forces.driving) + demand.pressure * work(*forces.footing)
+    cost = cohesion + np.bincount(pulls.line, shares * stretching, len(lines)) - loads
+    # A trace of resistance on every line, so that two slips which cancel on a smooth one are not a mechanism.
+    trace = _TRACE * forces.pressing
+    cost, scale = cost + trace, np.maximum(cohesion, 0.0) + forces.pressing * friction + trace
+    if ground.footing:
+        scale = demand.pressure * work(*forces.footing) + _BESIDE_A_FOOTING * scale
+    # Three equations for each hole, which keep the air in it at rest, and then three for each node.
+    holes = (ground.floors.start + ground.floors.end) / 2 + 1j * ground.hair
+    signs: list[FloatArray | float] = [*(_passes_under(lines, hole) for hole in holes), 1.0, -1.0]
+    places = [
+        *(np.full(len(lines), hole) for hole in range(len(holes))),
+        lines.first + len(holes),
+        lines.last + len(holes),
+    ]
+    entries = []
+    for sign, points in zip(signs, [*holes, lines.start, lines.end], strict=True):
+        there = sign * jump(slice(None), points)
+        entries += [there.real, there.imag, sign * spin * ground.size]
+    rows = (3 * np.transpose(places)[:, :, None] + np.arange(3)).reshape(len(lines), -1)
+    unit = ground.stress * ground.size
+    return Columns(rows, np.column_stack(entries), cost / unit, scale / unit)
+
+
+def _passes_under(lines: Lines, point: complex) -> FloatArray:
+    """Return 1 for each line that passes under `point` to the right, -1 for one to the left, and else 0."""
+    way = (lines.end.real > point.real).astype(float) - (lines.start.real > point.real)
+    return np.asarray(way * (way * ((lines.end - lines.start).conj() * (point - lines.start)).imag > 0))

@@ -1,0 +1,85 @@
+"""When blocks are searched. They take any section, and are left out only where a simpler method is as good."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from terrabound_mechanisms.ground.features import features, unsupported
+from terrabound_mechanisms.ground.section import FootingLoad, Section
+from terrabound_mechanisms.ground.symmetry import right_half
+from terrabound_mechanisms.methods.answer import Answer
+from terrabound_mechanisms.methods.footing.stress_field import lower_bound
+
+BLOCK_FEATURES = features(
+    "ground that is not in level layers",
+    "an overhang, a hole or a broken surface",
+    "a tension cut-off",  # ignoring it only raises an upper bound
+    "a sloping water table",
+    "a layer's own water",
+    "a field of pore pressures",
+    "excess pore pressure",
+    "cohesion that changes with depth",
+    "strength gained by consolidation",
+    "a tension crack",
+    "a minimum depth of slip",
+    "a load that varies",
+    "an inclined load",
+    "a vertical earthquake",
+    "an earthquake",
+    "strips",
+    "strips over a limited zone",
+    "nails",
+    "sheets",
+    "anchors",
+    "an embedded footing",
+    "an eccentric load on the footing",
+    "an inclined load on the footing",
+)
+
+_PLAIN = features("ground that is not in level layers", "a tension cut-off", "an earthquake", "a vertical earthquake")
+
+
+def already_exact(section: Section, earlier: Mapping[str, Answer]) -> str | None:
+    """Return why the `earlier` answers cannot be bettered, or None if they may be."""
+    if not section.footing:
+        return (
+            "adds nothing on a plain slope in one soil, where the spirals are as good"
+            if _is_plain(section, earlier)
+            else None
+        )
+    if "characteristics" in earlier:
+        return "adds nothing to the exact value of the characteristics"
+    lower = lower_bound(section)
+    meets = lower is not None and any(math.isclose(each.value, lower, rel_tol=1e-6) for each in earlier.values())
+    weightless = _is_one_soil(section) and not (
+        section.unit_weights.any() or section.is_wet or unsupported(section, ())
+    )
+    if meets or (weightless and "prandtl" in earlier):
+        return "adds nothing to Prandtl's mechanism, which is exact here"
+    return None
+
+
+def _is_plain(section: Section, earlier: Mapping[str, Answer]) -> bool:
+    """Return whether it is one straight face between level ground, in one dry soil, unloaded and unreinforced."""
+    if not (section.is_open and section.face and section.face.straight and "spiral" in earlier):
+        return False
+    if section.loads or section.is_wet or section.surface is None or len(section.surface) > 4:
+        return False
+    return _is_one_soil(section) and not unsupported(section, _PLAIN)
+
+
+def _is_one_soil(section: Section) -> bool:
+    return all(layer.is_like(section.layers[0]) for layer in section.layers)
+
+
+def symmetric_half(section: Section) -> Section | None:
+    """Return the right half of the ground under a footing, with all its grids, if the two halves are alike."""
+    centred = all(
+        bar.head[0] == -bar.tail[0] and bar.head[1] == bar.tail[1] and not bar.head_strength for bar in section.bars
+    )
+    if not (section.footing and section.is_open and centred and section.footing_load == FootingLoad()):
+        return None
+    half = right_half(replace(section, bars=(), families=section.strips))
+    return half and replace(half, bars=section.bars)
