@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 
@@ -37,23 +38,27 @@ class _Corners:
     def fit(self, shape: shapely.Geometry) -> shapely.Geometry:
         parts = shapely.get_parts(shape)
         if shapely.get_dimensions(shape) == 1:
-            return shapely.MultiLineString([path for part in parts if len(path := self._path(part)) > 1])
-        rings = [[self._path(ring) for ring in shapely.get_rings(part)] for part in parts]
+            return shapely.MultiLineString([path for path in self._paths(parts) if len(path) > 1])
+        rings = [self._paths(shapely.get_rings(part)) for part in parts]
         return shapely.MultiPolygon(
             [(shell, [hole for hole in holes if len(hole) > 3]) for shell, *holes in rings if len(shell) > 3]
         )
 
-    def _path(self, line: shapely.Geometry) -> FloatArray:
-        path = _without_repeats(np.asarray(self.tree.nearest(shapely.points(shapely.get_coordinates(line)))))
-        if len(path) < 2:
-            return self.points[path]
-        start, end = self.points[path[:-1]], self.points[path[1:]]
+    def _paths(self, lines: NDArray[np.object_]) -> list[FloatArray]:
+        """Return each line through the corners nearest its own, and through those that its sides pass."""
+        points, line = shapely.get_coordinates(lines, return_index=True)
+        path, line = _without_repeats(np.asarray(self.tree.nearest(shapely.points(points))), line)
+        first = np.flatnonzero(line[:-1] == line[1:])
+        start, end = self.points[path[first]], self.points[path[first + 1]]
         sides = shapely.linestrings(np.stack([start, end], axis=1))
         side, corner = self.tree.query(sides, predicate="dwithin", distance=self.tolerance)
         along = np.sum((self.points[corner] - start[side]) * (end - start)[side], axis=1)
-        kept = (along >= 0) & (along <= np.sum((end - start) ** 2, axis=1)[side])
-        return self.points[_without_repeats(corner[kept][np.lexsort((along[kept], side[kept]))])]
+        kept = np.flatnonzero((along >= 0) & (along <= np.sum((end - start) ** 2, axis=1)[side]))
+        order = kept[np.lexsort((along[kept], side[kept]))]
+        path, line = _without_repeats(corner[order], line[first[side[order]]])
+        return np.split(self.points[path], np.searchsorted(line, np.arange(1, len(lines))))
 
 
-def _without_repeats(path: IntArray) -> IntArray:
-    return np.asarray(path[np.diff(path, prepend=-1) != 0])
+def _without_repeats(path: IntArray, line: IntArray) -> tuple[IntArray, IntArray]:
+    new = (np.diff(path, prepend=-1) != 0) | (np.diff(line, prepend=-1) != 0)
+    return path[new], line[new]

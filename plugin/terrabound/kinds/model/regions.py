@@ -76,9 +76,7 @@ def regions_of(case: ModelCase, drawing: Drawing) -> Regions:
     refuse([*drawing.faults, *surfaces.faults, *curves.faults])
 
     used = sorted({*kept, *(index for members in zones.values() for index in members)})
-    near = shapely.buffer(shapely.union_all(shapely.boundary(ground)), 2 * tolerance, quad_segs=2)
-    shapely.prepare(near)
-    drawn = [index for index, line in enumerate(own) if near.covers(line.shape)]
+    drawn = _on_borders(own, ground, 2 * tolerance)
     traced = sorted({*(drawn or range(len(own), len(lines))), *wanted})
     healed = heal([*(geometry.surfaces[i].shape for i in used), *(lines[i].shape for i in traced)], tolerance)
     faces = dict(
@@ -106,6 +104,21 @@ def regions_of(case: ModelCase, drawing: Drawing) -> Regions:
         {name: _together([lines[index].shape for index in members]) for name, members in inner.items()},
         tolerance,
     )
+
+
+def _on_borders(curves: Sequence[Part], ground: Sequence[shapely.Geometry], reach: float) -> list[int]:
+    """Return the places of the curves that lie on the borders of the `ground`."""
+    borders = shapely.STRtree(np.asarray(shapely.linestrings(np.concatenate([edges(shape) for shape in ground]))))
+    lines, owner = shapely.get_parts(np.array([part.shape for part in curves], dtype=object), return_index=True)
+    corners, line = shapely.get_coordinates(lines, return_index=True)
+    side = np.flatnonzero(line[:-1] == line[1:])
+    points, curve = (
+        np.concatenate([corners, (corners[side] + corners[side + 1]) / 2]),
+        owner[np.append(line, line[side])],
+    )
+    near = np.zeros(len(points), dtype=bool)
+    near[borders.query(np.asarray(shapely.points(points)), predicate="dwithin", distance=reach)[0]] = True
+    return [int(index) for index in np.setdiff1d(curve, curve[~near])]
 
 
 def _together(lines: Sequence[shapely.Geometry]) -> shapely.Geometry:

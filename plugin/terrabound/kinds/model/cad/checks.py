@@ -145,7 +145,8 @@ def _overshoots(filling: Filling, extent: float) -> BoolArray:
         headings.setdefault(tuple(end), []).append(complex(*end) - complex(*start))
     left, _, right, _ = shapely.total_bounds(network.faces) if len(network.faces) else np.full(4, np.nan)
     tails = []
-    for line in [end.line for end in loose_ends(lines_of(network.edges)) if end.attached]:
+    ends = loose_ends(lines_of(network.edges))
+    for line in ends.lines[ends.attached]:
         points = shapely.get_coordinates(line)[::-1]
         step, chord = complex(*(points[1] - points[0])), complex(*(points[-1] - points[0]))
         on = any((step / h).real >= _STRAIGHT_ON * abs(step / h) for h in headings.get(tuple(points[0]), []))
@@ -168,12 +169,13 @@ def _gaps(filling: Filling, loose: BoolArray) -> list[Fault]:
         return []
     lines = np.asarray(shapely.linestrings(network.edges))
     tree, tips = shapely.STRtree(lines), {tuple(point) for point in network.edges[loose].reshape(-1, 2)}
-    ends = [end for end in loose_ends(lines_of(network.edges)) if tuple(end.point) in tips]
+    ends = loose_ends(lines_of(network.edges))
+    ends = ends.only(np.array([tuple(point) in tips for point in ends.points], dtype=bool))
     gaps: dict[BaseGeometry, tuple[BaseGeometry, str]] = {}
-    for end in sorted(ends, key=lambda end: -end.line.length)[: 3 * MOST_LISTED]:
-        tip = shapely.Point(end.point)
+    for end in np.argsort(-shapely.length(ends.lines))[: 3 * MOST_LISTED]:
+        tip = shapely.Point(ends.points[end])
         own = int(tree.nearest(tip))
-        ahead = np.flatnonzero(((network.edges - end.point) @ end.heading > 0).any(axis=1))
+        ahead = np.flatnonzero(((network.edges - ends.points[end]) @ ends.headings[end] > 0).any(axis=1))
         layer = next((name for name, edges in network.on_layer.items() if edges[own]), "")
         gap = min(shapely.shortest_line(tip, lines[ahead]), key=shapely.length) if len(ahead) else tip
         gaps.setdefault(shapely.normalize(gap), (gap, layer))  # two ends that face each other are one gap

@@ -120,14 +120,17 @@ class _Attempt:
     @cached_property
     def beside_ground(self) -> list[tuple[shapely.Polygon, list[str]]]:
         """The largest faces that the unnamed layers enclose against the ground, each with those layers."""
-        others = {layer: paths for layer in self.roles.others if (paths := self._paths(layer))}
+        shapely.prepare(self.ground)
+        drawn = {layer: shapely.get_parts(shapely.MultiLineString(self._paths(layer))) for layer in self.roles.others}
+        outside = {layer: lines[~shapely.contains_properly(self.ground, lines)] for layer, lines in drawn.items()}
+        others = {layer: list(map(shapely.get_coordinates, lines)) for layer, lines in outside.items() if len(lines)}
         if not others:
             return []
         extent_of([path for paths in others.values() for path in paths])  # refuses too many crossings
         rim = [shapely.get_coordinates(ring) for ring in shapely.get_parts(shapely.boundary(self.ground))]
         network = Network({"": rim} | others, self.tolerance, self.reach)
-        outside = ~network.slivers & ~shapely.intersects(self.ground, network.points)
-        faces = np.intersect1d(np.flatnonzero(outside), network.sides[network.on_layer[""]]).tolist()
+        open_air = ~network.slivers & ~shapely.intersects(self.ground, network.points)
+        faces = np.intersect1d(np.flatnonzero(open_air), network.sides[network.on_layer[""]]).tolist()
         faces.sort(key=lambda face: -shapely.area(network.faces[face]))
         found = [(network.faces[face], [name for name in network.layers_round(face) if name]) for face in faces[:20]]
         return [(shape, layers) for shape, layers in found if layers and not shape.interiors]  # a frame has a hole
@@ -181,7 +184,8 @@ class _Attempt:
         """Yield the lines of each layer; those of supports and loads as the part of the outline that they mean."""
         roles = self.roles
         for layer in dict.fromkeys([*roles.inner, *roles.supports, *roles.loads, *roles.others]):
-            if not (paths := self._paths(layer)) or (layer in roles.soils and plain(layer) in SIDES):
+            bounds_faces = layer in roles.others and layer in self.layers
+            if bounds_faces or not (paths := self._paths(layer)) or (layer in roles.soils and plain(layer) in SIDES):
                 continue
             lines: shapely.Geometry = shapely.MultiLineString(paths)
             if layer in (*roles.supports, *roles.loads) and layer not in roles.inner:
