@@ -33,7 +33,7 @@ from concurrent.futures import ThreadPoolExecutor
 import terrabound as tb
 from terrabound.kinds import kind_named
 from terrabound_meshes.bounds.discretisation import Discretisation
-from terrabound_meshes.bounds.best_bounds import Trials
+from terrabound_meshes.bounds.trials import Trials
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.solve_and_verify import both_sides
 from terrabound_meshes.domains.plane import mesh_section

@@ -81,7 +81,7 @@ def rows():
         (
             "Gässler's first wall, bracket of the nail density",
             bracket(wall, 0.05, "required_density"),
-            0.807,
+            0.8066,
             "log-spiral",
             own,
         ),

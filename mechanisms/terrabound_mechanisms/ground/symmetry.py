@@ -1,32 +1,25 @@
 """Half of a section that is its own mirror image about x = 0."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from terrabound_mechanisms.ground.names import distinct
-from terrabound_mechanisms.ground.section import Boundary, Section
+from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
+from terrabound_mechanisms.ground.section import Boundary, FootingLoad, Layer, Section
 from terrabound_mechanisms.ground.shapes import clipped_lines, polygons
 
 
-def right_half(section: Section) -> Section | None:
+def right_half(section: Section, cuts_rows: bool = False) -> Section | None:
     """Return the half at x >= 0, with rollers on the axis; None unless soil, loads and supports are symmetric.
 
-    Collapse is a convex problem, so the mean of a best field and its mirror image is a best field too.
+    Collapse is a convex problem, so the mean of a best field and its mirror image is a best field too. Level grids are
+    halved only if the caller `cuts_rows`: each then has its head on the axis, where it must be held.
     """
-    table = section.water.table if section.water else None
-    if (
-        section.seismic
-        or any(family.bond is not None or family.inclination % 90 for family in section.families)
-        or (table is not None and len({y for _, y in table}) > 1)
-    ):
-        return None
-    shapes = [
-        *(layer.polygon for layer in section.layers),
-        *(family.zone for family in section.families),
-        *(part.line for part in section.named_lines),
-    ]
-    if not all(shapely.equals(shape, shapely.transform(shape, lambda xy: xy * [-1, 1])) for shape in shapes):
+    has_rows = bool(section.bars) or any(family.bond for family in section.families)
+    if (has_rows and not cuts_rows) or not _is_symmetric(section):
         return None
     _, bottom, right, top = shapely.bounds(section.outline)
     half = shapely.box(0, bottom - section.size, right + section.size, top + section.size)
@@ -43,4 +36,44 @@ def right_half(section: Section) -> Section | None:
         boundaries=(*parts, Boundary(name, axis, "roller")),
         loads=tuple(replace(load, line=clipped_lines(load.line, half)) for load in section.loads),
         corners=tuple(corner for corner in section.corners if corner[0] >= 0),
+        bars=tuple(replace(bar, head=bar.head * [0, 1], head_strength=math.inf) for bar in section.bars),
+        families=tuple(
+            replace(family, zone=shapely.intersection(family.zone, half), head_strength=math.inf)
+            if family.bond
+            else family
+            for family in section.families
+        ),
     )
+
+
+def _is_symmetric(section: Section) -> bool:
+    shapes = [
+        *(layer.polygon for layer in section.layers),
+        *(family.zone for family in section.families),
+        *(part.line for part in section.named_lines),
+        *(shapely.LineString([bar.head, bar.tail]) for bar in section.bars),
+        *(shapely.LineString(layer.datum) for layer in section.layers if _has_sloping_datum(layer)),
+    ]
+    waters = (section.water, *(layer.water for layer in section.layers))
+    slipping: list[Bar | Family] = [*section.bars, *(family for family in section.families if family.bond)]
+    return (
+        not (section.seismic or section.crack or section.has_curved_fields)
+        and section.footing_load == FootingLoad()
+        and not any(load.direction[0] or load.ramp is not None for load in section.loads)
+        and not any(np.ptp(water.line[:, 1]) for water in waters if water and water.line is not None)
+        and not any(family.inclination % 90 for family in section.families)
+        and all(row.direction[0] == 1 and not row.head_strength and _is_even(row.bond) for row in slipping)
+        and all(shapely.equals(shape, shapely.transform(shape, lambda xy: xy * [-1, 1])) for shape in shapes)
+    )
+
+
+def _has_sloping_datum(layer: Layer) -> bool:
+    return bool(layer.soil.cohesion_gradient and layer.datum is not None and np.ptp(layer.datum[:, 1]))
+
+
+def _is_even(bond: Bond | None) -> bool:
+    """Say whether the same bond builds up from x = 0 to either side."""
+    if bond is None:
+        return True
+    reach, axis = np.abs(bond.stations), np.zeros(len(bond.stations))
+    return bool(np.allclose(bond.between(axis, reach), bond.between(-reach, axis), rtol=1e-4))

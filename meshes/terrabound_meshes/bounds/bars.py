@@ -12,26 +12,12 @@ from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bond, Family
 from terrabound_mechanisms.ground.shapes import distances_across
 from terrabound_meshes.bounds.edges import FIXED, Edges
+from terrabound_meshes.bounds.envelopes import Envelope
 from terrabound_meshes.bounds.problem import Problem, ResistanceFactors
 from terrabound_meshes.model import Model
 
 _PARALLEL = 5e-8  # an edge that crosses less than this width of bars runs along them, but for rounding
 _SHARES = np.linspace(1e-4, 1 - 1e-4, 17)
-
-
-@dataclass(frozen=True, eq=False)
-class Envelope:
-    """Linear functions below and above one that need not be linear, by their values at the corners."""
-
-    low: FloatArray
-    high: FloatArray
-
-    @classmethod
-    def around(cls, chord: FloatArray, excess: FloatArray, least: FloatArray) -> Envelope:
-        """Shift `chord` by the extremes of the function's `excess` over it. `least` serves where that goes negative."""
-        low = chord + excess.min(axis=1, keepdims=True)
-        low = np.where(low.min(axis=1, keepdims=True) < -1e-9, least[:, None], np.maximum(low, 0.0))
-        return cls(low, chord + excess.max(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +34,7 @@ class Ends:
     def hold(
         self, pullout_resistance: FloatArray, shares: FloatArray, family: Family, factors: ResistanceFactors
     ) -> FloatArray:
-        """Return the most stress in the bars at `shares` of the way along each edge, for one side of `self.grip`."""
+        """Return the most stress in the bars at `shares` of the way along each edge, for one side of its envelope."""
         bonded = factors.on(family) * (pullout_resistance @ np.array([1 - shares, shares]))
         return np.asarray(_limit(self.head, factors.on(family))[:, None] + bonded)
 
@@ -75,7 +61,7 @@ class Bars:
         if family.bond is None or not len(cells):
             return cls(family, cells, holds, strength, crossed)
         stations = model.points[model.corners[cells]] @ family.direction
-        bond = _bond_envelope(family.bond.times(problem.section.size / problem.stress), stations)
+        bond = Envelope.of_bond(family.bond.times(problem.section.size / problem.stress), stations)
         edge = np.flatnonzero((holds[edges.cell] != holds[edges.other]) & oblique)
         own = holds[edges.cell[edge]]
         crossing = edges.normal[edge] @ family.direction * np.where(own, 1, -1)
@@ -114,17 +100,6 @@ def _limit(strengths: FloatArray, factor: float) -> FloatArray:
     """Return `strengths` times `factor`. What is unlimited stays so, even at a factor of zero."""
     finite = np.isfinite(strengths)
     return np.where(finite, np.where(finite, strengths, 0.0) * factor, np.inf)
-
-
-def _bond_envelope(bond: Bond, stations: FloatArray) -> Envelope:
-    """The bond is linear between its stations, so it is furthest from any chord at one of them."""
-    first, last = stations.min(axis=1, keepdims=True), stations.max(axis=1, keepdims=True)
-    start, slope = bond.at(first), (bond.at(last) - bond.at(first)) / (last - first)
-    knots = np.concatenate([first, last, np.clip(bond.stations, first, last)], axis=1)
-    values = bond.at(knots)
-    values[:, 2:] = np.where(knots[:, 2:] == bond.stations, bond.values, values[:, 2:])  # both sides of a step
-    excess = values - start - slope * (knots - first)
-    return Envelope.around(start + slope * (stations - first), excess, values.min(axis=1))
 
 
 def _pullout_resistance(family: Family, bond: Bond, ends: FloatArray, leaving: BoolArray) -> FloatArray:

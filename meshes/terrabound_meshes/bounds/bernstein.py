@@ -75,6 +75,11 @@ def basis(degree: int, points: NDArray[Any]) -> NDArray[Any]:
     return np.stack(functions, axis=-1)
 
 
+def side_basis(degree: int, shares: NDArray[Any]) -> NDArray[Any]:
+    """Return the basis functions of one side at `shares` of its length, along a new last axis."""
+    return np.stack([math.comb(degree, k) * shares**k * (1 - shares) ** (degree - k) for k in range(degree + 1)], -1)
+
+
 def degree_of(controls: FloatArray) -> int:
     """Return the degree of (cells, control values, ...) `controls`."""
     return (math.isqrt(8 * controls.shape[1] + 1) - 3) // 2

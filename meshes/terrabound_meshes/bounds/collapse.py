@@ -40,19 +40,23 @@ class CollapseFields:
     @classmethod
     def of(cls, stress: StressField | None, rates: Rates, resistance_multiplier: float) -> CollapseFields:
         """Return the fields of the two sides on one mesh, at about `resistance_multiplier`."""
-        field, ground = rates.field, rates.field.ground
-        problem = ground.problem
+        field, mesh = rates.field, rates.field.mesh
+        problem = mesh.problem
         # What is spent at the ends of the bars is spent in the facing or in firm ground, not in a cell.
         in_bars, _ = rates.in_bars(problem.factors(resistance_multiplier), with_ends=False)
-        work = np.bincount(rates.points.cell, rates.shear) * field.spare + in_bars
+        work = np.bincount(rates.points.cell, rates.shear) * field.allowed_radius + in_bars
+        # Slip on a joint counts as shear in the cell beside it.
+        slipped = np.bincount(mesh.joints.cells.ravel(), np.abs(rates.joints.slip).sum(axis=-1).ravel(), len(work))
+        work += slipped * field.allowed_radius
+        stress = stress if stress and stress.mesh is mesh else None
         loads = (
             problem.value(resistance_multiplier)
             if problem.quantity == "load_factor" and resistance_multiplier > 0
             else 1.0
         )
         unit = problem.stress * (loads or 1.0)
-        dissipation = work / ground.area * unit / problem.section.size
-        return cls(ground.model, None if stress is None else stress.total * unit, field.soil, dissipation)
+        dissipation = work / mesh.area * unit / problem.section.size
+        return cls(mesh.model, None if stress is None else stress.total * unit, field.soil, dissipation)
 
     def mirrored(self, whole: Section) -> CollapseFields:
         """Return the fields of a right half together with their mirror image."""
@@ -74,6 +78,14 @@ class CollapseFields:
         )
         stress = None if self.stress is None else doubled(self.stress, [1, 1, -1])
         return CollapseFields(model, stress, doubled(self.velocity, [-1, 1]), np.tile(self.dissipation, 2))
+
+    def of_section(self, section: Section) -> CollapseFields:
+        """Return the fields as those of `section`, which is the same ground with its rows in both their forms."""
+        return replace(self, model=replace(self.model, section=section))
+
+    def velocity_at(self, points: FloatArray) -> FloatArray:
+        """Return the velocity at (n, 2) `points`."""
+        return self._fields(*self._locate(points))["velocity"]
 
     def _fields(self, cells: IntArray, where: FloatArray) -> dict[str, FloatArray]:
         """Return the stress, as xx, yy and xy, and the velocity at (cells, points, 3) barycentric points."""
@@ -111,7 +123,7 @@ class CollapseFields:
         cells, where = self._locate(other.centres())
         at_centres = self._fields(cells, where) | {"dissipation": self.dissipation[cells]}
         del at_centres["velocity"]
-        return other.with_fields(at_centres, {"velocity": self._fields(*self._locate(other.points))["velocity"]})
+        return other.with_fields(at_centres, {"velocity": self.velocity_at(other.points)})
 
     def _locate(self, points: FloatArray) -> tuple[IntArray, FloatArray]:
         corners = self.model.points[self.model.corners]

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy import sparse
 
-from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
 from terrabound_meshes.bounds.edges import FREE, Edges
-from terrabound_meshes.bounds.problem import Problem, ResistanceFactors
+from terrabound_meshes.bounds.envelopes import Envelope
+from terrabound_meshes.bounds.facings import Facings, Panel, panels
+from terrabound_meshes.bounds.joints import Coulomb, Joints
+from terrabound_meshes.bounds.level_ground import column_traction
+from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.rows import Rows
+from terrabound_meshes.bounds.soil import ROUNDING, CellSoil, at_corners, envelope
 from terrabound_meshes.model import Model, signed_areas
 
-_HAIR = 1e-7  # a length or a pressure that is only the rounding of the geometry
-
-
-@dataclass(frozen=True, eq=False)
-class Strength:
-    """Mohr-Coulomb soil: Mohr's circle, centred on the effective stress p, has a radius of at most `radius - p sine`.
-
-    Its larger principal stress is at most `cutoff`, which is infinite where it never governs. Tension is positive.
-    """
-
-    radius: FloatArray  # c cos φ
-    sine: FloatArray  # sin φ
-    cutoff: FloatArray
+_MEAN_PRESSURE = 0.7  # over the overburden, roughly
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +38,11 @@ class Discretisation:
         return (self.model.points - self.problem.origin) / self.problem.section.size
 
     @cached_property
+    def corners(self) -> FloatArray:
+        """The (cells, 3, 2) corners."""
+        return self.points[self.model.corners]
+
+    @cached_property
     def area(self) -> FloatArray:
         """The area of each cell."""
         return signed_areas(self.points, self.model.corners)
@@ -51,8 +50,7 @@ class Discretisation:
     @cached_property
     def gradients(self) -> FloatArray:
         """The (cells, 3, 2) gradients of the barycentric coordinates."""
-        corners = self.points[self.model.corners]
-        facing = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
+        facing = np.roll(self.corners, -2, axis=1) - np.roll(self.corners, -1, axis=1)
         return np.asarray(facing[..., ::-1] * [-1, 1] / (2 * self.area[:, None, None]))
 
     @cached_property
@@ -61,16 +59,49 @@ class Discretisation:
         return np.array([region.layer for region in self.model.regions], dtype=np.int64)[self.model.region]
 
     @cached_property
-    def cohesion(self) -> FloatArray:
-        """The cohesion at the (cells, 3) corners. The mesh follows its kinks, so it is linear in between."""
-        corners = self.model.points[self.model.corners].reshape(-1, 2)
-        return self.problem.section.cohesion(corners, self.layer.repeat(3)).reshape(-1, 3) / self.problem.stress
+    def is_plain(self) -> BoolArray:
+        """Whether each cell is free of smeared reinforcement."""
+        return np.array([not region.families for region in self.model.regions])[self.model.region]
+
+    def cohesion_at(self, points: FloatArray) -> FloatArray:
+        """Return the section's own cohesion, in kPa, at (cells, points, 2) points in the case's coordinates."""
+        layers = self.layer.repeat(points.shape[1])
+        return self.problem.section.cohesion(points.reshape(-1, 2), layers).reshape(points.shape[:2])
+
+    def pore_pressure_at(self, points: FloatArray) -> FloatArray:
+        """Return its pore pressure in the same way."""
+        layers = self.layer.repeat(points.shape[1])
+        return self.problem.section.pore_pressure(points.reshape(-1, 2), layers).reshape(points.shape[:2])
 
     @cached_property
-    def _cutoff(self) -> FloatArray:
-        given = [layer.soil.tension_cutoff for layer in self.problem.section.layers]
-        cutoffs = np.array([np.inf if cutoff is None else cutoff for cutoff in given])
-        return np.asarray(cutoffs[self.layer] / self.problem.stress)
+    def skin_cohesion(self) -> FloatArray:
+        """The cohesion that the skin adds at the (cells, 3) corners."""
+        return self.problem.skin.at_corners(self.model.points[self.model.corners]) / self.problem.stress
+
+    @cached_property
+    def _envelopes(self) -> tuple[Envelope, Envelope]:
+        corners = self.model.points[self.model.corners]
+        return envelope(self.cohesion_at, corners, self.problem), envelope(self.pore_pressure_at, corners, self.problem)
+
+    def _soil(self, cohesion: FloatArray, pore_pressure: FloatArray) -> CellSoil:
+        section = self.problem.section
+        given = [layer.soil.tension_cutoff for layer in section.layers]
+        cutoffs = np.array([np.inf if cutoff is None else cutoff for cutoff in given]) / self.problem.stress
+        return CellSoil(
+            cohesion + self.skin_cohesion, pore_pressure, section.frictions[self.layer], cutoffs[self.layer]
+        )
+
+    @cached_property
+    def static_soil(self) -> CellSoil:
+        """Soil that is nowhere stronger than the section's."""
+        cohesion, pore_pressure = self._envelopes
+        return self._soil(np.where(cohesion.low.min(axis=1, keepdims=True) < 0, 0.0, cohesion.low), pore_pressure.high)
+
+    @cached_property
+    def kinematic_soil(self) -> CellSoil:
+        """Soil that is nowhere weaker than the section's."""
+        cohesion, pore_pressure = self._envelopes
+        return self._soil(cohesion.high, pore_pressure.low)
 
     @cached_property
     def body_force(self) -> FloatArray:
@@ -78,46 +109,55 @@ class Discretisation:
         section = self.problem.section
         return np.outer(section.unit_weights[self.layer] * section.size / self.problem.stress, section.acceleration)
 
-    def strength(self, factors: ResistanceFactors, cells: IntArray, where: FloatArray) -> Strength:
-        """Return the strength of the soil at the barycentric points `where` of `cells`."""
-        cohesion, cutoff = np.sum(self.cohesion[cells] * where, axis=-1), self._cutoff[cells]
-        tangent = self.problem.section.frictions[self.layer[cells]]
-        cosine = 1 / np.hypot(1, tangent * factors.friction)
-        governs = np.isfinite(cutoff) & (np.nan_to_num(cutoff, posinf=0.0) * tangent < cohesion)
-        cutoff = np.where(governs, np.where(governs, cutoff, 0.0) * factors.cutoff, np.inf)
-        return Strength(cohesion * factors.cohesion * cosine, tangent * factors.friction * cosine, cutoff)
+    @cached_property
+    def confinement(self) -> FloatArray:
+        """A rough mean pressure at the (cells, 3) corners. It is zero on the free surface."""
+        free = self.edges.having(FREE)
+        if not len(free):
+            return np.ones(self.model.corners.shape)
+        surface = shapely.simplify(
+            shapely.line_merge(shapely.multilinestrings(self.points[self.edges.nodes[free]])), ROUNDING
+        )
+        depth = np.asarray(shapely.distance(surface, shapely.points(self.points)))
+        depth[self.edges.nodes[free]] = 0.0
+        return np.asarray(_MEAN_PRESSURE * depth * (np.abs(self.body_force[:, 1]).max() or 1.0))[self.model.corners]
 
     @cached_property
     def edges(self) -> Edges:
         """The edges."""
-        cohesion, weight = self.cohesion.mean(axis=1), -self.body_force[:, 1]
-        tangent = self.problem.section.frictions[self.layer]
+        soil, weight = self.kinematic_soil, -self.body_force[:, 1]
         families = np.array([len(region.families) for region in self.model.regions])[self.model.region]
-        rank = cohesion + tangent * (weight.max() / 2 or 1.0) + 1e-9 * families
+        rank = soil.cohesion.mean(axis=1) + soil.friction * (weight.max() / 2 or 1.0) + 1e-9 * families
         return Edges.of(self.model, self.problem.section, self.points, rank)
 
     @cached_property
     def bars(self) -> tuple[Bars, ...]:
-        """The families of reinforcement that lie in the mesh."""
+        """The families of smeared reinforcement that lie in the mesh."""
         found = (Bars.of(family, self.problem, self.model, self.edges) for family in self.problem.section.families)
         return tuple(bars for bars in found if len(bars.cells) and bars.strength)
 
     @cached_property
-    def pore_pressure(self) -> FloatArray:
-        """The pore pressure at the (cells, 3) corners. The mesh follows its kinks, so it is linear in between."""
-        return self._at_corners(self.problem.section.pore_pressure)
+    def _panels(self) -> list[Panel]:
+        return panels(self.problem.section)
 
-    def _at_corners(self, pressure: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        corners = self.model.points[self.model.corners]
-        if self.problem.section.water is None:
-            return np.zeros(corners.shape[:2])
-        # The pressure may step across a vertical line, and each cell takes the value on its own side.
-        inward = np.sign(corners.mean(axis=1, keepdims=True) - corners) * [_HAIR * self.problem.section.size, 0]
-        on, inside = (
-            pressure(p.reshape(-1, 2)).reshape(-1, 3) / self.problem.stress for p in (corners, corners + inward)
-        )
-        values = np.where(np.abs(on - inside) > 100 * _HAIR, inside, on)
-        return np.where(values > _HAIR, values, 0.0)
+    @cached_property
+    def rows(self) -> Rows:
+        """The nails, sheets and anchors that are lines."""
+        return Rows.of(self.problem, self._panels, self.model, self.edges)
+
+    @cached_property
+    def facings(self) -> Facings:
+        """The panels that hold their heads."""
+        return Facings.of(self._panels, self.model, self.edges, self.problem.section.size)
+
+    @cached_property
+    def joints(self) -> Joints:
+        """The edges along rows and along the crack."""
+        return Joints.of(self.problem, self.rows, self.model, self.edges)
+
+    def slip_planes(self, shares: FloatArray) -> Coulomb:
+        """Return the strength that the kinematic side takes on the faces of the joints."""
+        return self.joints.slip_planes(self.kinematic_soil, shares, self.is_plain, self.confinement.mean(axis=1))
 
     def traction(self, chosen: IntArray, shares: FloatArray) -> FloatArray:
         """Return the (edges, shares, 2) load of surcharge and free water along the `chosen` edges."""
@@ -132,7 +172,24 @@ class Discretisation:
 
     @cached_property
     def _free_water(self) -> FloatArray:
-        return self._at_corners(self.problem.section.water_pressure)
+        def pressure(points: FloatArray) -> FloatArray:
+            return self.problem.section.water_pressure(points.reshape(-1, 2)).reshape(points.shape[:2])
+
+        return at_corners(pressure, self.model.points[self.model.corners], self.problem)
+
+    @cached_property
+    def level_sides(self) -> IntArray:
+        """The edges of the cut sides past which the stress field must go on for ever."""
+        x = self.model.points[self.edges.nodes, 0]
+        near = np.abs(x[..., None] - np.array(self.problem.level_sides)) < ROUNDING * self.problem.section.size
+        return np.flatnonzero(self.edges.cut & near.all(axis=1).any(axis=1))
+
+    def level_ground_stress(self, shares: FloatArray) -> FloatArray:
+        """Return σyy and σxy of level ground without end, at `shares` of the way along each of the `level_sides`."""
+        edges, chosen, section = self.edges, self.level_sides, self.problem.section
+        ends = self.model.points[edges.nodes[chosen]] - 10 * ROUNDING * section.size * edges.normal[chosen, None]
+        points = (np.column_stack([1 - shares, shares]) @ ends).reshape(-1, 2)
+        return column_traction(section, points)[:, ::-1].reshape(-1, len(shares), 2) / self.problem.stress
 
     def located(self, cells: IntArray, where: FloatArray) -> FloatArray:
         """Return barycentric points of `cells` in the case's coordinates."""

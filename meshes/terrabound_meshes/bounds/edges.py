@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.section import Boundary, Section
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.model import Model
 
@@ -56,7 +56,7 @@ class Edges:
 
         support, cut = np.where(across < 0, FREE, INNER), np.zeros(len(own), dtype=bool)
         for part in section.boundaries:
-            support = np.maximum(support, _SUPPORTS[part.support] * named(part.name))
+            support = np.maximum(support, _support(part) * named(part.name))
             cut |= part.cut & named(part.name)
         loaded = np.reshape([named(load.name) & (support <= ROLLER) for load in section.loads], (-1, len(own))) > 0
         return cls(own // 3, own % 3, across // 3, across % 3, ends[own], normal, length, support, loaded, cut)
@@ -66,10 +66,19 @@ class Edges:
         return np.flatnonzero(np.isin(self.support, supports))
 
     @property
+    def tangent(self) -> FloatArray:
+        """The unit vector along each edge, from its first node to its second."""
+        return np.asarray(self.normal[:, ::-1] * [-1, 1])
+
+    @property
+    def footing(self) -> IntArray:
+        """The edges that touch the footing: those that are rough, and then those that are smooth."""
+        return np.concatenate([self.having(ROUGH_FOOTING), self.having(SMOOTH_FOOTING)])
+
+    @property
     def footing_width(self) -> float:
         """The horizontal width of the footing."""
-        under = self.having(SMOOTH_FOOTING, ROUGH_FOOTING)
-        return float(self.length[under] @ self.normal[under, 1])
+        return float(self.length[self.footing] @ self.normal[self.footing, 1])
 
     def near(self, chosen: IntArray, degree: int) -> IntArray:
         """Return the control values of `degree` along the `chosen` edges, counted through all cells."""
@@ -91,6 +100,11 @@ class Edges:
         )
         links = sparse.coo_array((np.ones(len(near)), (near, far)), shape=(len(cells) * count,) * 2)
         return connected_components(links, directed=False)[1].astype(np.int64).reshape(-1, count)
+
+
+def _support(part: Boundary) -> int:
+    """The smooth sides of an embedded footing move with it."""
+    return SMOOTH_FOOTING if part.name == "footing sides" and part.support == "roller" else _SUPPORTS[part.support]
 
 
 def _keys(ends: IntArray, nodes: int) -> IntArray:

@@ -9,6 +9,8 @@ from terrabound_meshes.bounds.fields import StressField
 from terrabound_meshes.bounds.problem import ResistanceFactors
 from terrabound_meshes.bounds.proof import slopes
 from terrabound_meshes.bounds.rates import Points, Rates
+from terrabound_meshes.bounds.row_stress_check import RowStresses, along, slope_along
+from terrabound_meshes.bounds.soil import at
 
 
 def gap_shares(stress: StressField, rates: Rates, factors: ResistanceFactors) -> FloatArray:
@@ -16,30 +18,53 @@ def gap_shares(stress: StressField, rates: Rates, factors: ResistanceFactors) ->
 
     By virtual work these add up to the gap. `factors` are the resistances of the stress field, so none is negative.
     """
-    ground, size = stress.ground, len(stress.total)
+    mesh, size = stress.mesh, len(stress.total)
     soil = stress.total.copy()
     shares = np.zeros(size)
-    for bars, tension, flow in zip(ground.bars, stress.tensions, rates.bars, strict=True):
+    for bars, tension, flow in zip(mesh.bars, stress.tensions, rates.bars, strict=True):
         soil[bars.cells] -= tension[..., None] * bars.tensor
         compression, most = flow.limits(factors)
         carried = _at(tension, Points(bars.place(flow.points.cell), flow.points.where))
         unused = np.where(flow.stretch > 0, most - carried, compression + carried)
         shares += np.bincount(flow.points.cell, np.where(np.isinf(unused), 0.0, unused) * np.abs(flow.stretch), size)
         where = bernstein.centroids(bernstein.degree_of(flow.slip))
-        shed = slopes(ground, bars.cells, tension[..., None], where)[:, :, 0] @ bars.family.direction
+        shed = slopes(mesh, bars.cells, tension[..., None], where)[:, :, 0] @ bars.family.direction
         shares[bars.cells] += np.sum(flow.bond(factors) * np.abs(flow.slip) - shed * flow.slip, axis=1)
     (xx, yy, xy), (stretch_x, stretch_y, shear) = _at(soil, rates.points).T, rates.strain.T
-    strength = ground.strength(factors, rates.points.cell, rates.points.where)
+    strength = mesh.static_soil.strength(factors, rates.points.cell, rates.points.where)
     # Where the soil opens by more than friction asks, the stress should be at the tip of its cone.
     rate = np.clip((stretch_x + stretch_y) / np.maximum(strength.sine, 0.2), rates.shear, None)
-    centre = (xx + yy) / 2 + np.sum(ground.pore_pressure[rates.points.cell] * rates.points.where, axis=1)
-    spare = np.minimum(_at(stress.spare, rates.points), strength.cutoff - centre)
-    unused = spare * rate - (xx - yy) / 2 * (stretch_x - stretch_y) - xy * shear
+    centre = (xx + yy) / 2 + at(mesh.static_soil.pore_pressure, rates.points.cell, rates.points.where)
+    allowed_radius = np.minimum(_at(stress.allowed_radius, rates.points), strength.cutoff - centre)
+    unused = allowed_radius * rate - (xx - yy) / 2 * (stretch_x - stretch_y) - xy * shear
+    # Where the two sides take different linear fields, that difference is a part of the gap too.
+    weak, strong = mesh.static_soil, mesh.kinematic_soil
+    apart = factors.cohesion * (strong.cohesion - weak.cohesion)
+    apart += factors.friction * weak.friction[:, None] * (weak.pore_pressure - strong.pore_pressure)
+    unused += at(apart, rates.points.cell, rates.points.where) * rates.shear
     shares = np.maximum(shares + np.bincount(rates.points.cell, unused, size), 0.0)
+    shares += np.bincount(mesh.joints.cells.ravel(), np.repeat(_on_joints(stress, rates, factors) / 2, 2), size)
     # A small mechanism, as under the edge of a load, can hold the stress field back while the mesh is too coarse for
     # the velocity field to find it. Cells that bind the one far more than the other get a share as well.
-    sheared = np.bincount(rates.points.cell, np.maximum(spare, 0.0) * rates.shear, size)
+    sheared = np.bincount(rates.points.cell, np.maximum(allowed_radius, 0.0) * rates.shear, size)
     return _unit(shares) + np.maximum(_unit(stress.binding) - 4 * _unit(sheared), 0.0)
+
+
+def _on_joints(stress: StressField, rates: Rates, factors: ResistanceFactors) -> FloatArray:
+    """Return the share of each joint, with that of the row along it."""
+    rows, joints, forces = stress.mesh.rows, stress.mesh.joints, RowStresses.of(stress)
+    where = bernstein.side_centroids(rates.rows.slip.shape[1] - 1)
+    normal = along(forces.normal[:, 0], where)
+    shear = along(forces.shear.reshape(-1, forces.shear.shape[-1]), where).reshape(rates.joints.slip.shape)
+    worked = np.sum(normal * rates.joints.opening + np.sum(shear * np.abs(rates.joints.slip), axis=1), axis=1)
+    shares = np.maximum(rates.joints.dissipation(factors)[0] - worked, 0.0)
+    pull, tension = (
+        slope_along(stress.row_tension, where) / rows.length[:, None],
+        along(stress.row_tension, where - where[0]),
+    )
+    worked = np.sum(pull * rates.rows.slip + tension * rates.rows.stretch, axis=1)
+    unused = np.maximum(rates.rows.dissipation(factors) - worked, 0.0)[rows.embedded]
+    return np.asarray(shares + np.bincount(joints.place(rows.edge[rows.embedded]), unused, len(shares)))
 
 
 def _unit(weights: ArrayLike) -> FloatArray:

@@ -1,4 +1,4 @@
-"""Lines for the mesh to follow: fans where the stress is singular."""
+"""Lines for the mesh to follow: those of the problem itself, and fans where the stress is singular."""
 
 from __future__ import annotations
 
@@ -9,14 +9,32 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.features import FEATURES
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons, segments
+from terrabound_meshes.bounds.facings import panels
+from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.rows import bonded_line
 
 _NEAR = 1e-6  # of the section's size
 _SHARP = math.radians(20)  # a turn of the outline that one triangle cannot balance
 _MOST_FANS = 12
 # Lengths of rays, in sizes of the section. A footing's must reach through its whole plastic zone.
 _FOOTING_REACH, _MAIN_REACH, _LESSER_REACH = 1.6, 0.5, 0.15
+
+
+def guide_lines(problem: Problem) -> list[FloatArray]:
+    """Return the lines that the mesh must follow, besides the layers, the loads and the smeared zones."""
+    section, facing = problem.section, panels(problem.section)
+    lines = [*section.pore_pressure_kinks, *section.strength_kinks, *map(bonded_line, section.bars)]
+    lines += [shapely.get_coordinates(part) for panel in facing for part in shapely.get_parts(panel.line)]
+    for shape in [*(panel.zone for panel in facing), *(patch.polygon for patch in problem.skin.patches)]:
+        lines += [shapely.get_coordinates(ring) for polygon in polygons(shape) for ring in shapely.get_rings(polygon)]
+    if section.pore_field:
+        lines.append(section.pore_field.phreatic_line)
+    if problem.crack:
+        lines.append(problem.crack.points)
+    return lines
 
 
 def fan_lines(section: Section, lines: list[FloatArray], step: float) -> list[FloatArray]:
@@ -48,6 +66,7 @@ def fan_lines(section: Section, lines: list[FloatArray], step: float) -> list[Fl
 def _lesser_corners(section: Section, main: FloatArray) -> FloatArray:
     """Return the edges of loads and the sharp turns of the free surface, which need more than one triangle."""
     found = [load.break_points for load in section.loads if load.pressure]
+    found.append(_springs(section))
     if section.footing:
         found.append(shapely.get_coordinates(shapely.boundary(section.footing.line)))
     for polygon in polygons(section.outline):
@@ -65,6 +84,17 @@ def _lesser_corners(section: Section, main: FloatArray) -> FloatArray:
         if len(corners) == 4 * _MOST_FANS:
             break
     return np.reshape(corners, (-1, 2))
+
+
+def _springs(section: Section) -> FloatArray:
+    """Return where the pore pressure has a kink at the surface of soil without cohesion."""
+    kinks = shapely.MultiLineString(section.pore_pressure_kinks)
+    points = shapely.get_coordinates(shapely.intersection(kinks, shapely.boundary(section.outline)))
+    return points[section.cohesion(points) == 0] if len(points) and _has_seepage(section) else points[:0]
+
+
+def _has_seepage(section: Section) -> bool:
+    return FEATURES["a sloping water table"](section)
 
 
 def _ray_angles(section: Section, centre: FloatArray, drawn: FloatArray, spacing: float) -> Iterator[float]:

@@ -11,7 +11,7 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import INNER
 from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.mesh_constraints import fan_lines
+from terrabound_meshes.bounds.mesh_constraints import fan_lines, guide_lines
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.sizing import adapted_sizing
 from terrabound_meshes.domains.options import MeshOptions
@@ -38,25 +38,25 @@ def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
     wanted = cells
     for _ in range(3):
-        ground = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), cells)
-        if 0.8 < len(ground.cells) / cells < 1.1:
+        mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), cells)
+        if 0.8 < len(mesh.cells) / cells < 1.1:
             break
-        wanted *= (cells / len(ground.cells)) ** 1.2
-    return ground
+        wanted *= (cells / len(mesh.cells)) ** 1.2
+    return mesh
 
 
 def _mesh(problem: Problem, sizing: Sizing, cells: float) -> Discretisation:
     section = problem.section
-    lines = section.pore_pressure_kinks
+    lines = guide_lines(problem)
     step = _FIRST_STEP / math.sqrt(max(cells / (_FAN_CELLS * max(len(section.corners), 1)), 1.0))
     return Discretisation(
         problem, mesh_section(section, sizing, MeshOptions(order=1), lines + fan_lines(section, lines, step))
     )
 
 
-def slip_edges(ground: Discretisation) -> IntArray:
+def slip_edges(mesh: Discretisation) -> IntArray:
     """Return the inner edges on which the velocity may jump: those at singular corners, and between materials."""
-    edges, model, section = ground.edges, ground.model, ground.problem.section
+    edges, model, section = mesh.edges, mesh.model, mesh.problem.section
     inner = edges.having(INNER)
     apart = np.linalg.norm(model.points[:, None] - np.reshape(section.corners, (-1, 2)), axis=-1)
     singular = np.any(apart < 1e-6 * section.size, axis=1)
@@ -69,10 +69,10 @@ def hidden_corner(stress: StressField) -> tuple[float, float] | None:
 
     At a kink in the surface of sand the stress has no scale, so smaller cells do not help: only more of them around it.
     """
-    ground, section = stress.ground, stress.ground.problem.section
-    around = np.bincount(ground.model.corners.ravel(), np.repeat(stress.binding, 3))
-    outline = np.unique(ground.edges.nodes[ground.edges.support != INNER])
+    mesh, section = stress.mesh, stress.mesh.problem.section
+    around = np.bincount(mesh.model.corners.ravel(), np.repeat(stress.binding, 3))
+    outline = np.unique(mesh.edges.nodes[mesh.edges.support != INNER])
     node = outline[around[outline].argmax()]
-    x, y = ground.model.points[node]
+    x, y = mesh.model.points[node]
     has_fan = shapely.dwithin(shapely.MultiPoint(section.corners), shapely.Point(x, y), 0.01 * section.size)
     return None if has_fan or not around[node] > _BINDING * stress.binding.sum() else (float(x), float(y))

@@ -19,16 +19,22 @@ class BoundsOptions(Input):
         default=None,
         gt=0,
         le=1,
-        description="The wanted (upper - lower) / mean. By default 0.03, on a mesh fine enough to show the mechanism.",
+        description="The wanted (upper - lower) / mean. By default 0.03.",
     )
     max_elements: int | None = Field(
         default=None,
         ge=100,
         le=100_000,
-        description="The mesh is not refined past about this many triangles: 12,000 if a gap is given, else 2,000.",
+        description="The mesh is not refined past about this many triangles: 12,000 if a gap is given, else 4,000.",
     )
     max_time: Annotated[float, Unit("s")] = Field(
         default=200.0, gt=0, le=1e6, description="The best bracket so far is returned after about this time."
+    )
+
+    reinforcement: Literal["rows", "smeared", "both"] | None = Field(
+        default=None,
+        description='Nails and sheets as lines, or homogenised. "both" also gives the difference. By default lines, '
+        "unless the rows are many and close, or nails are given by their spacing alone.",
     )
 
     @property
@@ -38,6 +44,6 @@ class BoundsOptions(Input):
 
     @property
     def element_range(self) -> tuple[int, int]:
-        """The fewest and the most triangles of the last mesh."""
-        most = self.max_elements or (12_000 if self.gap else 2_000)
+        """The fewest and the most triangles of the last mesh. The fewest are for a picture of the mechanism."""
+        most = self.max_elements or (12_000 if self.gap else 4_000)
         return (0 if self.gap else min(900, most)), most

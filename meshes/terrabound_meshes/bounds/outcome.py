@@ -23,7 +23,22 @@ Outcome: TypeAlias = Literal[
     "no_stress_field",
     "edge_of_domain",
     "stalled",
+    "failed",
+    "contradicted",
+    "smearing_unsafe",
+    "no_worse",
 ]
+
+
+@dataclass(frozen=True)
+class SkinPatch:
+    """Cohesion that was added to the soil at the surface, around (x, y). Lengths are in m, and the cohesion in kPa."""
+
+    cause: str
+    x: float
+    y: float
+    size: float  # the radius of the patch, or the depth of a face's
+    cohesion: float  # the most in it
 
 
 @dataclass(frozen=True)
@@ -61,8 +76,17 @@ class Bounds:
     tolerance: float
     domain: Domain  # the ground for which the static side holds
     smeared: bool  # whether rows of nails or sheets were spread over their zones
+    rows: int = 0  # how many were lines
+    level_sides: tuple[float, ...] = ()  # the x of each side of the domain past which it holds too, for ever
+    skin: tuple[SkinPatch, ...] = ()
+    skin_effect: float = 0.0  # the share of the safe side that is due to the skin's cohesion, to first order
+    crack: float | None = None  # the x at which the tension crack was put
+    homogenised: Bounds | None = None  # the bracket with the rows smeared, if both were asked for
+    situations: tuple[Bounds, ...] = ()  # the bracket on each, if there are several design situations
+    failure: str | None = None  # why a round failed
     contradicted: str | None  # a mechanism that claims to be rigorous, and that the stress field has passed
-    load_edge: tuple[float, float] | None  # where a surcharge ends on soil without cohesion
+    load_edge: tuple[float, float] | None = None  # always None, now that the skin holds the edges of loads
+    weakest_place: tuple[float, float] | None = None  # what held the last field back most
     at_fixed_side: bool  # whether the mechanism reaches an upright side that the user fixed
     rounds: tuple[Round, ...]
     seconds: float
@@ -73,6 +97,21 @@ class Bounds:
     def gap(self) -> float | None:
         """(upper - lower) / mean."""
         return gap_between(self.lower, self.upper)
+
+    @property
+    def safe_side(self) -> float | None:
+        """The side that the stress field gives."""
+        return self.upper if self.quantity == "required_density" else self.lower
+
+    @property
+    def smearing_difference(self) -> float | None:
+        """The middle of the `homogenised` bracket over that of this one, less 1."""
+        if self.homogenised is None:
+            return None
+        smeared, rows = ((each.lower, each.upper) for each in (self.homogenised, self))
+        if None in (*smeared, *rows) or not any(rows):
+            return None
+        return sum(filter(None, smeared)) / sum(filter(None, rows)) - 1
 
     @property
     def model(self) -> Model | None:
@@ -90,11 +129,19 @@ class Bounds:
             "outcome": self.outcome,
             "kinematic_source": self.kinematic_source,
             "smeared": self.smeared,
-            "domain": asdict(self.domain),
+            "rows": self.rows,
+            "domain": asdict(self.domain) | {"level_sides": list(self.level_sides)},
+            "skin": {"patches": list(map(asdict, self.skin)), "effect": self.skin_effect} if self.skin else None,
+            "crack": self.crack,
+            "homogenised": self.homogenised and self.homogenised._brief() | {"difference": self.smearing_difference},
+            "situations": [each._brief() for each in self.situations],
             "elements": self.rounds[-1].elements if self.rounds else 0,
             "residuals": {**self.residuals, "tolerance": self.tolerance},
             "rounds": [{"elements": r.elements, "lower": r.lower, "upper": r.upper} for r in self.rounds],
         }
+
+    def _brief(self) -> Document:
+        return {"lower": self.lower, "upper": self.upper, "gap": self.gap, "outcome": self.outcome}
 
 
 def gap_between(lower: float | None, upper: float | None) -> float | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.reinforcement import Family
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.bounds.options import Quantity
+from terrabound_meshes.bounds.skin import Skin
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,30 @@ class ResistanceFactors:
         return self.bars * (self.nails if family.kind == "nail" else 1.0)
 
 
+@dataclass(frozen=True)
+class Crack:
+    """A tension crack at one place, in m. Its smooth faces may press on each other."""
+
+    x: float
+    top: float
+    bottom: float
+    water_level: float
+
+    @property
+    def line(self) -> FloatArray:
+        """Its two ends, from below."""
+        return np.array([[self.x, self.bottom], [self.x, self.top]])
+
+    @property
+    def points(self) -> FloatArray:
+        """Its ends and any water level between them, from below."""
+        levels = np.unique(np.clip([self.bottom, self.water_level, self.top], self.bottom, self.top))
+        return np.column_stack([np.full(len(levels), self.x), levels])
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A section and the quantity to bracket.
+    """A section and the quantity to bracket. The section's `families` are smeared, and its `bars` are lines.
 
     Inside, each quantity is a resistance multiplier: the inverse of a factor of safety or of a load factor, the
     multiplier on the nails, or minus the bearing pressure. The larger it is, the more easily the ground stands. So by
@@ -43,11 +65,23 @@ class Problem:
     quantity: Quantity
     guess: float | None = None  # of the quantity; it sets the units and starts the search
     density: float = 1.0  # of the nails as they are
+    skin: Skin = field(default_factory=Skin)
+    crack: Crack | None = None
+    level_sides: tuple[float, ...] = ()  # the x of each cut side past which the stress field must go on for ever
+    is_half: bool = False  # whether the section is the right half of a symmetric one
 
     @cached_property
     def origin(self) -> FloatArray:
         """The point from which lengths are measured, in units of the section's size."""
         return np.asarray(shapely.bounds(self.section.outline).reshape(2, 2).mean(axis=0))
+
+    @cached_property
+    def load_point(self) -> FloatArray:
+        """The point at which the load of the footing meets its base, in the units of the problem."""
+        assert self.section.footing is not None
+        left, level, right, _ = shapely.bounds(self.section.footing.line)
+        x = (left + right) / 2 + self.section.footing_load.eccentricity
+        return np.asarray((np.array([x, level]) - self.origin) / self.section.size)
 
     @cached_property
     def stress(self) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,8 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 
 Cone = Literal["zero", "positive", "circle"]
 Status = Literal["solved", "infeasible", "unbounded", "stopped", "stalled"]
+_CONES: tuple[Cone, ...] = ("zero", "positive", "circle")
+_ZERO, _POSITIVE, _CIRCLE = range(3)
 _STATUS: dict[str, Status] = {
     "Solved": "solved",
     "AlmostSolved": "solved",
@@ -35,10 +37,18 @@ _QUICK = {
     "tol_gap_rel": 1e-4,
     "tol_gap_abs": 1e-7,
     "iterative_refinement_enable": False,
-    "static_regularization_constant": 5e-9,
+    "static_regularization_constant": 2e-8,  # with less, the last steps break down where equilibrium is redundant
 }
-_CAREFUL = {"tol_feas": 1e-8, "tol_gap_rel": 1e-5, "tol_gap_abs": 1e-7, "iterative_refinement_max_iter": 3}
+_CAREFUL = {
+    "tol_feas": 1e-8,
+    "tol_gap_rel": 1e-5,
+    "tol_gap_abs": 1e-7,
+    "iterative_refinement_max_iter": 3,
+    "static_regularization_constant": 2e-8,
+}
 _SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise faster than QDLDL
+_SETTLED = 1e-6  # a row without variables holds if its constant is this near to it
+_STRONG = 1.0  # the radius, in units of stress, past which a circle is scaled down
 _COST = 0.003  # for each cone: the multipliers are then about one
 
 
@@ -60,7 +70,7 @@ class ConeSolution:
     multipliers: dict[Constraints, FloatArray]
     slacks: dict[Constraints, FloatArray]
     seconds: float
-    worth: float  # of the residuals of all rows, in the cost: each times its multiplier
+    residual_cost: float  # of the residuals of all rows, in the cost: each times its multiplier
 
 
 @dataclass(eq=False)
@@ -69,11 +79,16 @@ class Program:
 
     size: int = 0
     blocks: list[Constraints] = field(default_factory=list)
+    _known: list[tuple[IntArray, FloatArray]] = field(default_factory=list)
 
     def variables(self, *shape: int) -> IntArray:
         """Return new variables."""
         first, self.size = self.size, self.size + int(np.prod(shape))
         return np.arange(first, self.size).reshape(shape)
+
+    def fix(self, variables: IntArray, values: ArrayLike) -> None:
+        """Give `variables` their values beforehand. The solver sees neither them nor the rows that they settle."""
+        self._known.append((variables.ravel(), (np.zeros(variables.shape) + np.asarray(values)).ravel()))
 
     def terms(self, columns: IntArray, values: ArrayLike = 1.0) -> sparse.csr_array:
         """Return one row for each row of `columns`: the sum of those variables, each times its entry of `values`."""
@@ -86,58 +101,95 @@ class Program:
         entries, shape = matrix.tocoo(), (matrix.shape[0], self.size)
         return sparse.csr_array((entries.data, (entries.row, columns.ravel()[entries.col])), shape=shape)
 
+    def scatter(self, count: int, rows: IntArray, columns: IntArray, values: ArrayLike) -> sparse.csr_array:
+        """Return `count` rows, of which each of `rows` holds its variable of `columns` times its entry of `values`."""
+        data = np.broadcast_to(np.asarray(values, dtype=float), columns.shape).ravel()
+        return sparse.csr_array((data, (rows.ravel(), columns.ravel())), shape=(count, self.size))
+
     def require(self, cone: Cone, matrix: sparse.csr_array, constant: ArrayLike = 0.0) -> Constraints:
         """Add a block of rows, and return it as the key to its multipliers."""
         self.blocks.append(Constraints(cone, matrix, np.zeros(matrix.shape[0]) + np.ravel(np.asarray(constant))))
         return self.blocks[-1]
 
+    def driver_cost(self) -> FloatArray:
+        """Return the cost that is the first variable."""
+        return np.eye(1, self.size).ravel()
+
     def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False) -> ConeSolution:
         """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits."""
-        import clarabel
-
-        blocks = sorted(self.blocks, key=lambda block: ("zero", "positive", "circle").index(block.cone))
-        cones = np.repeat([block.cone for block in blocks], [len(block.constant) for block in blocks])
+        blocks = sorted(self.blocks, key=lambda block: _CONES.index(block.cone))
+        sizes = [len(block.constant) for block in blocks]
+        cones = np.repeat([_CONES.index(block.cone) for block in blocks], sizes)
         matrix = sparse.vstack([self._widened(block.matrix) for block in blocks], format="csr")
+        variables, unknown = np.zeros(self.size), np.ones(self.size, dtype=bool)
+        for known, values in self._known:
+            variables[known], unknown[known] = values, False
+        constant = np.concatenate([block.constant for block in blocks]) - matrix @ variables
+        matrix = matrix[:, unknown]
         matrix.eliminate_zeros()
-        # The first variable drives whole blocks at once, and says nothing of the size of a row.
-        largest = abs(matrix[:, 1:]).max(axis=1).toarray().ravel()
-        scale = 1 / np.where((cones == "circle") | (largest == 0), 1.0, largest)
-        settings = clarabel.DefaultSettings()
-        for name, value in (_SETTINGS | (_CAREFUL if careful else _QUICK)).items():
-            setattr(settings, name, value)
-        settings.direct_solve_method = "faer" if self.size > _SUPERNODAL else "qdldl"
-        weight = _COST * np.sum(cones == "circle")
-        scaled = sparse.csc_matrix(sparse.diags_array(scale) @ matrix)
-        del matrix
-        constant = scale * np.concatenate([block.constant for block in blocks])
+        scale = _row_scales(matrix, constant, cones)
+        kept = scale > 0
+        scaled = sparse.csc_matrix(sparse.diags_array(scale[kept]) @ matrix[kept])
+        constant, weight = (scale * constant)[kept], _COST * np.sum(cones == _CIRCLE)
         start = time.thread_time()
-        solver = clarabel.DefaultSolver(
-            sparse.csc_matrix((self.size, self.size)),
-            cost * weight,
-            scaled,
-            constant,
-            [
-                clarabel.ZeroConeT(int(np.sum(cones == "zero"))),
-                clarabel.NonnegativeConeT(int(np.sum(cones == "positive"))),
-                *[clarabel.SecondOrderConeT(3)] * int(np.sum(cones == "circle") // 3),
-            ],
-            settings,
-        )
-        solver.set_termination_callback(lambda _: stop())
-        found = solver.solve()
+        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], stop, careful)
         seconds = time.thread_time() - start
-        variables, slacks, multipliers = np.array(found.x), np.array(found.s), np.array(found.z) / weight
-        if not all(np.all(np.abs(part) < 1e100) for part in (variables, slacks, multipliers)):
+        x, s, z = np.array(found.x), np.array(found.s), np.array(found.z) / weight
+        if not all(np.all(np.abs(part) < 1e100) for part in (x, s, z)):
             return ConeSolution("stalled", np.empty(0), {}, {}, seconds, np.inf)
-        splits = np.cumsum([len(block.constant) for block in blocks])[:-1]
+        multipliers, slacks, splits = np.zeros(len(kept)), np.zeros(len(kept)), np.cumsum(sizes)[:-1]
+        variables[unknown], multipliers[kept], slacks[kept] = x, z * scale[kept], s / scale[kept]
         return ConeSolution(
             _STATUS.get(str(found.status), "stalled"),
             variables,
-            dict(zip(blocks, np.split(multipliers * scale, splits), strict=True)),
-            dict(zip(blocks, np.split(slacks / scale, splits), strict=True)),
+            dict(zip(blocks, np.split(multipliers, splits), strict=True)),
+            dict(zip(blocks, np.split(slacks, splits), strict=True)),
             seconds,
-            float(np.abs(multipliers) @ np.abs(constant - scaled @ variables - slacks)),
+            float(np.abs(z) @ np.abs(constant - scaled @ x - s)),
         )
 
     def _widened(self, matrix: sparse.csr_array) -> sparse.csr_array:
         return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], self.size))
+
+
+def scattered(matrix: sparse.csr_array, rows: IntArray, count: int) -> sparse.csr_array:
+    """Return `count` rows, of which `rows` are those of `matrix` and the rest are empty."""
+    entries = matrix.tocoo()
+    return sparse.csr_array((entries.data, (rows.ravel()[entries.row], entries.col)), shape=(count, matrix.shape[1]))
+
+
+def _row_scales(matrix: sparse.csr_array, constant: FloatArray, cones: IntArray) -> FloatArray:
+    """Return the factor that brings each row to about one, or zero for a row that holds whatever the variables."""
+    # The first variable drives whole blocks at once, and says nothing of the size of a row.
+    largest, driven = (abs(part).max(axis=1).toarray().ravel() for part in (matrix[:, 1:], matrix[:, :1]))
+    scale = 1 / np.where(largest == 0, 1.0, largest)
+    settled = (largest == 0) & (driven < 1e-12) & (np.abs(constant) < _SETTLED)
+    # The three rows of a circle share one factor. That of a very strong soil would otherwise swamp the rest.
+    circles = cones == _CIRCLE
+    strength = np.maximum(np.abs(constant), driven)[circles][::3]
+    scale[circles] = np.repeat(1 / np.maximum(strength / _STRONG, 1.0), 3)
+    settled[circles] = np.repeat(settled[circles].reshape(-1, 3).all(axis=1), 3)
+    return np.where(settled, 0.0, scale)
+
+
+def _clarabel(
+    cost: FloatArray,
+    matrix: sparse.csc_matrix,
+    constant: FloatArray,
+    cones: IntArray,
+    stop: Callable[[], bool],
+    careful: bool,
+) -> Any:
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    for name, value in (_SETTINGS | (_CAREFUL if careful else _QUICK)).items():
+        setattr(settings, name, value)
+    settings.direct_solve_method = "faer" if len(cost) > _SUPERNODAL else "qdldl"
+    zero, positive, circle = np.bincount(cones, minlength=3).tolist()
+    kinds = [clarabel.ZeroConeT(zero), clarabel.NonnegativeConeT(positive)] + [clarabel.SecondOrderConeT(3)] * (
+        circle // 3
+    )
+    solver = clarabel.DefaultSolver(sparse.csc_matrix((len(cost),) * 2), cost, matrix, constant, kinds, settings)
+    solver.set_termination_callback(lambda _: stop())
+    return solver.solve()

@@ -28,7 +28,8 @@ class Proof:
 
     resistance_multiplier: float
     residuals: Mapping[str, float]
-    doubt: float = 0.0  # a further margin on the multiplier
+    residual_margin: float = 0.0  # a further margin on the multiplier
+    skin_share: float = 0.0  # the share of the multiplier that the skin saves, to first order
 
     @property
     def holds(self) -> bool:
@@ -40,7 +41,7 @@ class Proof:
         share = TOLERANCE + 10 * sum(self.residuals.values())
         return (
             self.resistance_multiplier * (1 + sign * math.copysign(share, self.resistance_multiplier))
-            + sign * self.doubt
+            + sign * self.residual_margin
         )
 
 
@@ -53,21 +54,23 @@ def first_that(holds: Callable[[float], bool], start: float) -> float:
     return high
 
 
-def slopes(ground: Discretisation, cells: IntArray, controls: FloatArray, where: FloatArray) -> FloatArray:
+def slopes(mesh: Discretisation, cells: IntArray, controls: FloatArray, where: FloatArray) -> FloatArray:
     """Return the (cells, points, components, 2) gradient of a field at the barycentric points `where`.
 
     It is found by a complex step and the inverse of each cell's Jacobian, which the programs do not use.
     """
     step, moves = 1e-30, np.array([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]])
     rates = bernstein.basis(bernstein.degree_of(controls), where[:, None] + 1j * step * moves).imag / step
-    inverse = np.linalg.inv(moves @ ground.points[ground.model.corners[cells]])
+    inverse = np.linalg.inv(moves @ mesh.points[mesh.model.corners[cells]])
     return np.asarray(np.einsum("pmb,cbk,cxm->cpkx", rates, controls, inverse, optimize=True))
 
 
-def field_misfit(ground: Discretisation) -> float:
-    """Return how far the section's pore pressure and cohesion are from the linear ones that both sides take."""
-    section, where = ground.problem.section, bernstein.centroids(2)
-    points = ground.located(ground.cells, where).reshape(-1, 2)
-    true = np.array([section.pore_pressure(points), section.cohesion(points, ground.layer.repeat(len(where)))])
-    taken = np.array([ground.pore_pressure, ground.cohesion]) @ where.T
-    return float(np.abs(true / ground.problem.stress - taken.reshape(2, -1)).max())
+def field_misfit(mesh: Discretisation) -> float:
+    """Return how far the section's pore pressure and cohesion lie outside the linear ones that the two sides take."""
+    where, weak, strong = bernstein.centroids(2), mesh.static_soil, mesh.kinematic_soil
+    points, unit = mesh.located(mesh.cells, where), mesh.problem.stress
+    cohesion = mesh.cohesion_at(points) / unit + mesh.skin_cohesion @ where.T
+    true = np.array([cohesion, mesh.pore_pressure_at(points) / unit])
+    low = np.array([weak.cohesion, strong.pore_pressure]) @ where.T
+    high = np.array([strong.cohesion, weak.pore_pressure]) @ where.T
+    return float(np.max([low - true, true - high], initial=0.0))

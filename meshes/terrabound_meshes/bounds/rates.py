@@ -15,10 +15,11 @@ from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.bars import Bars
 from terrabound_meshes.bounds.edges import FIXED, FREE, INNER, ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING
 from terrabound_meshes.bounds.fields import VelocityField
+from terrabound_meshes.bounds.footing import arms
 from terrabound_meshes.bounds.problem import ResistanceFactors
 from terrabound_meshes.bounds.proof import slopes
-
-_FAR_APEX = 1e3  # past this c cot φ, in units of stress, soil counts as Tresca's and may not dilate freely
+from terrabound_meshes.bounds.row_rates import FAR_APEX, JointRates, RowRates
+from terrabound_meshes.bounds.soil import at
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +73,16 @@ class Rates:
     points: Points
     strain: FloatArray
     bars: tuple[BarRates, ...]
+    joints: JointRates
+    rows: RowRates
     load_work: float  # of weight, earthquake, surcharge and water, but not of the footing
     penetration: float  # into or off rollers and smooth footings
 
     @classmethod
     def of(cls, field: VelocityField) -> Rates:
         """Return the rates of `field`. Every edge is looked at, whether or not the program let it jump."""
-        ground, edges, degree = field.ground, field.ground.edges, bernstein.degree_of(field.soil)
-        gradient = _gradient(field, ground.cells, field.soil)
+        mesh, edges, degree = field.mesh, field.mesh.edges, bernstein.degree_of(field.soil)
+        gradient = _gradient(field, mesh.cells, field.soil)
         jumps = _jumps(field)
         bands = edges.having(INNER, FIXED, ROUGH_FOOTING)
         bands = bands[jumps[bands].any(axis=(1, 2))]
@@ -88,16 +91,18 @@ class Rates:
         )
         strain = np.column_stack([both[:, 0, 0], both[:, 1, 1], both[:, 0, 1] + both[:, 1, 0]])
         points = Points.joined(
-            (ground.cells, bernstein.centroids(degree - 1)),
+            (mesh.cells, bernstein.centroids(degree - 1)),
             (edges.cell[bands], bernstein.along_sides(edges.side[bands], bernstein.side_centroids(degree))),
         )
-        pore = np.sum(ground.pore_pressure[points.cell] * points.where, axis=1)
+        pore = at(mesh.kinematic_soil.pore_pressure, points.cell, points.where)
         sliding = edges.having(ROLLER, SMOOTH_FOOTING)
         return cls(
             field,
             points,
             strain,
-            tuple(_bar_rates(field, *each, gradient, jumps) for each in zip(ground.bars, field.slips, strict=True)),
+            tuple(_bar_rates(field, *each, gradient, jumps) for each in zip(mesh.bars, field.slips, strict=True)),
+            JointRates.of(field),
+            RowRates.of(field),
             _load_work(field) + float(pore @ (strain[:, 0] + strain[:, 1])),
             float(np.abs(np.einsum("esk,ek->es", jumps[sliding], edges.normal[sliding])).sum()),
         )
@@ -107,10 +112,17 @@ class Rates:
         """The diameter of Mohr's circle of the strain rate at each point."""
         return np.asarray(np.hypot(self.strain[:, 0] - self.strain[:, 1], self.strain[:, 2]))
 
+    @property
+    def total_shear(self) -> float:
+        """The sum of all shear, in the soil and on the joints."""
+        return float(self.shear.sum() + np.abs(self.joints.slip).sum())
+
     def dissipation(self, factors: ResistanceFactors) -> tuple[float, float]:
         """Return the whole dissipation, and the sum of all flow that the flow rule forbids."""
         (soil, forbidden), (bars, overstretched) = self._in_soil(factors), self.in_bars(factors)
-        return float(soil.sum() + bars.sum()), forbidden + overstretched + self.penetration
+        (joints, overlap), rows = self.joints.dissipation(factors), self.rows.dissipation(factors)
+        whole = soil.sum() + bars.sum() + joints.sum() + rows.sum()
+        return float(whole), forbidden + overstretched + overlap + self.penetration
 
     def in_bars(self, factors: ResistanceFactors, with_ends: bool = True) -> tuple[FloatArray, float]:
         """Return the dissipation of the reinforcement in each cell, and the stretch of any that cannot yield."""
@@ -127,12 +139,12 @@ class Rates:
 
     def _in_soil(self, factors: ResistanceFactors) -> tuple[FloatArray, float]:
         """The most work of any admissible stress: that of the circle where cone and cut-off meet, or at their tip."""
-        strength = self.field.ground.strength(factors, self.points.cell, self.points.where)
+        strength = self.field.mesh.kinematic_soil.strength(factors, self.points.cell, self.points.where)
         shear, volume = self.shear, self.strain[:, 0] + self.strain[:, 1]
         opening = volume - strength.sine * shear
         apex = strength.radius / np.maximum(strength.sine, 1e-100)
         tip = np.minimum(np.where(strength.sine > 0, apex, np.inf), strength.cutoff)
-        bounded = tip < _FAR_APEX
+        bounded = tip < FAR_APEX
         tip = np.where(bounded, tip, 0.0)
         centre = np.where(bounded, (tip - strength.radius) / (1 - strength.sine), 0.0)
         opened = np.maximum(opening, 0.0) * bounded
@@ -145,35 +157,36 @@ def _gradient(field: VelocityField, cells: IntArray, controls: FloatArray) -> Fl
     lower = bernstein.degree_of(controls) - 1
     where = bernstein.lattice(lower)
     to_controls = np.linalg.inv(bernstein.basis(lower, where)) / len(where)
-    sampled = slopes(field.ground, cells, controls, where) * field.ground.area[cells, None, None, None]
+    sampled = slopes(field.mesh, cells, controls, where) * field.mesh.area[cells, None, None, None]
     return np.asarray(np.einsum("bp,cpkx->cbkx", to_controls, sampled, optimize=True))
 
 
 def _jumps(field: VelocityField) -> FloatArray:
-    """Return the weighted velocity beyond each edge less that of its own cell."""
-    edges, degree = field.ground.edges, bernstein.degree_of(field.soil)
+    """Return the weighted velocity beyond each edge less that of its own cell. Joints have their own rates."""
+    edges, degree = field.mesh.edges, bernstein.degree_of(field.soil)
     values, inner = field.soil.reshape(-1, 2), edges.having(INNER)
     jumps = -values[edges.near(np.arange(len(edges.cell)), degree)]
     jumps[inner] += values[edges.far(inner, degree)]
-    jumps[edges.having(SMOOTH_FOOTING, ROUGH_FOOTING), :, 1] -= field.footing
+    jumps[field.mesh.joints.edge] = 0.0
+    if len(under := edges.footing):
+        turning = field.footing[2] * arms(field.mesh, under, np.linspace(0, 1, degree + 1))[..., ::-1] * [-1, 1]
+        jumps[under] += field.footing[:2] + turning - np.maximum(field.lift, 0.0)[..., None] * edges.normal[under, None]
     return np.asarray(jumps * edges.length[:, None, None] / (degree + 1))
 
 
 def _load_work(field: VelocityField) -> float:
-    ground, edges = field.ground, field.ground.edges
-    work = np.sum(field.soil.mean(axis=1) * ground.body_force * ground.area[:, None])
+    mesh, edges = field.mesh, field.mesh.edges
+    work = np.sum(field.soil.mean(axis=1) * mesh.body_force * mesh.area[:, None])
     loaded = edges.having(FREE, ROLLER)
     nodes, weights = np.polynomial.legendre.leggauss(3)
     shares = (nodes + 1) / 2
     velocity = bernstein.evaluate(field.soil[edges.cell[loaded]], bernstein.along_sides(edges.side[loaded], shares))
-    return float(
-        work + edges.length[loaded] @ np.sum(velocity * ground.traction(loaded, shares), axis=-1) @ weights / 2
-    )
+    return float(work + edges.length[loaded] @ np.sum(velocity * mesh.traction(loaded, shares), axis=-1) @ weights / 2)
 
 
 def _bar_rates(field: VelocityField, bars: Bars, slip: FloatArray, gradient: FloatArray, jumps: FloatArray) -> BarRates:
     """Along e the bars move with the soil, plus their slip."""
-    ground, edges, along = field.ground, field.ground.edges, bars.family.direction
+    mesh, edges, along = field.mesh, field.mesh.edges, bars.family.direction
     degree, shares = bernstein.degree_of(slip), bernstein.side_centroids(bernstein.degree_of(slip))
     slip = slip * (bars.bond is not None)
     in_cells = along @ gradient[bars.cells] @ along + _gradient(field, bars.cells, slip[..., None])[:, :, 0] @ along
@@ -196,4 +209,4 @@ def _bar_rates(field: VelocityField, bars: Bars, slip: FloatArray, gradient: Flo
         *end_points,
     )
     stretch = np.concatenate([in_cells.ravel(), on_edges[bands].ravel(), at_ends.ravel()])
-    return BarRates(bars, points, stretch, slip * ground.area[bars.cells, None] / slip.shape[1], at_ends.size)
+    return BarRates(bars, points, stretch, slip * mesh.area[bars.cells, None] / slip.shape[1], at_ends.size)

@@ -5,48 +5,30 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.domain import Domain
-from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.symmetry import right_half
-from terrabound_meshes.bounds.best_bounds import GREATEST_TRIAL, BestBounds, MechanismBound, Trials, blind_estimate
+from terrabound_meshes.bounds.best_bounds import BestBounds
 from terrabound_meshes.bounds.collapse import CollapseFields
 from terrabound_meshes.bounds.discretisation import Discretisation
-from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.gap import gap_shares
-from terrabound_meshes.bounds.meshing import first_mesh, hidden_corner, next_mesh
-from terrabound_meshes.bounds.options import BoundsOptions
-from terrabound_meshes.bounds.outcome import Bounds, Outcome, Round
-from terrabound_meshes.bounds.problem import Problem, relative_gap
+from terrabound_meshes.bounds.meshing import first_mesh, next_mesh
+from terrabound_meshes.bounds.outcome import Bounds, Outcome, Round, SkinPatch
 from terrabound_meshes.bounds.proof import TOLERANCE
-from terrabound_meshes.bounds.rates import Rates
-from terrabound_meshes.bounds.solve_and_verify import VerifiedSide, both_sides
-from terrabound_meshes.bounds.warnings import bare_load_edge, reaches_edge, reaches_fixed_side
+from terrabound_meshes.bounds.revisions import Revisions
+from terrabound_meshes.bounds.sides import Sides
+from terrabound_meshes.bounds.task import Task
+from terrabound_meshes.bounds.warnings import reaches_edge, reaches_fixed_side, weakest_place
 
-_GROWTH, _MOST_GROWTH = 1.6, 4.0  # of the domain, in one step and in all
-_VAIN_CELLS = 1500  # a mesh this fine that still has no stress field will never have one
+_NO_FIELD_CELLS = 1500  # a mesh this fine that still has no stress field will never have one
 _SURELY_SMALL = 5000  # cells in a first mesh
-_SUSPECT = 1.001  # the ratio by which an estimate may pass a mechanism through rounding
-_MOST_ROUNDS, _MOST_RETRIALS, _MOST_STALLS = 20, 12, 2
+_MOST_ROUNDS, _MOST_STALLS = 20, 2
 _LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """A problem and all that helps to bracket it. `grown` gives its section with the cut edges further out."""
-
-    problem: Problem
-    options: BoundsOptions
-    grown: Callable[[float], Section]
-    known: MechanismBound | None = None
-    slip_lines: Sequence[FloatArray] = ()
+_SETTLED_GAP = 0.1  # on a coarser mesh than gives this, every mechanism is broad
 
 
 def bracket(task: Task, progress: Callable[[Round], None] | None = None, workers: int = 2) -> Bounds:
@@ -55,35 +37,27 @@ def bracket(task: Task, progress: Callable[[Round], None] | None = None, workers
     # Even one worker is a thread of its own, so that this one stays free to hear Ctrl-C.
     with ThreadPoolExecutor(workers) as pool:
         try:
-            return _Search(task, pool, cancelled).run(progress or (lambda _: None))
+            return _Search(task, pool, cancelled, progress or (lambda _: None)).run()
         finally:
             cancelled.set()
 
 
 class _Search:
-    def __init__(self, task: Task, pool: ThreadPoolExecutor, cancelled: threading.Event) -> None:
-        self.task, self.options, self.pool, self.cancelled = task, task.options, pool, cancelled
-        self.started, self.processor, self.in_solver = time.monotonic(), time.process_time(), 0.0
-        self.searched = task.problem.quantity == "factor_of_safety"
+    def __init__(
+        self, task: Task, pool: ThreadPoolExecutor, cancelled: threading.Event, progress: Callable[[Round], None]
+    ) -> None:
+        self.task, self.options, self.cancelled, self.progress = task, task.options, cancelled, progress
+        self.started, self.processor = time.monotonic(), time.process_time()
         self.gap = task.options.wanted_gap
-        self.least_cells, self.most_cells = task.options.element_range
-        self.load_edge: tuple[float, float] | None = None
-        self.growth, self.stalls, self.last_gap = 1.0, 0, 2.0
-        self.whole = task.problem.section
-        self.corners: tuple[tuple[float, float], ...] = ()  # found on the way
-        self.best = BestBounds(self._problem(), task.known)
+        least_cells, self.most_cells = task.options.element_range
+        self.least_cells = least_cells if task.picture else 0
+        self.revisions = Revisions(task)
+        self.best = BestBounds.of(self.revisions.problem(), task.known, task.required, task.sufficient)
+        self.sides = Sides(self.best, pool, self._stop)
+        self.stalls, self.last_gap = 0, 2.0
         self.rounds: list[Round] = []
         self.collapse: CollapseFields | None = None
-        self.static: VerifiedSide[StressField] = VerifiedSide("stopped", None, None, None, 0.0)
-        self.kinematic: VerifiedSide[Rates] = VerifiedSide("stopped", None, None, None, 0.0)
-        self.static_estimate = self.kinematic_estimate = 1 / (
-            task.problem.guess or 1.0
-        )  # the estimates of the latest mesh
-
-    def _problem(self) -> Problem:
-        half = right_half(self.whole) if self.task.problem.quantity == "bearing_pressure" else None
-        self.halved, section = half is not None, half or self.whole
-        return replace(self.task.problem, section=replace(section, corners=(*self.corners, *section.corners)))
+        self.before_growth: Bounds | None = None
 
     @property
     def elapsed(self) -> float:
@@ -92,168 +66,127 @@ class _Search:
     def _stop(self) -> bool:
         return self.cancelled.is_set() or self.elapsed > self.options.max_time
 
-    def run(self, progress: Callable[[Round], None]) -> Bounds:
-        ground = first_mesh(self.best.problem, list(self.task.slip_lines))
-        if len(ground.cells) > max(3 * self.most_cells, _SURELY_SMALL):
-            raise AnalysisError(
-                f"The coarsest mesh that follows this section has {len(ground.cells):,} triangles. "
-                "Use fewer points in its lines, or raise bounds.max_elements."
+    def run(self) -> Bounds:
+        mesh = first_mesh(self.best.problem, list(self.task.slip_lines))
+        if len(mesh.cells) > max(3 * self.most_cells, _SURELY_SMALL):
+            cure = (
+                'set bounds.reinforcement = "smeared"' if mesh.problem.section.bars else "use fewer points in its lines"
             )
-        trials = self._first_trials()
-        self.load_edge = bare_load_edge(ground)
+            raise AnalysisError(
+                f"The coarsest mesh that follows this section has {len(mesh.cells):,} triangles. "
+                f"Raise bounds.max_elements, or {cure}."
+            )
+        try:
+            found = self._bounds(self._refine(mesh))
+        except (AnalysisError, MemoryError) as error:
+            if not self.rounds:
+                raise
+            found = replace(self._bounds("failed"), failure=str(error) or "The memory ran out.")
+        if (
+            self.before_growth
+            and self.best.static_proof is None
+            and found.outcome in ("budget_spent", "stalled", "failed")
+        ):
+            return replace(self.before_growth, rounds=found.rounds, seconds=found.seconds)
+        return found
+
+    def _refine(self, mesh: Discretisation) -> Outcome:
+        trials = self.sides.first_trials(self.gap)
         while True:
             before = self.elapsed
-            self._solve(ground, trials)
-            cells = self._next_size(ground, self.elapsed - before)
-            if self.searched:
-                self._settle(ground, last=cells is None)
-            self._record(ground)
-            progress(self.rounds[-1])
+            self.sides.solve(mesh, trials)
+            cells = self._next_size(mesh, self.elapsed - before)
+            self.sides.settle(mesh, self.gap, last=cells is None, done=lambda: self._ending() is not None)
+            self._record(mesh)
             outcome = self._outcome(spent=cells is None)
-            if outcome == "edge_of_domain" and self.growth < _MOST_GROWTH and not self._stop():
-                self._grow()
-                cells = len(ground.cells)
+            if not self._stop() and len(self.rounds) < _MOST_ROUNDS and self._revise(outcome):
+                cells = len(mesh.cells)
             elif outcome or cells is None:
-                return self._bounds(outcome or "budget_spent")
-            self._add_fan()
-            trials = self._next_trials(len(ground.cells) / cells)
-            ground = next_mesh(self.best.problem, ground, self._shares(ground), cells)
+                return outcome or ("gap_met" if self.best.gap <= self.gap else "budget_spent")
+            if len(self.rounds) > 1 and self.sides.static.found:
+                self.revisions.add_fan(self.sides.static.found)
+            self.best.problem = self.revisions.problem()
+            trials = self.sides.next_trials(self._aim(), len(mesh.cells) / cells)
+            mesh = next_mesh(self.best.problem, mesh, self.sides.gap_shares(mesh), cells)
 
-    def _solve(self, ground: Discretisation, trials: Trials) -> None:
-        asked = replace(trials, static=None) if self.load_edge else trials
-        static, kinematic = both_sides(self.pool, ground, asked, self._stop)
-        self.in_solver += sum(side.seconds for side in (static, kinematic) if side)
-        if static and trials.static:
-            self.static, self.static_estimate = static, self._estimate(static, trials.static, self.best.static)
-        if kinematic and trials.kinematic:
-            self.kinematic = kinematic
-            self.kinematic_estimate = self._estimate(kinematic, trials.kinematic, self.best.kinematic_on_mesh)
-        self.best.enter(self.static.proof, self.kinematic.proof)
-        if self.best.kinematic_on_mesh > self.best.static:
-            raise AnalysisError("The lower and the upper bound cross, so neither is given. Please report this case.")
+    def _revise(self, outcome: Outcome | None) -> bool:
+        """Widen the domain or weaken the skin, if need be. A mechanism still holds then, but a stress field not."""
+        if self.best.contradicted and self.revisions.weaken_skin():
+            self.before_growth = None
+        elif outcome == "edge_of_domain" and self.revisions.may_grow:
+            self.before_growth = self._bounds(outcome) if self.best.static_proof else self.before_growth
+            self.revisions.grow()
+        else:
+            return False
+        self.best.static_proof = None
+        return True
 
-    def _estimate(self, side: VerifiedSide[StressField] | VerifiedSide[Rates], trial: float, proved: float) -> float:
-        if side.estimate is not None:
-            return side.estimate
-        if self.searched and side.status in ("infeasible", "unbounded"):
-            return blind_estimate(trial, side.status == "infeasible")
-        return trial if self.searched and not 0 < proved < math.inf else proved
+    def _aim(self) -> float:
+        """Return the gap to aim at: the one that is wanted, or a narrower one that should decide the verdict."""
+        if not self.best.undecided or self.best.required is None:
+            return self.gap
+        # Most of a gap is the kinematic side's, unless a mechanism has closed that.
+        likely = max(self.best.analytical, (self.sides.static_estimate + self.sides.kinematic_estimate) / 2)
+        return min(self.gap, max(abs(likely / self.best.required - 1), self.best.gap / 4))
 
-    @property
-    def _estimated_gap(self) -> float:
-        return relative_gap(self.static_estimate, max(self.kinematic_estimate, self.best.analytical))
-
-    @property
-    def _stalled(self) -> bool:
-        return "stalled" in (self.static.status, self.kinematic.status)
-
-    def _settle(self, ground: Discretisation, last: bool) -> None:
-        """Try the factor of safety again on this mesh, while its estimates promise more than is proved."""
-        tried: list[Trials] = []
-        while len(tried) < _MOST_RETRIALS and not self._stop() and not self._stalled:
-            promising = self._estimated_gap < 0.95 * self.gap or self.static_estimate < self.kinematic_estimate
-            if self.static.found and self.static_estimate * _SUSPECT < self.best.analytical < GREATEST_TRIAL:
-                # The stress field seems to pass the mechanism. Prove that it does, or a fault would stay hidden.
-                trials = Trials((self.static_estimate + self.best.analytical) / 2, None)
-            elif self._ending() or not (last or promising):
-                return
-            else:
-                trials = Trials.closing(self.best, self.static_estimate, self.kinematic_estimate, self.gap)
-            if trials in (Trials(None, None), *tried):
-                return
-            tried.append(trials)
-            before = self.best.gap
-            self._solve(ground, trials)
-            if len(tried) > 2 and 0.99 * before < self.best.gap < 1:
-                return
-
-    def _next_size(self, ground: Discretisation, seconds: float) -> float | None:
+    def _next_size(self, mesh: Discretisation, seconds: float) -> float | None:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
-        cells = len(ground.cells)
-        gap = min(self._estimated_gap, self.best.gap)
+        cells, gap = len(mesh.cells), min(self.sides.estimated_gap, self.best.gap)
         # The gap falls about as one over the cells. Aim a little under it, to save a round.
-        ratio = float(np.clip(gap / (0.75 * self.gap), _LEAST_STEP, _GREATEST_STEP))
-        if not math.isfinite(gap):
-            ratio = 2.0
+        ratio = float(np.clip(gap / (0.75 * self._aim()), _LEAST_STEP, _GREATEST_STEP)) if math.isfinite(gap) else 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
-        left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.searched else 1.3)
+        left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.sides.nonlinear else 1.3)
         ratio = min(ratio, (left / max(seconds, 1e-3)) ** (2 / 3), self.most_cells / cells)
         return ratio * cells if ratio > 1.25 and len(self.rounds) + 1 < _MOST_ROUNDS else None
 
-    def _first_trials(self) -> Trials:
-        """A rigorous mechanism needs only a stress field just inside the gap; a mere guess may be off either way."""
-        if self.searched and self.best.analytical > 0:
-            return Trials.about(self.best.analytical * (1 + self.gap / 4), 1.5 * self.gap)
-        return Trials.about(self.static_estimate, max(self.gap, 0.1))
-
-    def _next_trials(self, shrinking: float) -> Trials:
-        if not self.searched:
-            return Trials(1.0, 1.0)
-        return Trials.ahead(self.best, self.static_estimate, self.kinematic_estimate, self.gap, shrinking)
-
-    def _shares(self, ground: Discretisation) -> FloatArray:
-        stress, rates = self.static.found, self.kinematic.found
-        if rates is None:
-            return np.ones(len(ground.cells)) if stress is None else stress.binding
-        if stress is None:
-            return np.bincount(rates.points.cell, rates.shear).astype(float)
-        return gap_shares(stress, rates, ground.problem.factors(self.static_estimate))
-
-    def _record(self, ground: Discretisation) -> None:
+    def _record(self, mesh: Discretisation) -> None:
+        sides = self.sides
         # One side may go on narrowing the bracket though the other has stalled.
-        self.stalls = self.stalls + 1 if self._stalled and not self.best.gap < 0.9 * self.last_gap else 0
+        self.stalls = self.stalls + 1 if sides.stalled and not self.best.gap < 0.9 * self.last_gap else 0
         self.last_gap = self.best.gap
-        self.rounds.append(Round(len(self.rounds) + 1, len(ground.cells), *self.best.values(), self.elapsed))
-        if self.kinematic.found is not None and (self.static.status != "stopped" or self.collapse is None):
-            resistance_multiplier = self.kinematic_estimate if math.isfinite(self.kinematic_estimate) else 1.0
-            self.collapse = CollapseFields.of(self.static.found, self.kinematic.found, resistance_multiplier)
-            if self.halved:
-                self.collapse = self.collapse.mirrored(self.whole)
+        self.rounds.append(Round(len(self.rounds) + 1, len(mesh.cells), *self.best.values(), self.elapsed))
+        if sides.kinematic.found is not None and (sides.static.status != "stopped" or self.collapse is None):
+            multiplier = sides.kinematic_estimate if math.isfinite(sides.kinematic_estimate) else 1.0
+            collapse = CollapseFields.of(sides.static.found, sides.kinematic.found, multiplier)
+            self.collapse = collapse.mirrored(self.revisions.section) if mesh.problem.is_half else collapse
+        self.progress(self.rounds[-1])
 
     def _ending(self) -> Outcome | None:
         """Return the outcome that the proofs so far would give, if they settle the matter."""
         best, quantity = self.best, self.task.problem.quantity
-        if best.hopeless:
+        if best.crossed:
+            return "contradicted"
+        if best.always_collapses:
             return "nails_too_short" if quantity == "required_density" else "collapse_under_weight"
-        if best.unbreakable or (quantity == "bearing_pressure" and self.static.status == "unbounded"):
+        if best.never_collapses or (quantity == "bearing_pressure" and self.sides.static.status == "unbounded"):
             return "no_collapse"
-        if self.load_edge:
-            return "no_stress_field" if best.kinematic > 0 or len(self.rounds) > 2 else None
-        return "gap_met" if best.gap <= self.gap else None
+        if best.sufficient is not None and best.static <= best.sufficient:
+            return "gap_met" if best.gap <= self.gap else "no_worse"
+        return "gap_met" if best.gap <= self.gap and not best.undecided else None
 
     def _outcome(self, spent: bool) -> Outcome | None:
-        ending = self._ending()
-        if ending in ("nails_too_short", "collapse_under_weight", "no_stress_field"):
+        ending, sides = self._ending(), self.sides
+        if ending in ("nails_too_short", "collapse_under_weight", "contradicted", "no_collapse"):
             return ending
-        # On a coarse mesh every mechanism is broad, so only a late one is believed to reach the edge.
-        if ending != "no_collapse" and (ending or spent or self._estimated_gap < 0.1) and self._reaches_edge():
-            return "edge_of_domain" if ending or spent or self.growth < _MOST_GROWTH else None
-        vain = len(self.rounds) > 3 and self.rounds[-1].elements > _VAIN_CELLS and self.best.static_proof is None
-        if ending is None and vain and not self._stop() and not self._stalled:
+        settled = sides.estimated_gap < _SETTLED_GAP or len(self.rounds) > 1
+        if (ending or spent or settled) and self._reaches_edge(proved=ending is not None):
+            return "edge_of_domain" if ending or spent or self.revisions.may_grow else None
+        fine = len(self.rounds) > 3 and self.rounds[-1].elements > _NO_FIELD_CELLS
+        if ending is None and fine and self.best.static_proof is None and not (self._stop() or sides.stalled):
             return "no_stress_field"
-        if ending is None and (self.stalls >= _MOST_STALLS or (spent and self._stalled)):
-            return "stalled"
+        if ending is None and (self.stalls >= _MOST_STALLS or (spent and sides.stalled)):
+            return "gap_met" if self.best.gap <= self.gap else "stalled"
         coarse = self.rounds[-1].elements < 0.7 * self.least_cells
         return None if ending == "gap_met" and coarse and not spent else ending
 
-    def _reaches_edge(self) -> bool:
-        return self.kinematic.found is not None and self.best.static != 0 and reaches_edge(self.kinematic.found)
-
-    def _add_fan(self) -> None:
-        if self.static.found and len(self.rounds) > 1 and (corner := hidden_corner(self.static.found)):
-            self.corners += (corner,)
-            self.best.problem = self._problem()
-
-    def _grow(self) -> None:
-        """Move the cut edges out. A mechanism of the smaller domain still holds, but its stress field does not."""
-        self.growth *= _GROWTH
-        self.whole = self.task.grown(self.growth)
-        self.best.problem = self._problem()
-        self.best.static_proof = None
+    def _reaches_edge(self, proved: bool) -> bool:
+        """A stress field that goes on past a side needs no more room there, once it has `proved` enough."""
+        rates = self.sides.kinematic.found
+        return rates is not None and self.best.static != 0 and reaches_edge(rates, level_sides_count=not proved)
 
     def _bounds(self, outcome: Outcome) -> Bounds:
-        best, known = self.best, self.task.known
+        best, known, sides, section = self.best, self.task.known, self.sides, self.revisions.section
         lower, upper = best.values()
         analytical = known is not None and best.analytical > best.kinematic_on_mesh
         proofs = {"static": best.static_proof, "kinematic": None if analytical else best.kinematic_proof}
@@ -267,13 +200,18 @@ class _Search:
             kinematic_source=known.name if known and analytical else "mesh" if best.kinematic_proof else None,
             residuals={side: proof.residuals for side, proof in proofs.items() if proof},
             tolerance=TOLERANCE,
-            domain=Domain.of(self.whole),
-            smeared=bool(self.whole.bars),
+            domain=Domain.of(section),
+            level_sides=self.revisions.level_sides,
+            smeared=any(family.kind != "strips" for family in section.families),
+            rows=len(section.bars),
+            skin=tuple(SkinPatch(p.cause, *p.centre, p.size, p.greatest) for p in best.problem.skin.patches),
+            skin_effect=best.static_proof.skin_share if best.static_proof else 0.0,
+            crack=best.problem.crack.x if best.problem.crack else None,
             contradicted=known.name if known and best.contradicted else None,
-            load_edge=self.load_edge,
-            at_fixed_side=bool(best.static and self.kinematic.found and reaches_fixed_side(self.kinematic.found)),
+            weakest_place=weakest_place(sides.static.found, sides.kinematic.found),
+            at_fixed_side=bool(best.static and sides.kinematic.found and reaches_fixed_side(sides.kinematic.found)),
             rounds=tuple(self.rounds),
             seconds=self.elapsed,
-            solver_share=self.in_solver / max(time.process_time() - self.processor, 1e-9),
+            solver_share=sides.solver_seconds / max(time.process_time() - self.processor, 1e-9),
             _collapse=None if outcome == "no_collapse" else self.collapse,
         )

@@ -7,22 +7,22 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from terrabound_meshes.bounds.best_bounds import Trials
 from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.fields import Attempt, StressField
 from terrabound_meshes.bounds.kinematic import solve_kinematic
 from terrabound_meshes.bounds.meshing import slip_edges
 from terrabound_meshes.bounds.program import Status
-from terrabound_meshes.bounds.proof import Proof
+from terrabound_meshes.bounds.proof import TOLERANCE, Proof
 from terrabound_meshes.bounds.rates import Rates
 from terrabound_meshes.bounds.static import solve_static
 from terrabound_meshes.bounds.stress_check import check_stress
+from terrabound_meshes.bounds.trials import Trials
 from terrabound_meshes.bounds.velocity_check import check_velocity
 
 Found = TypeVar("Found", StressField, Rates)
 _MOST_AT_ONCE = 15_000  # cells; two programs of this size take about 1.7 GB
 _CLOSE = 1.0002  # the solver's word on a trial is no finer than this ratio
-_DOUBTFUL = 1e-3  # share of the multiplier that is worth a careful solve
+_LARGE_MARGIN = 1e-3  # share of the multiplier that is worth a careful solve
 _NOTHING = 1e-5  # a multiplier that is zero but for rounding
 
 
@@ -38,58 +38,65 @@ class VerifiedSide(Generic[Found]):
 
 
 def both_sides(
-    pool: Executor, ground: Discretisation, trials: Trials, stop: Callable[[], bool]
+    pool: Executor, mesh: Discretisation, trials: Trials, stop: Callable[[], bool]
 ) -> tuple[VerifiedSide[StressField] | None, VerifiedSide[Rates] | None]:
     """Return the sides that have a trial, solved at the same time unless the mesh is so large that memory is dearer."""
-    _ = ground.bars, ground.pore_pressure  # made once, before the threads share them
-    static = pool.submit(static_side, ground, trials.static, stop) if trials.static else None
-    if static and len(ground.cells) > _MOST_AT_ONCE:
+    _ = (
+        mesh.bars,
+        mesh.joints,
+        mesh.facings,
+        mesh.static_soil,
+        mesh.confinement,
+    )  # made once, before the threads share them
+    static = pool.submit(static_side, mesh, trials.static, stop) if trials.static else None
+    if static and len(mesh.cells) > _MOST_AT_ONCE:
         static.result()
-    kinematic = pool.submit(kinematic_side, ground, trials.kinematic, stop) if trials.kinematic else None
+    kinematic = pool.submit(kinematic_side, mesh, trials.kinematic, stop) if trials.kinematic else None
     return static.result() if static else None, kinematic.result() if kinematic else None
 
 
-def static_side(ground: Discretisation, trial: float, stop: Callable[[], bool]) -> VerifiedSide[StressField]:
+def static_side(mesh: Discretisation, trial: float, stop: Callable[[], bool]) -> VerifiedSide[StressField]:
     """Return the stress field, and the multiplier that it verifies."""
 
     def attempt(careful: bool) -> VerifiedSide[StressField]:
-        found = solve_static(ground, trial, stop, careful)
+        found = solve_static(mesh, trial, stop, careful)
         if found.field is None or found.estimate is None:
             return VerifiedSide(found.status, None, None, None, found.seconds)
-        claim = trial if _searched(ground) else found.estimate
-        proof = check_stress(found.field, claim)
+        claim = trial if _nonlinear(mesh) else found.estimate
+        proof = check_stress(found.field, claim, is_met=found.estimate < trial)
         if proof.resistance_multiplier:  # to need no strength at all has no margin
-            proof = replace(proof, doubt=found.doubt)
+            proof = replace(proof, residual_margin=found.residual_margin, skin_share=found.skin_share)
         # A trial that asks too much rightly gives a field that exceeds the strength.
-        excused = found.status == "solved" and _searched(ground) and found.estimate > trial / _CLOSE
+        converged = found.status == "solved" or (proof.residuals["equilibrium"] < TOLERANCE and not _in_doubt(proof))
+        excused = converged and _nonlinear(mesh) and found.estimate > trial / _CLOSE
         return _judged(
-            found, found.field, proof, excused, proof.resistance_multiplier / claim if _searched(ground) else 1.0
+            found, found.field, proof, excused, proof.resistance_multiplier / claim if _nonlinear(mesh) else 1.0
         )
 
     return _twice(attempt)
 
 
-def kinematic_side(ground: Discretisation, trial: float, stop: Callable[[], bool]) -> VerifiedSide[Rates]:
+def kinematic_side(mesh: Discretisation, trial: float, stop: Callable[[], bool]) -> VerifiedSide[Rates]:
     """Return the rates of the velocity field, and the multiplier that it verifies."""
 
     def attempt(careful: bool) -> VerifiedSide[Rates]:
-        found = solve_kinematic(ground, slip_edges(ground), trial, stop, careful)
+        found = solve_kinematic(mesh, slip_edges(mesh), trial, stop, careful)
         if found.field is None:
             return VerifiedSide(found.status, None, None, None, found.seconds)
         rates = Rates.of(found.field)
-        proof = check_velocity(rates, trial if _searched(ground) else found.estimate or 1.0)
+        proof = check_velocity(rates, trial if _nonlinear(mesh) else found.estimate or 1.0)
         # Where the solver finds that the ground stands, its field was never meant to prove a collapse.
-        stands = found.estimate is not None and found.estimate < (trial * _CLOSE if _searched(ground) else _NOTHING)
-        excused = found.status == "solved" and stands and ground.problem.quantity != "bearing_pressure"
+        stands = found.estimate is not None and found.estimate < (trial * _CLOSE if _nonlinear(mesh) else _NOTHING)
+        excused = (found.status == "solved" or proof.holds) and stands and mesh.problem.quantity != "bearing_pressure"
         return _judged(
-            found, rates, proof, excused, trial / max(proof.resistance_multiplier, 1e-300) if _searched(ground) else 1.0
+            found, rates, proof, excused, trial / max(proof.resistance_multiplier, 1e-300) if _nonlinear(mesh) else 1.0
         )
 
     return _twice(attempt)
 
 
-def _searched(ground: Discretisation) -> bool:
-    return ground.problem.quantity == "factor_of_safety"
+def _nonlinear(mesh: Discretisation) -> bool:
+    return mesh.problem.quantity == "factor_of_safety"
 
 
 def _judged(attempt: Attempt[Any], found: Found, proof: Proof, excused: bool, shortfall: float) -> VerifiedSide[Found]:
@@ -102,12 +109,14 @@ def _judged(attempt: Attempt[Any], found: Found, proof: Proof, excused: bool, sh
     )
 
 
+def _in_doubt(proof: Proof) -> bool:
+    return proof.residual_margin > _LARGE_MARGIN * abs(proof.resistance_multiplier)
+
+
 def _twice(attempt: Callable[[bool], VerifiedSide[Found]]) -> VerifiedSide[Found]:
     """Solve quickly, and if that stalls or leaves much doubt, with care."""
     quick = attempt(False)
-    if quick.status != "stalled" and not (
-        quick.proof and quick.proof.doubt > _DOUBTFUL * abs(quick.proof.resistance_multiplier)
-    ):
+    if quick.status != "stalled" and not (quick.proof and _in_doubt(quick.proof)):
         return quick
     careful = attempt(True)
     return replace(careful if careful.found or not quick.found else quick, seconds=quick.seconds + careful.seconds)

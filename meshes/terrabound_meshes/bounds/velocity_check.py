@@ -9,6 +9,8 @@ import numpy as np
 from terrabound_meshes.bounds.proof import NOISE, REACH, Proof, field_misfit, first_that
 from terrabound_meshes.bounds.rates import Rates
 
+_STILL = 1e-12  # work of a footing that is only rounding
+
 
 def check_velocity(rates: Rates, claim: float) -> Proof:
     """Return the multiplier that a velocity field verifies, with its residuals. `claim` starts the search.
@@ -17,7 +19,7 @@ def check_velocity(rates: Rates, claim: float) -> Proof:
     rate of work lacks of the dissipation, over the unit of stress times that shear. Forbidden flow is charged to the
     dissipation at the unit of stress, so that no bound rests on it.
     """
-    problem, shear = rates.field.ground.problem, float(rates.shear.sum())
+    problem, shear = rates.field.mesh.problem, rates.total_shear
     if not shear > 0:
         return Proof(0.0, {"flow_rule": math.inf, "work": math.inf})
 
@@ -27,14 +29,15 @@ def check_velocity(rates: Rates, claim: float) -> Proof:
 
     if problem.quantity == "bearing_pressure":
         flow, lack = residuals(0.0)
-        thrust = rates.field.footing * rates.field.ground.edges.footing_width
+        sinking = float(problem.section.footing_load.force @ rates.field.footing[:2])
+        thrust = sinking * rates.field.mesh.edges.footing_width
         # The footing makes up what the other loads lack. If it does not move, they must lack nothing.
-        resistance_multiplier, lack = (-lack * shear / thrust, 0.0) if thrust > 0 else (math.inf, lack)
+        resistance_multiplier, lack = (-lack * shear / thrust, 0.0) if thrust > _STILL else (math.inf, lack)
     else:
         start = claim if 0 < claim < math.inf else 1.0
-        searched = problem.quantity == "factor_of_safety"
+        nonlinear = problem.quantity == "factor_of_safety"
         # With more friction than it was solved for, a field dilates too little.
-        allowed = max(NOISE, 1.01 * residuals(start)[0]) if searched else math.inf
+        allowed = max(NOISE, 1.01 * residuals(start)[0]) if nonlinear else math.inf
 
         def collapses(inverse: float) -> bool:
             flow, lack = residuals(1 / inverse)
@@ -42,9 +45,9 @@ def check_velocity(rates: Rates, claim: float) -> Proof:
 
         resistance_multiplier = 1 / first_that(collapses, 1 / start)
         flow, lack = residuals(resistance_multiplier)
-        if resistance_multiplier > start * REACH / 2 and not searched:
+        if resistance_multiplier > start * REACH / 2 and not nonlinear:
             resistance_multiplier = math.inf
     return Proof(
         resistance_multiplier,
-        {"flow_rule": flow + field_misfit(rates.field.ground), "work": float(np.maximum(lack, 0.0))},
+        {"flow_rule": flow + field_misfit(rates.field.mesh), "work": float(np.maximum(lack, 0.0))},
     )

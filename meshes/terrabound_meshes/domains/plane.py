@@ -16,7 +16,7 @@ from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.domains.drawing import Drawing, draw
-from terrabound_meshes.domains.fields import reinforcement_fields
+from terrabound_meshes.domains.fields import cell_fields
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.session import in_gmsh
 from terrabound_meshes.domains.sizing import GradedSizing, Sizing
@@ -44,7 +44,7 @@ def mesh_along(section: Section, mechanism: Mechanism | None, options: MeshOptio
     # With no mechanism to follow, the size holds everywhere.
     sizing = GradedSizing(lines, size, section.corners, size / 6, options.growth, extent / 8 if lines else size)
     sizing.require_within_limit(section)
-    return mesh_section(section, sizing, options)
+    return mesh_section(section, sizing, options.suited_to(section))
 
 
 def mesh_section(section: Section, sizing: Sizing, options: MeshOptions, guides: Sequence[FloatArray] = ()) -> Model:
@@ -71,7 +71,7 @@ def mesh_section(section: Section, sizing: Sizing, options: MeshOptions, guides:
     if abs(model.areas().sum() / shapely.area(section.outline) - 1) > 1e-5:
         raise AnalysisError("Gmsh left part of the section unmeshed. Look for slivers in the geometry.")
     lines = {bar.name: edges for bar in bars if len(edges := _bar_edges(bar, drawing, raw))}
-    return replace(model, lines=lines).with_fields(cells=reinforcement_fields(model))
+    return replace(model, lines=lines).with_fields(cells=cell_fields(model))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,33 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from terrabound.cases.case import Case, SectionCase
 from terrabound.jobs.solving import solve
+from terrabound.jobs.verdict import with_verdict
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
-from terrabound.report.bounds import bounds_warnings, with_bracket
+from terrabound.report.bounds import with_bounds
 from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.errors import InputError
-from terrabound_mechanisms.ground.domain import cut_to
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.methods.analysis import Analysis
-from terrabound_meshes.bounds.best_bounds import MechanismBound
 from terrabound_meshes.bounds.options import Quantity
 from terrabound_meshes.bounds.outcome import Bounds, Round
-from terrabound_meshes.bounds.problem import Problem
-from terrabound_meshes.bounds.search import Task, bracket
-
-_LEAST_FACTOR = 0.01  # the mechanisms give any factor below this as 0
+from terrabound_meshes.bounds.situation import Situation
 
 
-def bounds(case: Case | Result, progress: Callable[[Round], None] | None = None, *, workers: int = 2) -> Result:
+def bounds(
+    case: Case | Result, progress: Callable[[Round], None] | None = None, *, workers: int = 2, picture: bool = False
+) -> Result:
     """Return the result of a case, or of one already solved, with rigorous lower and upper bounds in its `bounds`.
 
     `progress` is called with the bracket after each mesh. The two sides are solved at the same time on two cores,
-    or with `workers=1` one after the other, to the same answer.
+    or with `workers=1` one after the other, to the same answer. For a `picture` of the mechanism the mesh is refined
+    to about 900 triangles even if fewer meet the default gap.
     """
     inputs = case.case if isinstance(case, Result) else case
     kind = kind_named(inputs.kind)
@@ -37,55 +35,54 @@ def bounds(case: Case | Result, progress: Callable[[Round], None] | None = None,
         raise InputError.at("kind", "has no plane section, and so no bounds. Use `terrabound solve`", inputs.kind)
     if workers < 1:
         raise InputError.at("workers", "must be at least 1", workers)
-    result = case if isinstance(case, SectionResult) and case.bounds is None else solve(inputs)
-    tasks = [_task(situation, result, inputs) for situation in SectionResult.of(result).situations]
-    found = _worst([bracket(task, progress, min(workers, 2)) for task in tasks])
-    return replace(
-        result,
-        bounds=found,
-        headline=with_bracket(result, found),
-        warnings=bounds_warnings(result, found, inputs.bounds),
-    )
-
-
-def _task(situation: Analysis, result: Result, case: SectionCase) -> Task:
-    def section(growth: float) -> Section:
-        return cut_to(situation.section, situation.domain(growth))
-
+    result = SectionResult.of(case if isinstance(case, SectionResult) and case.bounds is None else solve(inputs))
     density = result.results.get("available_density") or 0.0
-    quantity = _quantity(case.bounds.quantity, situation.section, density)
-    values = _values(situation, quantity, density)
-    guess = values.get((situation.density_governing if quantity == "required_density" else situation.governing) or "")
-    problem = Problem(section(1.0), quantity, guess or None, density or 1.0)
-    lines = [line.points for mechanism in situation.critical[:1] for line in mechanism.slip_lines]
-    return Task(problem, case.bounds, section, _known(situation, values, problem), lines)
+    quantity = _quantity(inputs.bounds.quantity, result.analyses[0].section, density)
+    required = kind.required(inputs) if quantity in ("factor_of_safety", "bearing_pressure") else None
+    hidden = frozenset(name for name, mechanism in result.mechanisms.items() if not mechanism.rigorous)
+    brackets: list[Bounds] = []
+    for analysis in result.situations:
+        situation = Situation(analysis, quantity, inputs.bounds, density or 1.0, hidden, required, picture=picture)
+        if brackets:
+            # A later situation need only be shown to be no worse, and cannot undo a failure.
+            worst = _worst(brackets)
+            failed = required is not None and worst.upper is not None and worst.upper < required
+            situation = replace(situation, sufficient=worst.safe_side or None, required=None if failed else required)
+        brackets.append(situation.bounds(progress, min(workers, 2)))
+    result = with_verdict(with_bounds(result, _worst(brackets), inputs.bounds))
+    is_open = result.verdict is not None and result.verdict.status != "fail"
+    stages = (
+        bounds(stage, progress, workers=workers) if is_open or _wants_bracket(stage) else stage
+        for stage in result.stages
+    )
+    return with_verdict(replace(result, stages=tuple(map(SectionResult.of, stages))))
 
 
-def _values(situation: Analysis, quantity: Quantity, density: float) -> dict[str, float]:
-    """Return what each method gives for `quantity`, where that is finite."""
-    values = {
-        name: density * (answer.density_multiple or 0.0) if quantity == "required_density" else answer.value
-        for name, answer in situation.answers.items()
-    }
-    return {name: value for name, value in values.items() if math.isfinite(value) and quantity != "load_factor"}
+def _wants_bracket(stage: SectionResult) -> bool:
+    """A stage that is there for the verdict alone asks for a gap of 1."""
+    return isinstance(stage.case, SectionCase) and stage.case.bounds.gap != 1
 
 
 def _worst(brackets: Sequence[Bounds]) -> Bounds:
     """Return the bracket on the worst of several design situations, from one on each."""
+    if len(brackets) == 1:
+        return brackets[0]
     if brackets[0].quantity == "required_density":
         worst = max(brackets, key=lambda each: math.inf if each.upper is None else each.upper)
-        return replace(worst, lower=max((each.lower for each in brackets if each.lower is not None), default=None))
-    worst = min(brackets, key=lambda each: -math.inf if each.lower is None else each.lower)
-    return replace(worst, upper=min((each.upper for each in brackets if each.upper is not None), default=None))
+        worst = replace(worst, lower=max((each.lower for each in brackets if each.lower is not None), default=None))
+    else:
+        worst = min(brackets, key=_least_possible)
+        worst = replace(worst, upper=min((each.upper for each in brackets if each.upper is not None), default=None))
+    # A stress field that holds for the meshed ground alone leaves the whole answer open to that doubt.
+    if worst.outcome == "gap_met" and any(each.outcome == "edge_of_domain" for each in brackets):
+        worst = replace(worst, outcome="edge_of_domain")
+    return replace(worst, situations=tuple(brackets))
 
 
-def _known(situation: Analysis, values: Mapping[str, float], problem: Problem) -> MechanismBound | None:
-    """Return the best rigorous mechanism. One through discrete rows bounds another problem than the smeared one."""
-    if situation.section.bars and not situation.section.nails_are_smeared:
-        return None
-    least = _LEAST_FACTOR if problem.quantity == "factor_of_safety" else -math.inf
-    rigorous = [MechanismBound(name, max(v, least)) for name, v in values.items() if situation.methods[name].rigorous]
-    return max(rigorous, key=lambda known: problem.resistance_multiplier(known.value), default=None)
+def _least_possible(found: Bounds) -> float:
+    if found.lower is None:
+        return math.inf if found.outcome == "no_collapse" else -math.inf
+    return found.lower
 
 
 def _quantity(asked: Quantity | None, section: Section, density: float | None) -> Quantity:

@@ -93,7 +93,7 @@ def _bracketed(result: Result, progress: Callable[[Round], None] | None) -> Resu
     from terrabound.jobs.bracketing import bounds
 
     try:
-        return bounds(result, progress)
+        return bounds(result, progress, picture=True)
     except InputError:
         raise
     except Exception as error:  # whatever it was, the analytical answer and the mesh are still good

@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
 
 from terrabound.report.parts import Chapter, Table
-from terrabound.result import Finding, Result, readable
+from terrabound.result import Finding, Result, SectionResult, readable
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds, Round
+
+SomeResult = TypeVar("SomeResult", bound=Result)
 
 _LABELS = {
     "bearing_pressure": "Bearing pressure",
@@ -19,23 +23,32 @@ _LABELS = {
 }
 _APART = 0.05  # an analytical value further than this outside the bracket describes the wrong mechanism
 _ADVICE = re.compile(r"\s*Run `terrabound bounds`[^.]*\.")
+_SLIGHT_GAP = 0.1  # a wider bracket than was wanted earns a warning from here on
+_SLIGHT_SKIN = 0.005  # and so does a skin that adds more than this share
+_SAND = "Soil without cohesion has no strength at its surface: give it 1 or 2 kPa, or set minimum_depth."
 _OUTCOMES = {
     "budget_spent": (
         "The bounds spent their budget of {budget} {short} Raise bounds.max_elements or bounds.max_time to narrow it."
     ),
-    "stalled": "The cone solver stalled, and its last fields failed their check. The bounds stopped {short}",
+    "stalled": "The cone solver stalled, and its last fields failed their check. The bounds stopped {short} {cure}",
+    "failed": "A round of the bounds failed. {failure} They stopped {short}",
     "no_collapse": "There is no collapse at any load or loss of strength: the {label} has no upper bound.",
     "collapse_under_weight": (
         "The ground collapses under its weight alone, with any water and surcharge: it has no {label} to speak of."
     ),
     "nails_too_short": "The nails are too short: the bounds find a mechanism that no density of them holds.",
-    "no_stress_field": (
-        "No stress field carries the loads, so the bracket has no safe side. {cause} Soil without cohesion has no "
-        "strength at its surface: give it a little, or hold it with a facing or a surcharge."
-    ),
+    "no_stress_field": "No stress field carries the loads, so the bracket has no safe side. {cure}",
     "edge_of_domain": (
         "The mechanism of the bounds reaches the edge of the domain, which was enlarged as far as it goes. The safe "
         "side of the bracket holds for the meshed ground only. State the depth of firm ground, or add a stronger layer."
+    ),
+    "contradicted": (
+        "A checked stress field contradicts {rival}, which should be rigorous. One of the two is at fault, so the "
+        "bracket has no safe side. Please report this case."
+    ),
+    "smearing_unsafe": (
+        "Smeared, the rows would carry more than {rival} through the real ones allows, so the bracket has no safe "
+        'side. Set bounds.reinforcement = "rows".'
     ),
 }
 _METHOD = (
@@ -47,9 +60,14 @@ _METHOD = (
 )
 _CHECK = (
     "Each field was checked apart from the solver. Its residuals are relative to the loads, and a field with any above "
-    "{:g} is thrown out."
+    "{:g} parts per million is thrown out."
 )
 _SMEARED = "For the bounds, the rows of reinforcement are smeared over the soil between them."
+_ROWS = (
+    "Each row is a line that carries tension up to its strength, and sheds it to the soil by its bond. The facing "
+    "spreads the force at each head over that row's band of the face. Soil may slide along a sheet."
+)
+_SMALLEST_RESIDUAL = 1e-9
 
 
 def _unit(bounds: Bounds) -> str:
@@ -87,8 +105,19 @@ def _overruled(result: Result, bounds: Bounds) -> bool:
     return bool(above or (bounds.lower is not None and bounds.lower - value > _APART * abs(bounds.lower)))
 
 
-def with_bracket(result: Result, bounds: Bounds) -> tuple[Finding, ...]:
-    """Return the headline with the bracket: first, if the analytical value is missing or overruled, and else second."""
+def with_bounds(result: SomeResult, bounds: Bounds, options: BoundsOptions) -> SomeResult:
+    """Return `result` with the bracket: in its headline, its warnings and its notes."""
+    earlier = (_ADVICE.sub("", warning) for warning in result.warnings)
+    return replace(
+        result,
+        bounds=bounds,
+        headline=_headline(result, bounds),
+        warnings=(*_warnings(bounds, options), *earlier),
+        notes=(*result.notes, *_notes(result, bounds, options)),
+    )
+
+
+def _headline(result: Result, bounds: Bounds) -> tuple[Finding, ...]:
     known = bounds.lower is not None or bounds.upper is not None
     standing = "bracket: " + (
         bounds.outcome.replace("_", " ") if bounds.gap is None else f"gap {100 * bounds.gap:.3g} %"
@@ -98,53 +127,105 @@ def with_bracket(result: Result, bounds: Bounds) -> tuple[Finding, ...]:
     standing += ", rows smeared" * bounds.smeared
     text = bracket_text(bounds.lower, bounds.upper) if known else None
     finding = Finding("bounds", f"{_LABELS[bounds.quantity]}, bounds", text, _unit(bounds), standing)
-    leads = _overruled(result, bounds) or not result.headline or result.headline[0].value is None
-    place = 0 if leads else 1
-    return (*result.headline[:place], finding, *result.headline[place:])
+    more = []
+    if smeared := bounds.homogenised:
+        difference = bounds.smearing_difference
+        standing = "bracket" + ("" if difference is None else f": {100 * difference:+.1f} % against the rows")
+        text = bracket_text(smeared.lower, smeared.upper)
+        more.append(Finding("bounds.homogenised", "With the rows smeared", text, _unit(bounds), standing))
+    return (finding, *more, *result.headline)
 
 
-def bounds_warnings(result: Result, bounds: Bounds, options: BoundsOptions) -> tuple[str, ...]:
-    """Return the warnings of the bracket, and then those of `result` without their advice to find one."""
-    return (*_warnings(result, bounds, options), *(_ADVICE.sub("", warning) for warning in result.warnings))
+def _is_slight(bounds: Bounds) -> bool:
+    """Say whether the budget ended with a bracket that is a little wider than was wanted, but still of use."""
+    return bounds.outcome == "budget_spent" and bounds.gap is not None and bounds.gap < _SLIGHT_GAP
 
 
-def _warnings(result: Result, bounds: Bounds, options: BoundsOptions) -> Iterator[str]:
-    label = _LABELS[bounds.quantity].lower()
-    bracket = f"{bracket_text(bounds.lower, bounds.upper)} {_unit(bounds)}".strip()
-    if bounds.contradicted:
-        yield (
-            f"A checked stress field contradicts the mechanism {bounds.contradicted}, which should be rigorous. "
-            "One of the two is at fault; the bracket is that of the mesh alone. Please report this case."
-        )
-    if _overruled(result, bounds):
-        found = "show that none is enough" if bounds.outcome == "nails_too_short" else f"give {bracket}"
-        analytical = readable(result.results[bounds.quantity])
-        other = ", or smearing the rows changes the answer" if bounds.smeared else ""
-        yield (
-            f"Another mechanism governs{other}: the analytical {label} is {analytical}, "
-            f"but the bounds {found}. Rely on the bounds, and see the overlay for how the ground fails."
-        )
+def _warnings(bounds: Bounds, options: BoundsOptions) -> Iterator[str]:
     if bounds.at_fixed_side:
         yield (
             "The mechanism of the bounds reaches a fixed side of the model. If the real ground goes on there, the "
             "bracket is too favourable: draw the model wider."
         )
-    if bounds.outcome != "gap_met":
-        yield _outcome_warning(bounds, options, label)
+    if bounds.skin_effect > _SLIGHT_SKIN:
+        yield _skin_text(bounds)
+    if bounds.outcome in _OUTCOMES and (options.gap or not _is_slight(bounds)):
+        yield _outcome_text(bounds, options)
 
 
-def _outcome_warning(bounds: Bounds, options: BoundsOptions, label: str) -> str:
+def _notes(result: Result, bounds: Bounds, options: BoundsOptions) -> Iterator[str]:
+    if _overruled(result, bounds) and bounds.outcome not in ("contradicted", "smearing_unsafe"):
+        bracket = f"{bracket_text(bounds.lower, bounds.upper)} {_unit(bounds)}".strip()
+        found = "show that none is enough" if bounds.outcome == "nails_too_short" else f"give {bracket}"
+        yield (
+            f"Another mechanism governs: the analytical {_LABELS[bounds.quantity].lower()} is "
+            f"{readable(result.results[bounds.quantity])}, but the bounds {found}. See the overlay."
+        )
+    if _is_slight(bounds) and not options.gap:
+        yield _outcome_text(bounds, options)
+    if bounds.skin and bounds.skin_effect <= _SLIGHT_SKIN:
+        yield _skin_text(bounds)
+    if bounds.crack is not None:
+        yield f"The bounds put the tension crack at x = {readable(bounds.crack)} m, and hold for a crack there."
+    if result.analyses[0].section.is_open if isinstance(result, SectionResult) else False:
+        yield _reach_text(bounds)
+
+
+def _place(x: float, y: float) -> str:
+    return f"x = {readable(x)} m, y = {readable(y)} m"
+
+
+def _skin_text(bounds: Bounds) -> str:
+    faces = [patch for patch in bounds.skin if patch.cause == "minimum depth"]
+    parts = [
+        f"{patch.cohesion:.2g} kPa within {patch.size:.2g} m of the {patch.cause} at {_place(patch.x, patch.y)}"
+        for patch in bounds.skin
+        if patch not in faces
+    ]
+    if faces:
+        parts.append(
+            f"up to {max(patch.cohesion for patch in faces):.2g} kPa in the top {faces[0].size:.3g} m of the faces"
+        )
+    effect = f"about {100 * bounds.skin_effect:.2f} %" if bounds.skin_effect > 1e-4 else "less than 0.01 %"
+    return (
+        f"To leave out slips that are too small to count, the bounds add cohesion: {'; '.join(parts)}. "
+        f"The safe side owes {effect} to that cohesion."
+    )
+
+
+def _reach_text(bounds: Bounds) -> str:
+    domain = bounds.domain
+    left, right = (
+        "without end" if x in bounds.level_sides else f"as far as x = {readable(x)} m"
+        for x in (domain.left, domain.right)
+    )
+    depth = (
+        "firm ground"
+        if domain.firm_base
+        else f"y = {readable(domain.bottom)} m, below which the ground is taken as firm"
+    )
+    return f"The stress field holds to the left {left}, to the right {right}, and down to {depth}."
+
+
+def _outcome_text(bounds: Bounds, options: BoundsOptions) -> str:
     reached = "with one side still open" if bounds.gap is None else f"at a gap of {100 * bounds.gap:.3g} %"
-    return _OUTCOMES[bounds.outcome].format(
-        label=label,
+    where = f"The trouble is near {_place(*bounds.weakest_place)}. " if bounds.weakest_place else ""
+    cure = f"{where}Look there for a bare face that is too steep, water that flows out, or a sliver of soil. {_SAND}"
+    # A budget that ends with no stress field on a fine mesh is not what is wrong.
+    starved = bounds.outcome == "budget_spent" and not bounds.safe_side and len(bounds.rounds) > 2
+    return _OUTCOMES["no_stress_field" if starved else bounds.outcome].format(
+        label=_LABELS[bounds.quantity].lower(),
         budget=f"{bounds.max_elements:,} triangles or {options.max_time:g} s",
         short=f"{reached}, where {100 * bounds.wanted_gap:.3g} % was wanted. What is given is still rigorous.",
-        cause=(
-            f"A surcharge ends at ({readable(bounds.load_edge)}) on bare sand, and in theory sinks there at any load."
-            if bounds.load_edge
-            else "Look for a face that is too steep, water that flows out of it, or the edge of a load."
-        ),
+        cure=cure,
+        failure=bounds.failure,
+        rival=f"the mechanism {bounds.contradicted}" if bounds.contradicted else "a checked velocity field",
     )
+
+
+def _residual(value: float) -> str:
+    """Return the share of the loads in parts per million."""
+    return f"{1e6 * value:.3f}" if value >= _SMALLEST_RESIDUAL else "below 0.001"
 
 
 def bounds_chapters(bounds: Bounds | None) -> list[Chapter]:
@@ -154,16 +235,19 @@ def bounds_chapters(bounds: Bounds | None) -> list[Chapter]:
     unit = f" ({_unit(bounds)})" if _unit(bounds) else ""
     rounds = [(r.number, r.elements, bracket_text(r.lower, r.upper), r.gap and 100 * r.gap) for r in bounds.rounds]
     residuals = [
-        (side.capitalize(), name.replace("_", " "), value)
+        (side.capitalize(), name.replace("_", " "), _residual(value))
         for side, found in bounds.residuals.items()
         for name, value in found.items()
     ]
-    parts: list[str | Table] = [_METHOD, *[_SMEARED] * bounds.smeared]
+    parts: list[str | Table] = [_METHOD, *[_SMEARED] * bounds.smeared, *[_ROWS] * bool(bounds.rows)]
     if bounds.kinematic_source not in (None, "mesh"):
         parts.append(
             f"The mechanism {bounds.kinematic_source} is rigorous and beats the mesh, so it gives the kinematic side."
         )
     parts.append(Table("Refinement", ("Round", "Triangles", _LABELS[bounds.quantity] + unit, "Gap (%)"), rounds))
     if residuals:
-        parts += [_CHECK.format(bounds.tolerance), Table("Residuals", ("Side", "Check", "Residual"), residuals)]
+        parts += [
+            _CHECK.format(1e6 * bounds.tolerance),
+            Table("Residuals", ("Side", "Check", "Parts per million"), residuals),
+        ]
     return [Chapter("Lower and upper bounds", parts)]

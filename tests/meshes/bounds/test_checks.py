@@ -16,6 +16,7 @@ from terrabound_meshes.bounds.meshing import first_mesh, slip_edges
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.proof import TOLERANCE, field_misfit
 from terrabound_meshes.bounds.rates import Rates
+from terrabound_meshes.bounds.reinforcement import by_default
 from terrabound_meshes.bounds.static import solve_static
 from terrabound_meshes.bounds.stress_check import check_stress
 from terrabound_meshes.bounds.velocity_check import check_velocity
@@ -32,24 +33,29 @@ CASES = {
 def solved(name):
     example, changes, quantity = CASES[name]
     result = tb.solve(tb.load(EXAMPLES / f"{example}.toml", changes))
-    ground = first_mesh(Problem(kind_named(result.case.kind).section(result), quantity), [])
-    return solve_static(ground, 1.0, bool), solve_kinematic(ground, slip_edges(ground), 1.0, bool)
+    mesh = first_mesh(Problem(by_default(kind_named(result.case.kind).section(result)), quantity), [])
+    return solve_static(mesh, 1.0, bool), solve_kinematic(mesh, slip_edges(mesh), 1.0, bool)
 
 
 def busiest(field):
-    return int(np.argmax(np.abs(field.soil).sum(axis=(1, 2)) * field.ground.area))
+    return int(np.argmax(np.abs(field.soil).sum(axis=(1, 2)) * field.mesh.area))
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_check_finds_the_value_of_its_solver(name):
     static, kinematic = solved(name)
-    enough = check_stress(static.field, static.estimate)
-    needed = check_velocity(Rates.of(kinematic.field), 1.0)
-    assert enough.holds
-    assert needed.holds
-    assert enough.resistance_multiplier == pytest.approx(static.estimate, rel=1e-6)
-    assert needed.resistance_multiplier == pytest.approx(kinematic.estimate, rel=1e-3)
-    assert needed.rounded(-1) < needed.resistance_multiplier < enough.resistance_multiplier < enough.rounded(1)
+    static_proof = check_stress(static.field, static.estimate)
+    kinematic_proof = check_velocity(Rates.of(kinematic.field), 1.0)
+    assert static_proof.holds
+    assert kinematic_proof.holds
+    assert static_proof.resistance_multiplier == pytest.approx(static.estimate, rel=1e-6)
+    assert kinematic_proof.resistance_multiplier == pytest.approx(kinematic.estimate, rel=1e-3)
+    assert (
+        kinematic_proof.rounded(-1)
+        < kinematic_proof.resistance_multiplier
+        < static_proof.resistance_multiplier
+        < static_proof.rounded(1)
+    )
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -57,7 +63,7 @@ def test_each_check_finds_the_value_of_its_solver(name):
 def test_a_stress_out_of_equilibrium_is_caught(name, spoilt):
     static, _ = solved(name)
     total = static.field.total.copy()
-    total[static.field.ground.area.argmax(), spoilt, :2] -= 1e-3
+    total[static.field.mesh.area.argmax(), spoilt, :2] -= 1e-3
     proof = check_stress(replace(static.field, total=total), static.estimate)
     assert proof.residuals["equilibrium"] > TOLERANCE
     assert not proof.holds
@@ -79,7 +85,7 @@ def test_a_stress_field_proves_no_more_than_it_carries(name):
 def test_a_step_in_the_force_of_the_nails_is_caught():
     static, _ = solved("wall")
     tension = static.field.tensions[0].copy()
-    tension[static.field.ground.area[static.field.ground.bars[0].cells].argmax()] += 0.01
+    tension[static.field.mesh.area[static.field.mesh.bars[0].cells].argmax()] += 0.01
     assert check_stress(replace(static.field, tensions=(tension,)), static.estimate).residuals["equilibrium"] > 1e-4
 
 
@@ -118,7 +124,7 @@ def test_a_ground_at_rest_proves_nothing():
 
 
 def test_a_mesh_that_ignores_the_water_table_is_caught():
-    wet = solved("wet wall")[0].field.ground
+    wet = solved("wet wall")[0].field.mesh
     dry = first_mesh(replace(wet.problem, section=replace(wet.problem.section, water=None)), [])
     assert field_misfit(wet) < 1e-6
     assert field_misfit(Discretisation(wet.problem, dry.model)) > 1e-3

@@ -14,7 +14,8 @@ from terrabound_mechanisms.ground.section import Boundary, Layer, Section
 from terrabound_meshes.bounds import program, solve_and_verify
 from terrabound_meshes.bounds.best_bounds import MechanismBound
 from terrabound_meshes.bounds.problem import Problem
-from terrabound_meshes.bounds.search import Task, bracket
+from terrabound_meshes.bounds.search import bracket
+from terrabound_meshes.bounds.task import Task
 
 BLOCK = shapely.box(0, 0, 1, 2)
 PASSIVE = 3.0  # (1 + sin φ) / (1 - sin φ) at 30°

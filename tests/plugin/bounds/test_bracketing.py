@@ -187,29 +187,16 @@ def test_a_model_that_is_drawn_too_narrow_earns_a_warning(behind, warned):
     assert warns(tb.bounds(tb.ModelCase(model=model, soil=[clay], bounds={"gap": 0.2})), "fixed side") == warned
 
 
-def test_the_edge_of_a_load_on_sand_has_no_stress_field():
-    result = tb.bounds(slope(5, 20, 0, 34, 0, surcharge=[{"pressure": 20, "x": [14, 16]}]))
-    assert (result.bounds.outcome, result.bounds.lower) == ("no_stress_field", 0)
-    assert warns(result, "ends at (14, 5)") or warns(result, "ends at (16, 5)")
-
-
-def test_the_bracket_leads_when_another_mechanism_governs():
-    sand = {"unit_weight": 20, "cohesion": 0, "friction_angle": 30}
-    loose = tb.bounds(tb.FootingCase(footing={"width": 2}, soil=[sand], bounds={"gap": 0.5}))
-    assert loose.headline[0].key == "bounds"
-    assert "Another mechanism governs" in loose.warnings[0]
-    assert not warns(loose, "Run `terrabound bounds`")
+def test_the_bracket_leads_and_says_when_another_mechanism_governs():
+    case = slope(6, 30, 30, 0, 6, bounds={"gap": 0.05})
+    deep = tb.bounds(tb.changed(case, {"slope.mechanisms": ["wedge"]}))
+    assert deep.headline[0].key == "bounds"
+    assert any("Another mechanism governs" in note for note in deep.notes)
+    assert not warns(deep, "Run `terrabound bounds`")
     exact = tb.bounds(tb.load(EXAMPLES / "reinforced-footing.toml", {"bounds.gap": 0.05}))
-    assert [finding.key for finding in exact.headline[:2]] == ["bearing_pressure", "bounds"]
+    assert not any("Another mechanism" in note for note in exact.notes)
     assert exact.warnings == ()
     assert tb.bounds(exact).document() == exact.document()
-
-
-def test_rows_are_smeared_and_their_mechanisms_are_not_borrowed():
-    heights = [0.55 + 1.1 * row for row in range(9)]
-    result = tb.bounds(tb.load(EXAMPLES / "nailed-wall.toml", {"nails.heights": heights, "bounds.gap": 0.15}))
-    assert (result.bounds.smeared, result.bounds.kinematic_source) == (True, "mesh")
-    assert "rows smeared" in result.document()["standing"]["bounds"]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pyvista
 
 import terrabound as tb
 from support import EXAMPLES, command
-from terrabound.jobs import bracketing
+from terrabound_meshes.bounds import situation
 
 FOOTING = EXAMPLES / "reinforced-footing.toml"
 QUICK = {"bounds.gap": 0.05, "mesh.size": 0.5}
@@ -42,7 +42,7 @@ def test_a_failure_of_the_bounds_loses_nothing_else(tmp_path, monkeypatch):
     def fail(*_):
         raise MemoryError("no room")
 
-    monkeypatch.setattr(bracketing, "bracket", fail)
+    monkeypatch.setattr(situation, "bracket", fail)
     result = tb.run(tb.load(FOOTING, QUICK), tmp_path)
     assert result.bounds is None
     assert "The bounds failed" in result.warnings[0]
