@@ -12,9 +12,9 @@ def measure():
     sixty = tb.changed(six, {"sheets.heights": heights, "sheets.stiffness": 30, "sheets.strength": 4})
     ours, many, theirs = seconds(lambda: tb.solve(six), 3), seconds(lambda: tb.solve(sixty), 2), pyslope_seconds()
     yield Measure(
-        "Six sheets, both results, over pyslope's 10,000 circles",
+        "Six sheets, both results (units)",
         ours / theirs,
         at_most=1,
-        detail=f"{ours:.2f} s against {theirs:.2f} s",
+        detail=f"{ours:.2f} s",
     )
     yield Measure("60 sheets over 6", many / ours, at_most=10, detail=f"{many:.2f} s against {ours:.2f} s")
