@@ -30,6 +30,6 @@ def measure():
     yield Measure(
         "Spencer's search: 1,000 points of survey over 100", many / few, at_most=15, detail=f"{many:.2f} s, {few:.2f} s"
     )
-    sand = footing_section(tb.Footing(width=2), [tb.Soil(unit_weight=18, cohesion=0, friction_angle=35)], (), None)
+    sand = footing_section(tb.Footing(width=2), [tb.Soil(unit_weight=18, cohesion=0, friction_angle=35)])
     spent = seconds(lambda: analyse(sand, names=["characteristics"]))
     yield Measure("Characteristics, rough footing on sand (units)", spent / unit, at_most=0.1, detail=f"{spent:.2f} s")

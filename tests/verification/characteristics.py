@@ -11,7 +11,7 @@ Our values are rounded up by their estimated error, which is under 0.1 %.
 
 def pressure(base, **soil):
     case = tb.FootingCase(footing={"width": 2, "base": base}, soil=[soil])
-    return analyse(footing_section(case.footing, case.soil, (), None), names=["characteristics"]).value
+    return analyse(footing_section(case.footing, case.soil), names=["characteristics"]).value
 
 
 def rows():

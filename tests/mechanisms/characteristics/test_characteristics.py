@@ -14,9 +14,9 @@ from terrabound_mechanisms.methods.characteristics.net import Strength
 SAND = {"unit_weight": 18, "cohesion": 0, "friction_angle": 35}
 
 
-def analysis(*soils, names=("characteristics",), water=None, strips=(), **footing):
-    case = tb.FootingCase(footing={"width": 2, **footing}, soil=soils, water=water, strips=strips)
-    return analyse(footing_section(case.footing, case.soil, case.strips, case.water), names=names)
+def analysis(*soils, names=("characteristics",), water=None, **footing):
+    case = tb.FootingCase(footing={"width": 2, **footing}, soil=soils, water=water)
+    return analyse(footing_section(case.footing, case.soil, case.water), names=names)
 
 
 def level(y):
@@ -100,10 +100,11 @@ def test_a_lower_layer_leaves_a_bound_if_the_net_misses_it_and_a_reason_if_not()
     assert "changes at 1.8 m" in analysis(SAND | {"thickness": 1.8}, clay).skipped["characteristics"]
 
 
-def test_it_steps_aside_where_prandtl_is_exact_and_for_strips():
+def test_it_steps_aside_where_prandtl_is_exact_and_for_what_it_does_not_cover():
     assert "Prandtl" in analysis(SAND | {"unit_weight": 0, "cohesion": 5}).skipped["characteristics"]
     assert "Prandtl" in analysis(SAND | {"friction_angle": 0, "cohesion": 5}).skipped["characteristics"]
-    assert analysis(SAND, strips=[{"strength": 20}]).skipped["characteristics"] == "does not cover strips"
+    assert "eccentric" in analysis(SAND, eccentricity=0.2).skipped["characteristics"]
+    assert "embedded" in analysis(SAND, depth=1).skipped["characteristics"]
 
 
 @pytest.mark.parametrize("base", ["rough", "smooth"])
