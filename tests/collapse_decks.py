@@ -8,7 +8,7 @@ import terrabound as tb
 
 CLAY = {"name": "clay", "unit_weight": 18, "cohesion": 20, "friction_angle": 0}
 DAWSON = {"unit_weight": 20, "cohesion": 12.38, "friction_angle": 20}
-_RESULTS = {"ogs": "result.pvd", "calculix": "model.frd"}
+_RESULTS = {"ogs": "result.pvd", "opensees": "result.pvd", "calculix": "model.frd"}
 
 
 def footing(*strips, soil=CLAY, **tables):
@@ -25,7 +25,7 @@ def run_solver(deck):
     program, *arguments = deck.command.split()
     beside_python = Path(sys.executable).with_name(program)
     line = [str(beside_python) if beside_python.exists() else program, *arguments]
-    return subprocess.run(line, cwd=deck.main.parent, capture_output=True, text=True, timeout=1800, check=False)
+    return subprocess.run(line, cwd=deck.main.parent, capture_output=True, text=True, timeout=3600, check=False)
 
 
 def solved(case, to, folder):

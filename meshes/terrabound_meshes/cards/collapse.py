@@ -41,7 +41,7 @@ class _Run:
 
 def read_collapse(result_file: Path) -> Collapse | None:
     """Read a `.pvd`, a `.vtu` or an `.frd`. Return None if it is not the result of one of our collapse decks."""
-    reader = {".pvd": _ogs_run, ".vtu": _ogs_run, ".frd": _calculix_run}.get(result_file.suffix.lower())
+    reader = {".pvd": _vtk_run, ".vtu": _vtk_run, ".frd": _calculix_run}.get(result_file.suffix.lower())
     run = reader(result_file) if reader else None
     if run is None:
         return None
@@ -85,7 +85,7 @@ def _factor_of_safety(run: _Run) -> tuple[float | None, str]:
     )
 
 
-def _ogs_run(path: Path) -> _Run | None:
+def _vtk_run(path: Path) -> _Run | None:
     series = open_result(path)
     grid = series.step(series.count - 1)
     manifest = Manifest.parse(np.asarray(grid.field_data[FIELD]).tobytes()) if FIELD in grid.field_data else None

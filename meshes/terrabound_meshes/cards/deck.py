@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from terrabound_mechanisms import __version__
+from terrabound_mechanisms.arrays import Document
 from terrabound_meshes.model import Model
 
 UNITS = "kN, m, kPa, degrees"
@@ -42,11 +43,23 @@ def header(
         f"{title}, written by Terrabound {__version__}",
         f"Units: {units}",
         *(f"Standing: {line}" for line in standing),
-        *(f"Note: {line}" for line in notes),
+        *(f"Note: {line}" for line in (*design_values(model), *notes)),
         "Inputs (kN, m, kPa, degrees, unless they say otherwise):",
         *(f"  {line}" for line in _inputs(model.properties.get("case", {}))),
     ]
     return [line for text in paragraphs for line in textwrap.wrap(printable(text), 110, subsequent_indent="    ")]
+
+
+def design_values(model: Model) -> Iterator[str]:
+    """Say which partial factors the values of `model` already hold."""
+    if factors := model.properties.get("partial_factors"):
+        yield f"The values are design values, under the partial factors {listed_factors(factors)}."
+
+
+def listed_factors(factors: Document) -> str:
+    """Return the name of a combination of partial factors, and those of them that are not 1."""
+    values = ", ".join(f"{key} {value:g}" for key, value in factors.items() if key != "name" and value != 1)
+    return f"{factors['name']} ({values})"
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,7 @@
 """Loads as consistent nodal forces, in kN/m, for those that FE codes have no common way to apply."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,13 +42,23 @@ def _gathered(model: Model, nodes: IntArray, forces: FloatArray) -> FloatArray:
     return np.column_stack(totals).astype(float)
 
 
+def _lumped_weights(model: Model) -> FloatArray:
+    weights = np.array([region.soil.unit_weight if region.soil else 0.0 for region in model.regions])
+    shares = sum(share for _, share, _ in _gauss_points(model, model.cells))
+    return np.bincount(model.cells.ravel(), (weights[model.region, None] * shares).ravel(), len(model.points)).astype(
+        float
+    )
+
+
 def weight_on(model: Model, nodes: IntArray) -> float:
     """Return the part of the soil's weight that the cells lump on `nodes`."""
-    chosen = np.isin(model.cells, nodes)
-    near = chosen.any(axis=1)
-    weights = np.array([region.soil.unit_weight if region.soil else 0.0 for region in model.regions])
-    shares = sum(share for _, share, _ in _gauss_points(model, model.cells[near]))
-    return float((weights[model.region[near], None] * shares * chosen[near]).sum())
+    near = np.isin(model.cells, nodes).any(axis=1)
+    return float(_lumped_weights(replace(model, cells=model.cells[near], region=model.region[near]))[nodes].sum())
+
+
+def weight_forces(model: Model, section: Section) -> FloatArray:
+    """Return the weight of the soil, and the earthquake that acts on it."""
+    return np.outer(_lumped_weights(model), section.acceleration)
 
 
 def fibre_forces(model: Model, cells: IntArray, direction: FloatArray, tension: FloatArray) -> FloatArray:
@@ -82,11 +93,11 @@ def water_forces(model: Model, section: Section) -> FloatArray:
 
     They are `∫ u ∇N dA` over the soil and `-∫ u N n ds` over its free boundary, for the pore pressure u.
     """
-    if section.water is None:
+    if not section.is_wet:
         return np.zeros_like(model.points)
     inside = np.zeros((*model.cells.shape, 2))
     for places, _, gradient in _gauss_points(model, model.cells):
-        inside += section.pore_pressure(places)[:, None, None] * gradient
+        inside += section.pore_pressure(places, model.layers)[:, None, None] * gradient
     facets = _free_facets(model, section)
     start, side = model.points[facets[:, 0]], model.points[facets[:, 1]] - model.points[facets[:, 0]]
     inward = np.column_stack([-side[:, 1], side[:, 0]])

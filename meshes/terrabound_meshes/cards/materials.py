@@ -30,19 +30,18 @@ class DeckSoil:
     youngs_modulus: float
     poissons_ratio: float
     tension_cutoff: float | None
-    added_cohesion: float  # the part of `cohesion` that is there only to let a solver converge
+    assumed: tuple[str, ...]  # the keys that the case leaves out
+    least_cohesion: float = 0.0  # if not 0, some of the soil is raised to this only to let a solver converge
 
     @classmethod
-    def of(cls, soil: Soil, least_cohesion: float = 0.0) -> DeckSoil:
+    def of(cls, soil: Soil) -> DeckSoil:
         """Fill in the defaults. A soil without friction is taken to be undrained, and so nearly incompressible."""
         usual = DRAINED_RATIO if soil.friction_angle else UNDRAINED_RATIO
         ratio = usual if soil.poissons_ratio is None else soil.poissons_ratio
-        cohesion = max(soil.cohesion, least_cohesion) if soil.friction_angle or not soil.cohesion else soil.cohesion
         modulus = soil.youngs_modulus or DEFAULT_MODULUS
-        strength = (cohesion, soil.friction_angle)
-        return cls(
-            soil.name, soil.unit_weight, *strength, modulus, ratio, soil.tension_cutoff, cohesion - soil.cohesion
-        )
+        assumed = tuple(key for key in ("youngs_modulus", "poissons_ratio") if getattr(soil, key) is None)
+        strength = (soil.cohesion, soil.friction_angle)
+        return cls(soil.name, soil.unit_weight, *strength, modulus, ratio, soil.tension_cutoff, assumed)
 
     @property
     def friction(self) -> float:
@@ -54,17 +53,6 @@ class DeckSoil:
         """The modulus in one-dimensional compression."""
         ratio = self.poissons_ratio
         return self.youngs_modulus * (1 - ratio) / ((1 + ratio) * (1 - 2 * ratio))
-
-
-def elastic_defaults(soil: Soil) -> Iterator[str]:
-    """Warn of the elastic constants that `DeckSoil.of` assumes."""
-    filled = DeckSoil.of(soil)
-    for key, unit in (("youngs_modulus", " kPa"), ("poissons_ratio", "")):
-        if getattr(soil, key) is None:
-            yield (
-                f"Soil {soil.name!r} has no {key}, so the default of {getattr(filled, key):g}{unit} is used. "
-                "It changes the displacements, not the collapse value."
-            )
 
 
 def cutoff_warnings(soils: Iterable[DeckSoil], code: str) -> Iterator[str]:
@@ -143,12 +131,13 @@ def overlays(model: Model, yield_strain: float) -> list[Overlay]:
     return found
 
 
-def overlay_standing(family: Family) -> str:
-    """Say how well an overlay stands for `family`."""
-    if family.bond is None:
-        return f"Reinforcement {family.name!r}: exact, as a homogenised material"
-    return (
-        f"Reinforcement {family.name!r}: estimate. The rows are smeared, and bond is approximated: each cell yields at "
-        "the least of bar strength, pull-out behind it, and head strength plus bond in front of it. Nothing limits "
-        "the change of force between cells, which errs on the unsafe side where a bar is pulled twice"
-    )
+def overlay_standing(overlays: Iterable[Overlay]) -> Iterator[str]:
+    """Say how well the overlays stand for their families."""
+    families = [overlay.family for overlay in overlays]
+    yield from (f"Reinforcement {f.name!r}: exact, as a homogenised material" for f in families if f.bond is None)
+    if any(family.bond is not None for family in families):
+        yield (
+            "Bond of the smeared rows: estimate. Each cell yields at the least of bar strength, pull-out behind it, "
+            "and head strength plus bond in front of it. Nothing limits the change of force between cells, which errs "
+            "on the unsafe side where a bar is pulled twice"
+        )

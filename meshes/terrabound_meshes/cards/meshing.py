@@ -5,14 +5,27 @@ from dataclasses import replace
 
 import shapely
 
+from terrabound_mechanisms.ground.features import features, unsupported
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
-from terrabound_meshes.cards.plan import is_bare_sand
+from terrabound_meshes.cards.limitations import is_bare_sand
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
 from terrabound_meshes.model import Model
+
+_MAY_BE_SYMMETRIC = features(
+    "ground that is not in level layers",
+    "an overhang, a hole or a broken surface",
+    "a tension cut-off",
+    "a layer's own water",
+    "cohesion that changes with depth",
+    "a vertical earthquake",
+    "strips",
+    "strips over a limited zone",
+    "an embedded footing",
+)
 
 
 def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> MeshOptions:
@@ -24,25 +37,33 @@ def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOp
     return options.model_copy(update={"size": size, "growth": min(1.8 * options.growth, 2.0)})
 
 
-def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> Model:
-    """Mesh the ground under a footing, very finely at its edges. If it is symmetric, mesh only the half with x > 0."""
+def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOptions, *, blunt: bool = False) -> Model:
+    """Mesh the ground under a footing, very finely at its edges. If it is symmetric, mesh only the half with x > 0.
+
+    With `blunt`, the cells at the edges are larger, for a solver that fails on the strains of the smallest.
+    """
     extent = math.sqrt(shapely.area(section.outline))
     size = options.size or max(section.size / 8, extent / 50)
     growth = options.growth if options.size else 1.4 * options.growth
     lines = [line.points for line in mechanism.slip_lines] if mechanism else []
     largest = extent / (4 if lines else 12)
-    sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section)), growth, largest)
+    sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section, blunt)), growth, largest)
     sizing.require_within_limit(section)
-    if (half := right_half(section)) is None:
+    if (half := symmetric_half(section)) is None:
         return mesh_section(section, sizing, options)
     # A mechanism may lie on one side only.
     both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])
     return mesh_section(half, both, options)
 
 
-def _edge_cell(section: Section) -> float:
+def symmetric_half(section: Section) -> Section | None:
+    """Return the half at x >= 0 of ground that is its own mirror image in all that it holds."""
+    return None if unsupported(section, _MAY_BE_SYMMETRIC) else right_half(section)
+
+
+def _edge_cell(section: Section, blunt: bool) -> float:
     """The collapse load is too high by about this size over the width.
 
     On bare sand, though, the stress vanishes at the edge, and small cells there only hinder the solver.
     """
-    return section.size / (40 if is_bare_sand(section) else 250)
+    return section.size / (40 if blunt or is_bare_sand(section) else 250)

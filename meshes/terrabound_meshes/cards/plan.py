@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_mechanisms.ground.section import Boundary, Section
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_meshes.cards.forces import fibre_forces, surcharge_forces, water_forces
-from terrabound_meshes.cards.materials import DeckSoil, Overlay, elastic_defaults, overlay_standing, overlays
+from terrabound_meshes.cards.limitations import (
+    elastic_defaults,
+    heaviest_load,
+    homogenisation_standing,
+    limitations,
+    modulus_defaults,
+)
+from terrabound_meshes.cards.materials import DeckSoil, Overlay, overlay_standing, overlays
 from terrabound_meshes.model import Model
 
 FOOTINGS = ("rough_footing", "smooth_footing")
@@ -50,6 +57,7 @@ class DeckPlan:
     model: Model
     section: Section
     soils: list[DeckSoil]
+    cohesion: FloatArray  # of each cell. A soil's own is the least of its cells'
     overlays: list[Overlay]
     held: dict[str, list[tuple[int, IntArray]]]  # for each support: an axis, and the facets held along it
     loading: Push | Reduction
@@ -68,6 +76,15 @@ class DeckPlan:
         """Whether the reinforcement weakens with the soil."""
         return isinstance(self.loading, Reduction) and self.section.reduces_reinforcement
 
+    @property
+    def supports(self) -> list[tuple[int, IntArray]]:
+        """All that is `held`, without the names."""
+        return [held for axes in self.held.values() for held in axes]
+
+    def is_uniform(self, region: int) -> bool:
+        """Whether all the cells of a region have one cohesion."""
+        return not np.ptp(self.cohesion[self.model.region == region])
+
     def loads(self) -> FloatArray:
         """Return the nodal forces of the surcharges and the water."""
         return surcharge_forces(self.model, self.section) + water_forces(self.model, self.section)
@@ -80,9 +97,12 @@ class DeckPlan:
                 forces += fibre_forces(self.model, overlay.cells, overlay.family.direction, overlay.middle)
         return forces
 
-    def reinforcement_standing(self) -> list[str]:
-        """Say how well each overlay stands for its family."""
-        return [overlay_standing(overlay.family) for overlay in self.overlays]
+    def standing(self) -> Iterator[str]:
+        """Say how well the deck stands for the strength that varies, and for the reinforcement."""
+        if not all(map(self.is_uniform, range(len(self.soils)))):
+            yield "Cohesion that varies: estimate. Each cell has the value at its centre"
+        yield from overlay_standing(self.overlays)
+        yield from homogenisation_standing(self.model)
 
 
 def plan_collapse(model: Model) -> DeckPlan:
@@ -94,10 +114,11 @@ def plan_collapse(model: Model) -> DeckPlan:
     known = model.properties.get("results", {})
     footings = [part for part in section.boundaries if part.support in FOOTINGS and part.name in model.boundaries]
     level = _load_level(section)
-    if not level and not (footings and any(soil.cohesion for soil in given)):
+    cohesion = section.cohesion(model.centres(), model.layers)
+    if not level and not (footings and cohesion.any()):
         raise InputError.at("soil", "has no weight and carries no surcharge, so a deck would have nothing to show")
-    least = (_LEAST_COHESION_UNDER_FOOTING if footings else _LEAST_COHESION) * (level or _cohesion(section))
-    soils = [DeckSoil.of(soil, float(f"{least:.2g}")) for soil in given]
+    least = (_LEAST_COHESION_UNDER_FOOTING if footings else _LEAST_COHESION) * (level or cohesion.max())
+    soils, cohesion = _strengthened(model, given, cohesion, float(f"{least:.2g}"))
     stress = (known.get("bearing_pressure") or _rough_pressure(section, soils)) if footings else level
     modulus = min(soil.youngs_modulus for soil in soils)
     yield_strain = _YIELD * stress / modulus
@@ -106,39 +127,49 @@ def plan_collapse(model: Model) -> DeckPlan:
         loading: Push | Reduction = _push(model, section, footings, soils, fibres, stress)
     else:
         loading = _reduction(known.get("factor_of_safety"), section, soils)
-    limitations, defaults = (
-        list(dict.fromkeys(lines)) for lines in (_limitations(model, given, soils), _defaults(given, fibres))
-    )
     return DeckPlan(
-        model, section, soils, fibres, _supports(model, section), loading, stress, yield_strain, limitations, defaults
+        model=model,
+        section=section,
+        soils=soils,
+        cohesion=cohesion,
+        overlays=fibres,
+        held=_supports(model, section),
+        loading=loading,
+        stress=stress,
+        yield_strain=yield_strain,
+        limitations=list(dict.fromkeys(limitations(model, section, soils))),
+        defaults=[*elastic_defaults(soils), *modulus_defaults(fibres)],
     )
 
 
-def is_bare_sand(section: Section) -> bool:
-    """Whether the ground beside a footing has next to no strength at its surface."""
-    top = section.layers[0].soil
-    held = top.cohesion + _heaviest_load(section)
-    return top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size
-
-
-def _heaviest_load(section: Section) -> float:
-    return max((load.pressure for load in section.loads), default=0.0)
+def _strengthened(
+    model: Model, given: list[Soil], cohesion: FloatArray, least: float
+) -> tuple[list[DeckSoil], FloatArray]:
+    """Return the soils and the cohesion of each cell, raised to `least` wherever a solver would fail at less."""
+    soils, cohesion = [], cohesion.copy()
+    for index, soil in enumerate(map(DeckSoil.of, given)):
+        cells = model.region == index
+        weakest = float(cohesion[cells].min())
+        raised = weakest < least if soil.friction else weakest <= 0  # a clay has no apex
+        if raised:
+            cohesion[cells] = np.maximum(cohesion[cells], least)
+        soils.append(replace(soil, cohesion=float(cohesion[cells].min()), least_cohesion=least * raised))
+    return soils, cohesion
 
 
 def _load_level(section: Section) -> float:
     heaviest = max(layer.soil.unit_weight for layer in section.layers)
-    return heaviest * section.size + _heaviest_load(section)
-
-
-def _cohesion(section: Section) -> float:
-    return max(layer.soil.cohesion for layer in section.layers)
+    return heaviest * section.size + heaviest_load(section)
 
 
 def _rough_pressure(section: Section, soils: list[DeckSoil]) -> float:
     """Prandtl's and Reissner's factors in the strongest soil, for where there is no analytical answer."""
     angle = max(math.radians(max(soil.friction_angle for soil in soils)), 1e-3)
     overburden = math.exp(math.pi * math.tan(angle)) * math.tan(math.pi / 4 + angle / 2) ** 2
-    cohesion = _cohesion(section) + sum(family.strength for family in section.families if family.bond is None) / 2
+    cohesion = (
+        max(soil.cohesion for soil in soils)
+        + sum(family.strength for family in section.families if family.bond is None) / 2
+    )
     return cohesion * (overburden - 1) / math.tan(angle) + overburden * _load_level(section)
 
 
@@ -156,7 +187,7 @@ def _push(
     depths = model.points[facets, 1].max() - model.centres()[:, 1]
     left, _, right, _ = shapely.bounds(section.outline)
     weights, moduli = np.array([(soil.unit_weight, soil.constrained_modulus) for soil in soils]).T
-    surcharge = _heaviest_load(section)
+    surcharge = heaviest_load(section)
     sinking = float(((weights.max() * depths + surcharge) / moduli[model.region]) @ model.areas() / (right - left))
     strains = [stress / soil.youngs_modulus for soil in soils]
     strains += [float(overlay.strength.max()) / overlay.modulus for overlay in fibres]
@@ -178,44 +209,22 @@ def _supports(model: Model, section: Section) -> dict[str, list[tuple[int, IntAr
         if part.support in ("free", "smooth_footing") or part.name not in model.boundaries:
             continue
         facets = model.boundaries[part.name]
-        side = np.abs(model.points[facets[:, 1]] - model.points[facets[:, 0]])
-        upright, level = (side[:, axis] < 1e-6 * side[:, 1 - axis] for axis in (0, 1))
-        if part.support == "roller" and not np.all(upright | level):
-            problem = "is a roller that is neither level nor vertical, which the decks cannot hold. Fix it instead"
-            raise InputError.at("model", f"boundary {part.name!r} {problem}")
-        if part.support == "rough_footing":
-            axes = [facets, facets[:0]]
-        elif part.support == "roller":
-            axes = [facets[upright], facets[level]]
-        else:
-            # Ground that goes on past a side settles with the rest. Hung from the side, it would tear there.
-            axes = [facets, facets[~upright] if part.cut and not section.seismic else facets]
-        held[part.name] = [(axis, chosen) for axis, chosen in enumerate(axes) if len(chosen)]
+        axes = held_axes(part, model.points[facets[:, :2]], section)
+        held[part.name] = [(axis, facets[chosen]) for axis, chosen in enumerate(axes) if chosen.any()]
     return held
 
 
-def _limitations(model: Model, given: list[Soil], soils: list[DeckSoil]) -> Iterator[str]:
-    if model.section and any(b.support in FOOTINGS for b in model.section.boundaries) and is_bare_sand(model.section):
-        yield (
-            "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "
-            "comes out 10 % or more too high. `terrabound bounds` is the better tool here."
-        )
-    if model.cell_type == "triangle":
-        yield "Linear triangles lock: the collapse value will be far too high, on the unsafe side. Use mesh.order = 2."
-    for own, soil in zip(given, soils, strict=True):
-        if soil.cohesion > own.cohesion:
-            yield (
-                f"Soil {soil.name!r} is given a cohesion of {soil.cohesion:g} kPa in place of "
-                f"{own.cohesion:g}, so that the solver converges. This errs on the unsafe side."
-            )
-
-
-def _defaults(given: list[Soil], fibres: list[Overlay]) -> Iterator[str]:
-    for soil in given:
-        yield from elastic_defaults(soil)
-    for overlay in fibres:
-        if overlay.family.modulus is None:
-            yield (
-                f"Reinforcement {overlay.family.name!r} has no modulus, so a default of {overlay.modulus:g} kPa, "
-                "smeared, is used. It changes the displacements, not the collapse value."
-            )
+def held_axes(part: Boundary, ends: FloatArray, section: Section) -> tuple[BoolArray, BoolArray]:
+    """Return which of the straight pieces of a support, with (n, 2, 2) `ends`, are held along x, and which along y."""
+    side = np.abs(ends[:, 1] - ends[:, 0])
+    upright, level = (side[:, axis] < 1e-6 * side[:, 1 - axis] for axis in (0, 1))
+    every = np.ones(len(ends), dtype=bool)
+    if part.support == "rough_footing":
+        return every, ~every
+    if part.support != "roller":
+        # Ground that goes on past a side settles with the rest. Hung from the side, it would tear there.
+        return every, ~upright if part.cut and not section.seismic else every
+    if not np.all(upright | level):
+        problem = "is a roller that is neither level nor vertical, which the decks cannot hold. Fix it instead"
+        raise InputError.at("model", f"boundary {part.name!r} {problem}")
+    return upright, level

@@ -13,7 +13,7 @@ class MeshOptions(Input):
     """The mesh that is written for FE codes. The numerical bounds make their own."""
 
     element: Literal["triangle", "quadrilateral"] = Field(
-        default="triangle", description="Shape of the cells. Abaqus gets quadrilaterals unless this is given."
+        default="triangle", description="Shape of the cells. Abaqus gets quadrilaterals for quadratic triangles."
     )
     order: Literal[1, 2] = Field(default=2, description="1 for linear cells, which lock at collapse; 2 for quadratic.")
     size: Length | None = Field(

@@ -1,19 +1,24 @@
 """Cards and decks for other programs."""
 
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from terrabound.cases.case import Case
+from terrabound.jobs.loading import changed
 from terrabound.jobs.solving import solve
 from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.result import Result, SectionResult
+from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.safety.factors import NO_FACTORS
 from terrabound_meshes.cards.deck import Deck
-from terrabound_meshes.cards.formats import FORMATS, SOLVERS, require_support, writer_for
+from terrabound_meshes.cards.formats import FORMATS, SOLVERS, SUPPORTS, require_support, writer_for
 from terrabound_meshes.cards.meshing import mesh_footing, slope_options
+from terrabound_meshes.domains.options import MeshOptions
+from terrabound_meshes.domains.plane import mesh_along
 from terrabound_meshes.model import Model
 
 _EARLIER_RESULTS = ("result.pvd", "model.frd", "model.odb")
@@ -22,21 +27,26 @@ _EARLIER_RESULTS = ("result.pvd", "model.frd", "model.odb")
 def export(case: Case | Result, to: str, folder: str | os.PathLike[str], mesh: str | None = None) -> Deck:
     """Write the deck, the cards or the mesh of a case into `folder`, in the format `to`.
 
-    The formats are ogs, abaqus, calculix, plaxis, vtu, msh, xdmf and med. Where the kind of case has several meshes,
-    `mesh` picks one. If anything fails, what `folder` held before is left whole.
+    The formats are ogs, abaqus, calculix, plaxis, opensees, vtu, msh, xdmf and med. Where the kind of case has several
+    meshes, `mesh` picks one. If anything fails, what `folder` held before is left whole.
     """
     name, folder = to.strip().lower(), Path(folder)
     if name not in FORMATS:
         raise InputError.at("to", f"is not a format. Use one of: {', '.join(FORMATS)}", to)
     result = case if isinstance(case, Result) else solve(case)
-    if isinstance(result, SectionResult):
-        require_support(name, result.analyses[0].section)
-    model = _model(result, name, mesh)
+    factors = _partial_factors(result, name)
+    analysed = result
+    if "partial_factors_to_apply" in factors:
+        # PLAXIS applies partial factors itself. Its user would mix design values with the case's own.
+        analysed = solve(changed(result.case, {"safety.factors": "none", "safety.own": None}))
+    model = _model(analysed, name, mesh)
+    if model.section is not None:
+        require_support(name, model.section)
     write = writer_for(name, model.analysis)
-    expected = {key: result.results.get(key) for key in ("bearing_pressure", "factor_of_safety")}
-    known = {"case": result.case.document(), **({"results": expected} if name in SOLVERS else {})}
+    expected = {key: analysed.results.get(key) for key in ("bearing_pressure", "factor_of_safety")}
+    known = {"case": result.case.document(), **({"results": expected} if name in SUPPORTS else {})}
     with staged(folder) as scratch:
-        deck = write(replace(model, properties=model.properties | known), scratch)
+        deck = write(replace(model, properties=model.properties | known | factors), scratch)
         files = tuple(folder / file.name for file in sorted(scratch.iterdir()))
     earlier = [folder / file for file in _EARLIER_RESULTS if name in SOLVERS and (folder / file).exists()]
     warnings = (
@@ -46,16 +56,36 @@ def export(case: Case | Result, to: str, folder: str | os.PathLike[str], mesh: s
     return replace(deck, main=folder / deck.main.name, files=files, warnings=warnings)
 
 
+def _partial_factors(result: Result, to: str) -> Document:
+    """Return the combination that the model's values hold or, for PLAXIS, all those that are yet to be applied."""
+    if not isinstance(result, SectionResult) or all(each.factors == NO_FACTORS for each in result.analyses):
+        return {}
+    if to == "plaxis":
+        return {"partial_factors_to_apply": [asdict(analysis.factors) for analysis in result.analyses]}
+    return {"partial_factors": asdict(result.situations[0].factors)}
+
+
+def _cells_for(to: str, options: MeshOptions) -> MeshOptions:
+    """Abaqus advises against its six-node triangles where the material yields at constant volume."""
+    return options.model_copy(update={"element": "quadrilateral"}) if to == "abaqus" and options.order == 2 else options
+
+
 def _model(result: Result, to: str, name: str | None) -> Model:
     kind = kind_named(result.case.kind)
     builders = kind.meshes(result)
     if name is not None and name not in builders:
         raise InputError.at("mesh", f"is not a mesh of this case. It has: {', '.join(builders)}", name)
-    if to in SOLVERS and isinstance(kind, SectionKind):
+    if isinstance(kind, SectionKind):
         section, case = kind.section(result), kind.case(result)
-        if section.footing:
-            return mesh_footing(section, result.governing, case.mesh)
-        options = slope_options(section, result.governing, case.mesh)
+        options = _cells_for(to, case.mesh.suited_to(section))
+        # OpenSees takes friction only in steps that are small for its most strained cell, which is one at a corner.
+        blunt = to == "opensees" and bool(section.frictions.any())
+        if to in SOLVERS and section.footing:
+            return mesh_footing(section, result.governing, options, blunt=blunt)
+        if to in SOLVERS:
+            options = slope_options(section, result.governing, options)
+        if blunt:
+            return mesh_along(replace(section, corners=()), result.governing, options)
         builders = kind.meshes(replace(result, case=case.model_copy(update={"mesh": options})))
     # PLAXIS gets no mesh, so it needs the permeabilities that stand for drains and smear, not a unit cell's.
     default = "smeared" if to == "plaxis" and "smeared" in builders else next(iter(builders))

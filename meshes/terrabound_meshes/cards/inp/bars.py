@@ -8,7 +8,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bar
-from terrabound_meshes.cards.inp.materials import graded
+from terrabound_meshes.cards.grades import graded
 from terrabound_meshes.cards.plan import DeckPlan
 
 

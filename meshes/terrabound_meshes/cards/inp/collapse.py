@@ -14,9 +14,10 @@ from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_meshes.cards import manifest
 from terrabound_meshes.cards.deck import Deck, header, printable
 from terrabound_meshes.cards.forces import weight_on
+from terrabound_meshes.cards.grades import COHESION_STEP, GRADES, graded, graded_cohesion, grades
 from terrabound_meshes.cards.inp.bars import Truss, trusses
-from terrabound_meshes.cards.inp.keywords import REAL, Keywords, keyword_deck
-from terrabound_meshes.cards.inp.materials import GRADES, Materials, graded, grades, permeability
+from terrabound_meshes.cards.inp.keywords import REAL, UNRUN, Keywords, keyword_deck
+from terrabound_meshes.cards.inp.materials import Materials, permeability
 from terrabound_meshes.cards.materials import Overlay, cutoff_warnings, drain_standing, permeabilities
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.plan import DeckPlan, Push, Reduction, plan_collapse
@@ -24,6 +25,11 @@ from terrabound_meshes.model import Model
 
 _ELEMENTS = {"triangle": "CPE3", "triangle6": "CPE6", "quad": "CPE4", "quad8": "CPE8R"}
 _LOCKS = "The linear quadrilaterals of CalculiX lock: the collapse value will be far too high. Use mesh.order = 2."
+_NEEDS_VERSION = (
+    "Soil with friction needs CalculiX 2.21 or later (`ccx -v`). Older versions pass over *MOHR COULOMB and take the "
+    "soil for elastic."
+)
+_CALCULIX_SOIL = "Soil: exact at collapse. Clay has von Mises's criterion, which in plane strain is then Tresca's"
 
 
 def write_abaqus(model: Model, folder: Path) -> Deck:
@@ -31,7 +37,7 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
     plan = _graded(plan_collapse(model))
     bars = trusses(plan)
     soil = "Soil: exact Mohr-Coulomb strength. Abaqus rounds the flow potential, so the flow is not quite associated"
-    standing = (soil, *_standing(plan, bars), *drain_standing(model), "Abaqus has not run this deck")
+    standing = (soil, *_standing(plan, bars), *drain_standing(model), UNRUN)
     warnings = (*plan.warnings, *_bar_defaults(bars))
     with keyword_deck(folder / "model.inp", header(model, "Abaqus deck", standing, [*_notes(plan), *warnings])) as deck:
         deck.card("HEADING", ["Terrabound"])
@@ -40,18 +46,20 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
 
 
 def write_calculix(model: Model, folder: Path) -> Deck:
-    """Write `model.inp` for CalculiX, which has undrained soil only."""
+    """Write `model.inp` for CalculiX."""
     refuse(list(_beyond_calculix(model)))
     plan = _graded(plan_collapse(model))
-    limitations = [*plan.limitations, *[_LOCKS] * (model.cell_type == "quad"), *cutoff_warnings(plan.soils, "CalculiX")]
-    plan = replace(plan, limitations=limitations)
+    has_friction = any(soil.friction for soil in plan.soils)
+    own = [_NEEDS_VERSION] if has_friction else [_LOCKS] * (model.cell_type == "quad")
+    plan = replace(plan, limitations=[*plan.limitations, *own, *cutoff_warnings(plan.soils, "CalculiX")])
     forces = plan.loads() + plan.pull()
     if isinstance(plan.loading, Push):
         nodes = np.unique(plan.loading.facets)
-        forces[nodes[0], 1] -= weight_on(model, nodes)  # CalculiX counts that in with the reaction too
+        # CalculiX counts the weight in with the reaction too.
+        forces[nodes[0], 1] += weight_on(model, nodes) * plan.section.acceleration[1]
     record = manifest.Manifest.of(plan, 1.0, forces, time_is_factor=False)
     (folder / manifest.FILE).write_text(record.model_dump_json() + "\n", encoding="utf-8")
-    standing = ("Soil: exact at collapse. In plane strain von Mises's criterion is then Tresca's", *_standing(plan, []))
+    standing = (_CALCULIX_SOIL, *_standing(plan, []))
     notes = [*_notes(plan), "`terrabound compare CASE model.frd` reads the collapse value.", *plan.warnings]
     with keyword_deck(folder / "model.inp", header(model, "CalculiX deck", standing, notes)) as deck:
         deck.card("HEADING", [record.stamp])
@@ -60,16 +68,12 @@ def write_calculix(model: Model, folder: Path) -> Deck:
 
 
 def _beyond_calculix(model: Model) -> Iterator[Fault]:
-    cure = "Export to ogs or abaqus"
-    for soil in dict.fromkeys(region.soil for region in model.regions):
-        if soil and soil.friction_angle:
-            problem = f"of {soil.name!r} must be 0: CalculiX 2.20 has no Mohr-Coulomb soil, so no friction. {cure}"
-            yield Fault("soil.friction_angle", problem, soil.friction_angle)
+    cure = "Export to ogs, opensees or abaqus"
     if model.section and model.section.reduces_reinforcement and any(region.families for region in model.regions):
         # Its plasticity with orthotropic elasticity does not follow the temperature: the factor comes out 10 % low.
         yield Fault("safety.reduce", f"weakens the reinforcement during the run, which CalculiX cannot. {cure}", "all")
     if model.lines:
-        problem = 'asks for bars, which CalculiX cannot tie to plane-strain cells. Use "smeared", or export to abaqus'
+        problem = 'asks for bars, which CalculiX cannot tie to plane-strain cells. Use "smeared", or export to opensees'
         yield Fault("mesh.reinforcement", problem, "lines")
 
 
@@ -82,11 +86,14 @@ def _graded(plan: DeckPlan) -> DeckPlan:
 
 
 def _standing(plan: DeckPlan, bars: list[Truss]) -> Iterator[str]:
-    yield from plan.reinforcement_standing()
+    yield from plan.standing()
+    if not all(map(plan.is_uniform, range(len(plan.soils)))):
+        yield f"Grades of cohesion: fit; largest error {COHESION_STEP:.0%}, on the safe side"
     if bars:
         yield (
             "Bars: estimate. They are tied to the soil, and bond is approximated: each truss yields at the least of "
-            "bar strength, pull-out behind it, and head strength plus bond in front of it. There is no facing"
+            "bar strength, pull-out behind it, and head strength plus bond in front of it. There is no facing, and "
+            "soil cannot slide along a sheet"
         )
     if bars or any(overlay.family.bond for overlay in plan.overlays):
         yield f"Grades of strength: fit; largest error {1 / GRADES:.0%} of the peak strength, on the safe side"
@@ -140,18 +147,27 @@ def _write_soils(materials: Materials, plan: DeckPlan, abaqus: bool) -> list[str
     """Write the cells and the material of each region, and return the sets that have weight."""
     deck, model = materials.deck, plan.model
     names = safe_names((region.name for region in model.regions), "SOIL_")
-    for index, (name, region, soil) in enumerate(zip(names, model.regions, plan.soils, strict=True)):
+    heavy = []
+    for index, (whole, region, soil) in enumerate(zip(names, model.regions, plan.soils, strict=True)):
         cells = np.flatnonzero(model.region == index)
         deck.comment(f"Region {index + 1}: {printable(region.name)[:100]}")
-        deck.elements(_ELEMENTS[model.cell_type], name, model.cells[cells], cells)
-        (materials.mohr_coulomb if abaqus else materials.von_mises)(name, soil)
-        conductivities = permeabilities(region) if abaqus else None
-        if conductivities:
-            deck.comment("In m/day, for a later *SOILS step on pore pressure elements.")
-            permeability(deck, *conductivities, plan.section.water.unit_weight if plan.section.water else 9.81, 1.0)
-            deck.card("ORIENTATION", [1.0, 0.0, 0.0, 0.0, 1.0, 0.0], name=name)
-        deck.card("SOLID SECTION", [1.0], elset=name, material=name, orientation=name if conductivities else None)
-    return [name for name, soil in zip(names, plan.soils, strict=True) if soil.unit_weight]
+        for name, cohesion, chosen in grades(graded_cohesion(plan.cohesion[cells]), whole):
+            deck.elements(_ELEMENTS[model.cell_type], name, model.cells[cells[chosen]], cells[chosen])
+            (materials.mohr_coulomb if abaqus or soil.friction else materials.von_mises)(
+                name, replace(soil, cohesion=cohesion)
+            )
+            if abaqus and soil.tension_cutoff is not None:
+                deck.card("TENSION CUTOFF", [soil.tension_cutoff, 0.0])
+            conductivities = permeabilities(region) if abaqus else None
+            if conductivities:
+                deck.comment("In m/day, for a later *SOILS step on pore pressure elements.")
+                permeability(deck, *conductivities, plan.section.water_unit_weight, 1.0)
+                deck.card("ORIENTATION", [1.0, 0.0, 0.0, 0.0, 1.0, 0.0], name=name)
+            deck.card("SOLID SECTION", [1.0], elset=name, material=name, orientation=name if conductivities else None)
+            heavy += [name] * bool(soil.unit_weight)
+        if not plan.is_uniform(index):
+            deck.element_set(whole, cells)
+    return heavy
 
 
 def _write_overlays(materials: Materials, plan: DeckPlan) -> int:
@@ -206,10 +222,8 @@ def _write_steps(deck: Keywords, plan: DeckPlan, heavy: list[str], pull: FloatAr
             # More iterations and more cuts in the increment than by default.
             deck.card("CONTROLS", [8, 12, 9, 30, 15, 8, None, 12], parameters="TIME INCREMENTATION")
             if heavy:
-                size = math.hypot(plan.section.seismic, 1)
-                deck.card(
-                    "DLOAD", *([name, "GRAV", size, plan.section.seismic / size, -1 / size, 0.0] for name in heavy)
-                )
+                size = math.hypot(*plan.section.acceleration)
+                deck.card("DLOAD", *([name, "GRAV", size, *plan.section.acceleration / size, 0.0] for name in heavy))
         if not number or plan.reduces_reinforcement:
             _write_forces(
                 deck, loads + pull / (factor if plan.reduces_reinforcement else 1), np.abs(loads) + np.abs(pull)

@@ -10,7 +10,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.drains.history import History
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck, header
-from terrabound_meshes.cards.inp.keywords import Keywords, keyword_deck
+from terrabound_meshes.cards.inp.keywords import UNRUN, Keywords, keyword_deck
 from terrabound_meshes.cards.inp.materials import permeability, void_ratio_of
 from terrabound_meshes.cards.materials import DRAINED_RATIO, drain_standing, youngs_modulus
 from terrabound_meshes.cards.names import safe_names
@@ -31,7 +31,7 @@ def write(model: ConsolidationModel, folder: Path) -> Deck:
     if model.site.vacuum.settled.any() and not model.under_vacuum:
         problem = "acts through the drains alone, and this mesh has none. Export the mesh walls or cell"
         raise InputError.at("consolidation.vacuum", problem)
-    standing = (*drain_standing(model), "Abaqus has not run this deck")
+    standing = (*drain_standing(model), UNRUN)
     ratio = (
         [] if model.layout == "cell" else [f"Poisson's ratio is not given, so a default of {DRAINED_RATIO:g} is used."]
     )
@@ -72,7 +72,7 @@ def _write_soils(deck: Keywords, model: ConsolidationModel) -> None:
         deck.card("SOLID SECTION", elset=name, material=name, orientation="LEVEL")
     names = safe_names((region.name for region in model.regions), "NODES_")
     for index, name in enumerate(names):
-        deck.node_set(name, model.corners[model.region == index])
+        deck.node_set(name, model.cells[model.region == index])
     ratios = ([name, void_ratio_of(region.properties)] for name, region in zip(names, model.regions, strict=True))
     deck.card("INITIAL CONDITIONS", *ratios, type="RATIO")
 

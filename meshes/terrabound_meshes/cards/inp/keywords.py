@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 
 REAL = "%.13g"  # CalculiX reads 20 characters of a number and no more
+UNRUN = "Abaqus has not run this deck"
 _ROWS_AT_ONCE = 50_000
 
 

@@ -3,30 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import Document, FloatArray, IntArray
+from terrabound_mechanisms.arrays import Document
 from terrabound_meshes.cards.inp.keywords import Keywords
 from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil
 from terrabound_meshes.cards.plan import Reduction
-
-GRADES = 50
-"""A card has one yield stress, so a strength that varies is rounded down to one of this many."""
-
-
-def graded(strength: FloatArray) -> FloatArray:
-    """Return `strength` rounded down to a multiple of its largest value over `GRADES`."""
-    return np.asarray(np.floor(strength / strength.max() * GRADES + 1e-9) / GRADES * strength.max())
-
-
-def grades(values: FloatArray, name: str) -> Iterator[tuple[str, float, IntArray]]:
-    """Yield a name, the value and the places for each distinct one of `values`."""
-    distinct = np.unique(values)
-    for number, value in enumerate(distinct, start=1):
-        yield f"{name}_G{number}" if len(distinct) > 1 else name, float(value), np.flatnonzero(values == value)
 
 
 @dataclass(frozen=True)
@@ -48,16 +32,18 @@ class Materials:
             self.deck.card("DENSITY", [soil.unit_weight])
 
     def mohr_coulomb(self, name: str, soil: DeckSoil) -> None:
-        """Write Abaqus's Mohr-Coulomb soil, with the dilation angle equal to the friction angle."""
+        """Write Mohr-Coulomb soil, with the dilation angle equal to the friction angle.
+
+        CalculiX needs both of its cards on one grid of temperatures.
+        """
         self._elastic_soil(name, soil)
-        rows = [[soil.friction_angle] * 2]
-        if self.reduction and soil.friction_angle:
-            shares = 1 / np.geomspace(self.reduction.end, self.reduction.start, 60)
-            rows = [[*[math.degrees(math.atan(share * soil.friction))] * 2, share] for share in shares]
-        self.deck.card("MOHR COULOMB", *rows)
-        self.deck.card("MOHR COULOMB HARDENING", *self._yield_rows(soil.cohesion))
-        if soil.tension_cutoff is not None:
-            self.deck.card("TENSION CUTOFF", [soil.tension_cutoff, 0.0])
+        angles, cohesions = [[soil.friction_angle] * 2], [[soil.cohesion, 0.0]]
+        if self.reduction:
+            shares = 1 / np.geomspace(self.reduction.end, self.reduction.start, 60 if soil.friction else 2)
+            angles = [[*[math.degrees(math.atan(share * soil.friction))] * 2, share] for share in shares]
+            cohesions = [[share * soil.cohesion, 0.0, share] for share in shares]
+        self.deck.card("MOHR COULOMB", *angles)
+        self.deck.card("MOHR COULOMB HARDENING", *cohesions)
 
     def von_mises(self, name: str, soil: DeckSoil) -> None:
         """Write a clay. With a yield stress of √3 c, von Mises's criterion is Tresca's at collapse in plane strain."""

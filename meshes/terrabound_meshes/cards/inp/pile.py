@@ -10,7 +10,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck, header
-from terrabound_meshes.cards.inp.keywords import REAL, Keywords, keyword_deck
+from terrabound_meshes.cards.inp.keywords import REAL, UNRUN, Keywords, keyword_deck
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.domains.pile_beam import PileBeam
 from terrabound_meshes.model import Model, spatial
@@ -38,7 +38,7 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
     """Write plane Euler-Bernoulli beams, two to a cell, with their true sections and grounded springs."""
     beam, path = _as_beam(model), folder / "model.inp"
     halves = np.arange(2 * len(beam.cells)).reshape(-1, 2)
-    with keyword_deck(path, header(beam, _TITLE, _STANDING, [_reading(beam)])) as deck:
+    with keyword_deck(path, header(beam, _TITLE, (*_STANDING, UNRUN), [_reading(beam)])) as deck:
         deck.nodes(beam.points, "PILE_NODES")
         deck.elements("B23", "PILE", beam.cells[:, [0, 2, 2, 1]].reshape(-1, 2), halves.ravel())
         _write_sets(deck, beam, halves)
@@ -59,7 +59,7 @@ def write_abaqus(model: Model, folder: Path) -> Deck:
         deck.card("OUTPUT", field=True)
         deck.card("NODE OUTPUT", ["U"])
         deck.card("END STEP")
-    return Deck(path, (*_STANDING, _reading(beam)), command="abaqus job=model")
+    return Deck(path, (*_STANDING, UNRUN, _reading(beam)), command="abaqus job=model")
 
 
 def write_calculix(model: Model, folder: Path) -> Deck:

@@ -12,7 +12,7 @@ from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil, cu
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.project import tag
-from terrabound_meshes.cards.plan import DeckPlan, Reduction
+from terrabound_meshes.cards.plan import DeckPlan, Push, Reduction
 
 # Past this Lode angle, in degrees, the corners of the criterion are rounded. That leaves the strength in plane strain
 # as it is, and the rounder they are, the better Newton's method converges.
@@ -44,20 +44,22 @@ def adapted(plan: DeckPlan) -> DeckPlan:
     If one step takes a fibre across its whole elastic range, MFront returns the stress to the limit that it came from,
     and the collapse load comes out too low. If it is very soft, the soil strains too far to converge before it yields.
     """
-    overlays, notes = [], []
+    overlays, notes, changed = [], [], []
     for overlay in plan.overlays:
         usual = default_modulus(overlay.family, overlay.strength.max(), plan.yield_strain)
         modulus = overlay.modulus if usual / 2 <= overlay.modulus <= usual else usual
         overlays.append(replace(overlay, modulus=modulus))
         if modulus != overlay.modulus:
-            notes.append(
-                f"The smeared modulus of {overlay.family.name!r} is changed from {overlay.modulus:g} to {modulus:g} "
-                "kPa, so that OpenGeoSys reaches collapse. That changes the displacements, not the collapse value."
-            )
+            changed.append(repr(overlay.family.name))
+    if changed:
+        notes.append(
+            f"The smeared modulus of {', '.join(changed)} is changed to the default, so that OpenGeoSys reaches "
+            "collapse. That changes the displacements, not the collapse value."
+        )
     if (factor := stiffening(plan)) != 1:
         notes.append(
-            f"With friction OpenGeoSys converges only at small strains, so all moduli are multiplied by {factor:g}. "
-            "Multiply its displacements by the same."
+            f"Under a footing on soil with friction OpenGeoSys converges only at small strains, so all moduli are "
+            f"multiplied by {factor:g}. Multiply its displacements by the same."
         )
     limitations = [*plan.limitations, *cutoff_warnings(plan.soils, "OpenGeoSys")]
     return replace(plan, overlays=overlays, limitations=limitations, defaults=[*plan.defaults, *notes])
@@ -66,10 +68,11 @@ def adapted(plan: DeckPlan) -> DeckPlan:
 def stiffening(plan: DeckPlan) -> float:
     """Return the factor on all the moduli, which leaves the collapse value as it is.
 
-    MFront returns the stress to the criterion to within 1e-14 in strain. With friction that fails where strains are
-    large, and the run takes four times as long or never ends.
+    Under a footing on soil with friction, MFront's integration fails where strains are large, and the run takes four
+    times as long or never ends. Its tolerance is not the cause: loosening that cures nothing. The likely one is its
+    guard against a trial stress that is more than 1e-4 of the modulus past yield. Slopes do not need the factor.
     """
-    return _STIFFENING if any(soil.friction for soil in plan.soils) else 1.0
+    return _STIFFENING if isinstance(plan.loading, Push) and any(soil.friction for soil in plan.soils) else 1.0
 
 
 def _modulus(name: str, value: float) -> Iterator[Element]:
@@ -129,8 +132,18 @@ def axes(plan: DeckPlan) -> list[Element]:
 
 def cell_fields(plan: DeckPlan) -> dict[str, FloatArray]:
     """Return the fields of the soil's cells followed by those of the overlays'."""
-    if not plan.overlays:
-        return {}
+    copies = sum(len(overlay.cells) for overlay in plan.overlays)
+    rounding = np.array([_apex_rounding(soil) for soil in plan.soils])[plan.model.region] * plan.cohesion
+    soil = {"cohesion": np.pad(plan.cohesion, (0, copies)), "apex_rounding": np.pad(rounding, (0, copies))}
+    return soil | (_fibre_fields(plan) if plan.overlays else {})
+
+
+def _apex_rounding(soil: DeckSoil) -> float:
+    """Return the rounding of the apex for each kPa of cohesion."""
+    return (0.5 if soil.least_cohesion else _APEX) / soil.friction if soil.friction else 0.0
+
+
+def _fibre_fields(plan: DeckPlan) -> dict[str, FloatArray]:
     count = len(plan.model.cells)
     sizes = [count, *(len(overlay.cells) for overlay in plan.overlays)]
     along = np.repeat([[1.0, 0.0], *(overlay.family.direction for overlay in plan.overlays)], sizes, axis=0)
@@ -155,8 +168,9 @@ def parameters(plan: DeckPlan) -> Iterator[Element]:
     soils, families = _names(plan)
     yield xml.constant("zero", 0)
     yield xml.constant("transition_angle", _SOIL_TRANSITION)
-    for name, soil in zip(soils, plan.soils, strict=True):
+    for region, (name, soil) in enumerate(zip(soils, plan.soils, strict=True)):
         yield from _soil_parameters(name, soil, plan)
+        yield from _cohesion_parameters(name, soil, plan, uniform=plan.is_uniform(region))
     for name, overlay in zip(families, plan.overlays, strict=True):
         yield from _modulus(f"{name}.modulus", overlay.modulus)
         yield from _modulus(f"{name}.modulus_across", TRANSVERSE_STIFFNESS * overlay.modulus)
@@ -171,13 +185,23 @@ def _soil_parameters(name: str, soil: DeckSoil, plan: DeckPlan) -> Iterator[Elem
     yield xml.constant(f"{name}.poissons_ratio", soil.poissons_ratio)
     yield xml.constant(f"{name}.unit_weight", soil.unit_weight)
     yield xml.scaled(f"{name}.weight", f"{name}.unit_weight", "loads")
-    share = 0.5 if soil.added_cohesion else _APEX
-    yield xml.constant(f"{name}.apex_rounding", share * soil.cohesion / soil.friction if soil.friction else 0)
     if isinstance(plan.loading, Reduction):
-        factor = f"max(t, {plan.loading.start!r})"
-        angle = f"atan({soil.friction!r} / {factor}) * {180 / math.pi!r}"
-        yield tag("parameter", name=f"{name}.cohesion", type="Function", expression=f"{soil.cohesion!r} / {factor}")
+        angle = f"atan({soil.friction!r} / max(t, {plan.loading.start!r})) * {180 / math.pi!r}"
         yield tag("parameter", name=f"{name}.friction_angle", type="Function", expression=angle)
     else:
-        yield xml.constant(f"{name}.cohesion", soil.cohesion)
         yield xml.constant(f"{name}.friction_angle", soil.friction_angle)
+
+
+def _cohesion_parameters(name: str, soil: DeckSoil, plan: DeckPlan, *, uniform: bool) -> Iterator[Element]:
+    """A cohesion that varies is a field on the cells. One that does not is a number in the project, to edit."""
+    if not uniform:
+        yield xml.cell_field(f"{name}.apex_rounding", "apex_rounding")
+        yield xml.cell_field(f"{name}.full_cohesion", "cohesion")
+        yield xml.scaled(f"{name}.cohesion", f"{name}.full_cohesion", "soil_share")
+        return
+    yield xml.constant(f"{name}.apex_rounding", _apex_rounding(soil) * soil.cohesion)
+    if isinstance(plan.loading, Reduction):
+        reduced = f"{soil.cohesion!r} / max(t, {plan.loading.start!r})"
+        yield tag("parameter", name=f"{name}.cohesion", type="Function", expression=reduced)
+    else:
+        yield xml.constant(f"{name}.cohesion", soil.cohesion)

@@ -30,14 +30,14 @@ _ITERATIONS, _MULTIPLIERS = (1, 10, 14, 18, 24), (2, 1.5, 1.2, 0.9, 0.6)
 def write(model: Model, folder: Path) -> Deck:
     """Write `model.prj` and its meshes."""
     if model.lines:
-        problem = 'asks for bars, and OpenGeoSys has none that yield and unload. Use "smeared"'
+        problem = 'asks for bars, and OpenGeoSys has none that yield and unload. Use "smeared", or export to opensees'
         raise InputError.at("mesh.reinforcement", problem, "lines")
     plan = behaviours.adapted(plan_collapse(model))
     loads, pull = plan.loads(), plan.pull()
     _write_domain(plan, folder, loads, pull)
     conditions = dict(_write_supports(plan, folder))
     forces = [name for name, values in (("load", loads), ("pull", pull)) if values.any()]
-    standing = [behaviours.SOIL_STANDING, *plan.reinforcement_standing()]
+    standing = [behaviours.SOIL_STANDING, *plan.standing()]
     parts = [
         xml.meshes(["domain", *conditions]),
         tag("processes", _process(plan)),
@@ -116,7 +116,7 @@ def _process(plan: DeckPlan) -> Element:
         name="collapse",
         type="SMALL_DEFORMATION",
         integration_order=2,
-        specific_body_force=[plan.section.seismic, -1.0],
+        specific_body_force=plan.section.acceleration,
         use_b_bar=True if plan.model.cell_type == "quad" else None,
         initial_stress="fibre_stress" if plan.overlays else None,
     )
@@ -175,9 +175,10 @@ def _curves(plan: DeckPlan) -> Iterator[Element]:
     yield xml.curve("stiffening", [0, end], [stiffening] * 2)
     if isinstance(loading, Push):
         yield xml.curve("settlement", [0, loaded, end], np.array([0, loading.seating, loading.settlement]) / stiffening)
-    times = np.geomspace(loaded, end, 200) if plan.reduces_reinforcement else np.array([end])
-    shares = 1 / times if plan.reduces_reinforcement else np.ones(1)
-    yield xml.curve("fibre_share", [0, *times], [shares[0], *shares])
+    for name, reduced in (("fibre_share", plan.reduces_reinforcement), ("soil_share", not isinstance(loading, Push))):
+        times = np.geomspace(loaded, end, 200) if reduced else np.array([end])
+        shares = 1 / times if reduced else np.ones(1)
+        yield xml.curve(name, [0, *times], [shares[0], *shares])
 
 
 def _displacement(model: Model, conditions: list[Element], forces: list[str]) -> Element:

@@ -1,0 +1,103 @@
+"""What a collapse deck assumes or leaves out, in words for its user."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.cards.materials import DeckSoil, Overlay
+from terrabound_meshes.domains.homogenisation import widest_spacing
+from terrabound_meshes.model import Model
+
+_CLOSE_SPACING = 1 / 6  # of the height of the slope or the width of the footing
+
+
+def heaviest_load(section: Section) -> float:
+    """Return the greatest pressure of any load, in kPa."""
+    return max((load.pressure for load in section.loads), default=0.0)
+
+
+def is_bare_sand(section: Section) -> bool:
+    """Whether the ground beside a footing has next to no strength at its surface."""
+    top = section.layers[0].soil
+    embedment = max(
+        (np.ptp(part.line.bounds[1::2]) for part in section.boundaries if part.name == "footing sides"), default=0.0
+    )
+    held = top.cohesion + heaviest_load(section) + top.unit_weight * embedment
+    return bool(top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size)
+
+
+def limitations(model: Model, section: Section, soils: list[DeckSoil]) -> Iterator[str]:
+    """Yield all that bears on the collapse value."""
+    if section.footing and is_bare_sand(section):
+        yield (
+            "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "
+            "comes out 10 % or more too high. `terrabound bounds` is the better tool here."
+        )
+    if section.minimum_depth:
+        yield "A deck finds the first collapse anywhere, so minimum_depth is left out. This errs on the safe side."
+    yield from _locking(model, any(soil.friction for soil in soils))
+    for soil in soils:
+        if soil.least_cohesion:
+            yield (
+                f"Soil {soil.name!r} is given a cohesion of {soil.least_cohesion:g} kPa wherever it has less, so that "
+                "the solver converges. This errs on the unsafe side."
+            )
+    yield from homogenisation_warnings(model)
+
+
+def _locking(model: Model, has_friction: bool) -> Iterator[str]:
+    if model.cell_type == "triangle":
+        yield "Linear triangles lock: the collapse value will be far too high, on the unsafe side. Use mesh.order = 2."
+    if model.cell_type == "quad" and has_friction:
+        yield (
+            "Linear quadrilaterals lock in soil that dilates: the collapse value may be 15 % or more too high, on the "
+            "unsafe side. Use mesh.order = 2."
+        )
+
+
+def _smears_rows(model: Model) -> bool:
+    return any(family.bond is not None for region in model.regions for family in region.families)
+
+
+def homogenisation_standing(model: Model) -> Iterator[str]:
+    """Say how far rows that are smeared can be trusted."""
+    if model.section and _smears_rows(model):
+        yield (
+            "Homogenised rows: estimate, which is exact only in the limit of many close rows. A slip cannot pass "
+            "between smeared rows or gain by missing one, so they err on the unsafe side, the more so the wider they "
+            'are spaced. `terrabound bounds` with [bounds] reinforcement = "rows" brackets the rows as they are'
+        )
+
+
+def homogenisation_warnings(model: Model) -> Iterator[str]:
+    """Warn of rows that are smeared though they are far apart."""
+    if model.section and _smears_rows(model) and (spacing := widest_spacing(model.section)) > _CLOSE_SPACING * 1.001:
+        scale = "width of the footing" if model.section.footing else "height of the slope"
+        yield (
+            f"The rows are smeared, though they are up to {spacing:.0%} of the {scale} apart. That may be well on the "
+            'unsafe side. Set mesh.reinforcement = "lines" and export to opensees, abaqus or a mesh.'
+        )
+
+
+def elastic_defaults(soils: Iterable[DeckSoil]) -> Iterator[str]:
+    """Warn once of each elastic constant that is assumed, with the soils that it is assumed for."""
+    assumed: dict[tuple[str, float], dict[str, None]] = {}
+    for soil in soils:
+        for key in soil.assumed:
+            assumed.setdefault((key, getattr(soil, key)), {})[repr(soil.name)] = None
+    for (key, value), names in assumed.items():
+        subject = f"Soil {next(iter(names))} has" if len(names) == 1 else f"Soils {', '.join(names)} have"
+        yield (
+            f"{subject} no {key}, so the default of {value:g}{' kPa' * (key == 'youngs_modulus')} is used. "
+            "It changes the displacements, not the collapse value."
+        )
+
+
+def modulus_defaults(overlays: Iterable[Overlay]) -> Iterator[str]:
+    """Warn once of all the reinforcement whose modulus is assumed."""
+    if moduli := [overlay.modulus for overlay in overlays if overlay.family.modulus is None]:
+        yield (
+            f"Reinforcement that has no modulus is given a default of up to {max(moduli):g} kPa, smeared. "
+            "It changes the displacements, not the collapse value."
+        )

@@ -1,0 +1,1 @@
+"""Collapse analyses for OpenSeesPy."""

@@ -1,0 +1,1 @@
+"""Commands for PLAXIS 2D, to be run from its Commands runner."""

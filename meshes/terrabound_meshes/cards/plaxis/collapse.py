@@ -1,0 +1,138 @@
+"""A section as a whole PLAXIS model, in `model.txt`, and its materials alone in `materials.txt`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import shapely
+
+from terrabound_mechanisms.errors import AnalysisError
+from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.strips import Strips
+from terrabound_mechanisms.strength.cohesive import fitted_criteria
+from terrabound_meshes.cards.deck import Deck, header, listed_factors
+from terrabound_meshes.cards.limitations import elastic_defaults
+from terrabound_meshes.cards.materials import DeckSoil, drain_standing
+from terrabound_meshes.cards.plaxis.commands import UNITS, UNRUN, command, write_commands
+from terrabound_meshes.cards.plaxis.materials import FACING_THICKNESS, HOLE_DIAMETER, YIELD_STRAIN
+from terrabound_meshes.cards.plaxis.phases import OVERLOAD, WORKING, phases
+from terrabound_meshes.cards.plaxis.structures import Structures
+from terrabound_meshes.model import Model
+
+_ANY_PRESSURE = 1000.0  # kPa, for a footing that has no analytical answer
+_MATERIALS_ONLY = (
+    "PLAXIS has no pore_pressure_ratio, so only the materials are written. For the whole model, give a water table."
+)
+
+
+def write(model: Model, folder: Path) -> Deck:
+    """Write the commands. The mesh of `model` is not used: PLAXIS makes its own."""
+    section = model.section
+    if section is None:
+        raise AnalysisError("This mesh has no soils, so no PLAXIS model can be written for it.")
+    diameter = model.properties.get("case", {}).get("nails", {}).get("hole_diameter")
+    pressure = model.properties.get("results", {}).get("bearing_pressure") or _ANY_PRESSURE
+    built = _built(model, section, diameter or HOLE_DIAMETER)
+    whole = not (section.water and section.water.pore_pressure_ratio)
+    standing = ("Soil: exact", *drain_standing(model), *_reinforcement_standing(section), UNRUN)
+    warnings = (*[_MATERIALS_ONLY] * (not whole), *_warnings(model, section), *_defaults(section, diameter))
+    lines = header(model, "PLAXIS 2D material commands", standing, warnings, UNITS)
+    write_commands(folder / "materials.txt", lines, built.materials)
+    if not whole:
+        return Deck(folder / "materials.txt", standing, warnings)
+    project = command("setproperties", UnitForce="kN", UnitLength="m", WaterWeight=section.water_unit_weight)
+    commands = [*built.materials, project, "gotostructures", *built.geometry, *phases(section, built.counts, pressure)]
+    lines = header(model, "PLAXIS 2D commands", standing, [_reading(section, pressure), *warnings], UNITS)
+    write_commands(folder / "model.txt", lines, commands)
+    return Deck(folder / "model.txt", standing, warnings)
+
+
+def _built(model: Model, section: Section, diameter: float) -> Structures:
+    built = Structures(section)
+    built.add_soils(model)
+    for family in section.strips:
+        if family.strength:
+            built.add_strips(family)
+    for bar in section.bars:
+        if bar.kind == "sheet":
+            built.add_sheet(bar)
+        else:
+            built.add_grouted_row(bar, diameter if bar.kind == "nail" else HOLE_DIAMETER)
+    built.add_facing()
+    if section.footing:
+        built.add_footing(section.footing)
+    built.add_supports()
+    built.add_loads()
+    return built
+
+
+def _reading(section: Section, pressure: float) -> str:
+    start = "Run these from the Commands runner in a new plane-strain project, and then calculate."
+    if not section.footing:
+        return f"{start} The ground is built at once under gravity, and then loaded. SumMsf of Phase_2 is the factor of safety."
+    low, high = WORKING * pressure, OVERLOAD * pressure
+    return (
+        f"{start} SumMsf of Phase_2 is the factor of safety under {low:.4g} kPa. Phase_3 is meant to fail: the bearing "
+        f"pressure is {low:.4g} + {high - low:.4g} SumMstage kPa."
+    )
+
+
+def _warnings(model: Model, section: Section) -> Iterator[str]:
+    if combinations := model.properties.get("partial_factors_to_apply"):
+        yield (
+            "All values are characteristic. Apply the partial factors in PLAXIS, as a design approach: "
+            f"{'; '.join(map(listed_factors, combinations))}. Those on weight and load multiply, and the others divide."
+        )
+    if section.frictions.any():
+        yield (
+            "The dilatancy angle psi equals phi, as our bounds assume. Real soil dilates less, and PLAXIS then gives a "
+            "lower collapse value."
+        )
+    if section.minimum_depth:
+        yield "PLAXIS finds the first collapse anywhere, so minimum_depth is left out. This errs on the safe side."
+    if section.reduces_reinforcement and (section.bars or section.strips):
+        yield (
+            'safety.reduce is "all", and a safety calculation weakens only soil and interfaces. Turn on "Apply strength '
+            'reduction" for the reinforcement in Phase_2; the skin resistance of embedded beams stays as it is.'
+        )
+    if any(0 < bar.head_strength < bar.strength for bar in section.bars):
+        yield "The strength of the heads is left out: the facing holds any force. This errs on the unsafe side."
+    if any(not shapely.dwithin(section.outline, shapely.Point(bar.tail), 1e-6 * section.size) for bar in section.bars):
+        yield "Rows end where they enter firm ground, and lose their bond in it. This errs on the safe side."
+
+
+def _defaults(section: Section, diameter: float | None) -> Iterator[str]:
+    yield from elastic_defaults(DeckSoil.of(layer.soil) for layer in section.layers)
+    tensile = [bar for bar in section.bars if bar.kind != "nail"]
+    if any(family.modulus is None for family in section.strips) or any(bar.stiffness is None for bar in tensile):
+        yield f"Reinforcement with no stiffness is given a default: it yields at a strain of {YIELD_STRAIN:g}."
+    if any(bar.kind == "anchor" or (bar.kind == "nail" and not diameter) for bar in section.bars):
+        yield f"A grout body that has no hole_diameter is given a default of {HOLE_DIAMETER:g} m. Its bond is as given."
+
+
+def _reinforcement_standing(section: Section) -> Iterator[str]:
+    strips, kinds = [family for family in section.strips if family.strength], {bar.kind for bar in section.bars}
+    for family in strips:
+        lost = ", and leave out their strength in compression, on the safe side" if family.compression_ratio else ""
+        yield f"Strips {family.name!r}: estimate. Geogrids stand for them{lost}"
+    layer = section.layers[0]
+    clay = layer.uniform and layer.soil.cohesion and not layer.soil.friction_angle
+    if len(section.layers) == len(strips) == 1 and clay and not math.fmod(strips[0].inclination, 90):
+        table = Strips.model_construct(strength=strips[0].strength, compression_ratio=strips[0].compression_ratio)
+        fit = fitted_criteria(layer.soil, table)["boehler_sawczuk"]
+        yield (
+            f"In place of soil and geogrids, NGI-ADP with active and passive strengths of {fit.cohesion_along:g} kPa "
+            f"and {fit.cohesion_at_45:g} kPa in simple shear: fit; largest error {abs(fit.largest_error):.1%}, on the "
+            f"{'unsafe' if fit.largest_error > 0 else 'safe'} side"
+        )
+    if "sheet" in kinds:
+        yield "Sheets: exact in strength, stiffness and the strength of their interfaces"
+    if kinds - {"sheet"}:
+        yield "Nails and anchors: estimate. Embedded beams also resist by bending, which our own analysis leaves out"
+    if any(bar.facing is not None and bar.head_strength for bar in section.bars):
+        yield (
+            f"Facing: estimate. It is an elastic plate of concrete, {FACING_THICKNESS:g} m thick, whose bending and "
+            "thrust add strength that our own analysis leaves out. Replace it with yours"
+        )
