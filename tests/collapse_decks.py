@@ -8,6 +8,14 @@ import terrabound as tb
 
 CLAY = {"name": "clay", "unit_weight": 18, "cohesion": 20, "friction_angle": 0}
 DAWSON = {"unit_weight": 20, "cohesion": 12.38, "friction_angle": 20}
+NAILS = {
+    "length": 5,
+    "inclination": 15,
+    "heights": [1, 3, 5],
+    "horizontal_spacing": 1.5,
+    "bond": 15,
+    "bar_strength": 60,
+}
 _RESULTS = {"ogs": "result.pvd", "opensees": "result.pvd", "calculix": "model.frd"}
 
 

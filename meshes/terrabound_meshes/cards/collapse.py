@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.manifest import FIELD, FILE, Manifest, Quantity
 from terrabound_meshes.results.reading import open_result
 from terrabound_meshes.results.series import Series
@@ -113,8 +114,16 @@ def _calculix_run(path: Path) -> _Run | None:
     beside, totals = path.with_name(FILE), path.with_suffix(".dat")
     manifest = Manifest.parse(beside.read_bytes()) if beside.is_file() and totals.is_file() else None
     with path.open("rb") as file:
-        if manifest is None or manifest.stamp.encode() not in file.read(2000):
-            return None
+        heading = file.read(2000)
+    if manifest is None or manifest.stamp.encode() not in heading:
+        return None
+    version = re.search(rb"Version (\d+)\.(\d+)", heading)
+    if version and (ran := (int(version[1]), int(version[2]))) < manifest.least_version:
+        raise InputError.at(
+            "",
+            "is from CalculiX {}.{}, which passes over Mohr-Coulomb soil and takes it for elastic. Run the deck in "
+            "{}.{} or later".format(*ran, *manifest.least_version),
+        )
     series = open_result(path)
     pattern = r"total force \(fx,fy,fz\) for set \w+ and time\s+(\S+)\s+\S+\s+(\S+)\s+\S+\s"
     rows = np.array(re.findall(pattern, totals.read_text(errors="replace")), dtype=float)[: series.count]

@@ -58,8 +58,8 @@ def design_values(model: Model) -> Iterator[str]:
 
 def listed_factors(factors: Document) -> str:
     """Return the name of a combination of partial factors, and those of them that are not 1."""
-    values = ", ".join(f"{key} {value:g}" for key, value in factors.items() if key != "name" and value != 1)
-    return f"{factors['name']} ({values})"
+    values = ", ".join(f"{key} {value:g}" for key, value in factors.items() if isinstance(value, float) and value != 1)
+    return f"{factors['name']} ({values}{', without the earthquake' * (factors.get('earthquake') is False)})"
 
 
 def printable(text: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import shapely
 
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.cards.materials import DeckSoil, Overlay
@@ -21,7 +22,8 @@ def is_bare_sand(section: Section) -> bool:
     """Whether the ground beside a footing has next to no strength at its surface."""
     top = section.layers[0].soil
     embedment = max(
-        (np.ptp(part.line.bounds[1::2]) for part in section.boundaries if part.name == "footing sides"), default=0.0
+        (np.ptp(shapely.bounds(part.line)[1::2]) for part in section.boundaries if part.name == "footing sides"),
+        default=0.0,
     )
     held = top.cohesion + heaviest_load(section) + top.unit_weight * embedment
     return bool(top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size)

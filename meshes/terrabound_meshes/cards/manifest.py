@@ -13,6 +13,7 @@ from terrabound_meshes.cards.plan import DeckPlan, Push
 
 FILE = "collapse.json"  # beside a keyword deck
 FIELD = "terrabound_collapse"  # in the field data of an OpenGeoSys mesh, from which it passes into every result
+_NOT_STAMPED = {"least_version"}  # so that runs from before it existed are still known
 
 Quantity = Literal["bearing_pressure", "factor_of_safety"]
 
@@ -29,6 +30,7 @@ class Manifest(BaseModel, frozen=True, allow_inf_nan=False):
     start: float = Field(default=1.0, gt=0)  # the divisor of the strength at `loaded`
     end: float = 1.0
     time_is_factor: bool = True  # if not, the strength falls in a straight line, to nothing one unit after `loaded`
+    least_version: tuple[int, int] = (0, 0)  # of CalculiX, if an older one would pass over some of the cards
 
     @classmethod
     def of(cls, plan: DeckPlan, loaded: float, forces: FloatArray, *, time_is_factor: bool = True) -> Manifest:
@@ -52,7 +54,7 @@ class Manifest(BaseModel, frozen=True, allow_inf_nan=False):
     @property
     def stamp(self) -> str:
         """A heading that ties results to this manifest, and not to that of a later export into the same folder."""
-        return f"Terrabound {hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]}"
+        return f"Terrabound {hashlib.sha256(self.model_dump_json(exclude=_NOT_STAMPED).encode()).hexdigest()[:16]}"
 
     def factors(self, times: FloatArray) -> FloatArray:
         """Return the divisor of the strength at `times`."""

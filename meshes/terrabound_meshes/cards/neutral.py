@@ -1,14 +1,21 @@
 """`materials.json`: the card that belongs to no one FE code."""
 
 import math
+from dataclasses import asdict
+
+import numpy as np
+import shapely
 
 from terrabound_mechanisms import __version__
 from terrabound_mechanisms.arrays import Document
+from terrabound_mechanisms.ground.loads import Load
 from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.soil import PLACEMENT, Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.strength.cohesive import fitted_criteria
 from terrabound_mechanisms.strength.stiffness import stiffness_matrix
+from terrabound_meshes.cards.limitations import homogenisation_standing, homogenisation_warnings
 from terrabound_meshes.model import Model, Region
 
 FORMAT = 1
@@ -23,8 +30,17 @@ def neutral_card(model: Model) -> Document:
         "terrabound": __version__,
         "units": UNITS,
         "space": model.space,
-        "materials": [_material(number, region) for number, region in enumerate(model.regions, start=1)],
+        "materials": [
+            _material(number, region) | _variation(region, model.section)
+            for number, region in enumerate(model.regions, start=1)
+        ],
         "bars": [_bar(bar) for bar in bars],
+        **(_ground(model.section) if model.section else {}),
+        **(
+            {"homogenisation": trust}
+            if (trust := [*homogenisation_standing(model), *homogenisation_warnings(model)])
+            else {}
+        ),
         **model.properties,
     }
 
@@ -46,6 +62,32 @@ def _material(number: int, region: Region) -> Document:
             "elastic_stiffness": _stiffness(region.soil, region.families),
         }
     return card | region.properties
+
+
+def _variation(region: Region, section: Section | None) -> Document:
+    """Name the fields on the cells that vary within a region, and so stand in place of its soil's one value."""
+    if section is None or region.layer < 0:
+        return {}
+    return {"varies": [] if section.layers[region.layer].uniform else ["cohesion"]}
+
+
+def _ground(section: Section) -> Document:
+    """Return what acts on the ground. The names of loads and supports are those of the mesh's boundaries."""
+    table = section.water.line if section.water else None
+    water = {"unit_weight": section.water_unit_weight, "table": None if table is None else table.tolist()}
+    return {
+        "acceleration": section.acceleration.tolist(),
+        "water": water | {"cell_field": "pore_pressure"} if section.is_wet else None,
+        "supports": {part.name: part.support for part in section.boundaries},
+        "loads": [_load(load) for load in section.loads],
+        "footing_load": asdict(section.footing_load) if section.footing else None,
+        "tension_crack": section.crack.model_dump(mode="json") if section.crack else None,
+    }
+
+
+def _load(load: Load) -> Document:
+    x = np.unique(shapely.get_coordinates(load.line)[:, 0])
+    return {"name": load.name, "x": x.tolist(), "traction": load.traction(x).tolist(), "permanent": load.permanent}
 
 
 def _limit(value: float) -> float | None:
@@ -81,12 +123,20 @@ def _bar(bar: Bar) -> Document:
         "head_strength": _limit(bar.head_strength),
         "stiffness": bar.stiffness,
         "spacing": bar.spacing,
+        "facing": None if bar.facing is None else bar.facing.tolist(),
+        "interface": asdict(bar.interface) if bar.interface else None,
     }
 
 
 def _fits(soil: Soil, families: tuple[Family, ...]) -> Document:
     """The fits exist for clay with one family that does not slip."""
-    if soil.friction_angle or not soil.cohesion or len(families) != 1 or families[0].bond is not None:
+    if (
+        soil.friction_angle
+        or soil.cohesion_gradient
+        or not soil.cohesion
+        or len(families) != 1
+        or families[0].bond is not None
+    ):
         return {}
     strips = Strips.model_construct(strength=families[0].strength, compression_ratio=families[0].compression_ratio)
     return {name: fit.document() for name, fit in fitted_criteria(soil, strips).items()}

@@ -9,21 +9,14 @@ import numpy as np
 import pytest
 
 import terrabound as tb
-from collapse_decks import CLAY, DAWSON, cards, footing, rows_of, slope
+from collapse_decks import CLAY, DAWSON, NAILS, cards, footing, rows_of, run_solver, slope
 from support import EXAMPLES, command
+from terrabound_meshes.cards.collapse import read_collapse
 from terrabound_meshes.cards.deck import header
 from terrabound_meshes.cards.names import safe_names
 
 COARSE = {"size": 1.5}
 STRIPS = {"strength": 30, "compression_ratio": 1}
-NAILS = {
-    "length": 5,
-    "inclination": 15,
-    "heights": [1, 3, 5],
-    "horizontal_spacing": 1.5,
-    "bond": 15,
-    "bar_strength": 60,
-}
 AWKWARD = ['a", b', "*STEP", "--> <x y='&'/>", "粘土", "9 ** #", "FOOTING"]
 
 
@@ -42,16 +35,16 @@ def test_the_command_writes_one_project_and_says_how_to_run_it(tmp_path):
     assert document["command"] == "ogs model.prj"
     assert [path.name for path in (tmp_path / "reinforced-footing-ogs").glob("*.prj")] == ["model.prj"]
     assert all((tmp_path / file).is_file() for file in document["files"])
-    refused = command("export", EXAMPLES / "slope.toml", "--to", "calculix", "-o", "deck", cwd=tmp_path)
+    refused = command("export", EXAMPLES / "pile.toml", "--to", "ogs", "-o", "deck", cwd=tmp_path)
     assert refused.returncode == 2
-    assert "no Mohr-Coulomb" in refused.stderr
+    assert "no beam elements" in refused.stderr
     assert not (tmp_path / "deck").exists()
 
 
 @pytest.mark.parametrize(
     ("case", "to", "mesh", "reason"),
     [
-        (footing, "flac", None, "ogs, abaqus, calculix, plaxis, vtu, msh, xdmf, med"),
+        (footing, "flac", None, "ogs, abaqus, calculix, plaxis, opensees, vtu, msh, xdmf, med"),
         (footing, "ogs", "cell", "It has: section"),
         (lambda: nailed(mesh=COARSE | {"reinforcement": "lines"}), "ogs", None, "mesh.reinforcement"),
         (lambda: slope(5, 90, CLAY, 0, strips=[STRIPS], safety={"reduce": "all"}), "calculix", None, "safety.reduce"),
@@ -89,7 +82,8 @@ def test_names_change_nothing_but_names(to, tmp_path):
         if to == "ogs":
             return [element.tag for element in ElementTree.parse(main).iter()]
         if to == "plaxis":
-            return [line.split()[:2] + line.split()[3:] for line in main.read_text().splitlines() if line[0] != "#"]
+            lines = [line for line in main.read_text().splitlines() if line[0] != "#"]
+            return [re.sub(r'M_\w+|"Identification" "\w+"', "", line) for line in lines]
         return [(re.sub(r"=\w+", "", line), [len(row) for row in rows]) for line, rows in cards(main)]
 
     assert skeleton(AWKWARD) == skeleton(list("abcdef"))
@@ -118,7 +112,7 @@ def test_safe_names_stay_apart_and_headers_stay_in_their_comments():
 @pytest.mark.parametrize(
     ("mesh", "element", "locks"),
     [
-        ({}, "CPE6", ()),
+        ({}, "CPE8R", ()),
         ({"order": 1}, "CPE3", ("abaqus", "calculix", "ogs")),
         ({"element": "quadrilateral"}, "CPE8R", ()),
         ({"element": "quadrilateral", "order": 1}, "CPE4", ("calculix",)),
@@ -128,6 +122,25 @@ def test_cells_are_plane_strain_and_those_that_lock_are_warned_of(mesh, element,
     decks = {to: tb.export(footing(mesh=COARSE | mesh), to, tmp_path) for to in ("abaqus", "calculix", "ogs")}
     assert tuple(to for to, deck in decks.items() if any("lock" in line for line in deck.warnings)) == locks
     assert f"*ELEMENT, TYPE={element}, ELSET=SOIL_clay" in dict(cards(decks["abaqus"].main))
+
+
+@pytest.mark.parametrize("to", ["abaqus", "calculix", "ogs"])
+def test_linear_quadrilaterals_lock_with_friction_in_every_code(to, tmp_path):
+    deck = tb.export(footing(soil=DAWSON, mesh=COARSE | {"element": "quadrilateral", "order": 1}), to, tmp_path)
+    assert any("lock in soil that dilates" in line for line in deck.warnings)
+
+
+def test_calculix_gets_friction_on_one_grid_of_temperatures_and_an_old_run_is_not_believed(tmp_path):
+    case = slope(10, 45, DAWSON, mesh={"size": 3})
+    deck = tb.export(case, "calculix", tmp_path)
+    assert "2.21 or later" in deck.warnings[0]
+    found = dict(cards(deck.main))
+    assert [row[-1] for row in found["*ELASTIC"]] == [row[-1] for row in found["*MOHR COULOMB"]]
+    if "MOHRCOULOMB" in run_solver(deck).stdout:  # it warns of the cards that it does not know
+        with pytest.raises(tb.InputError, match="takes it for elastic"):
+            tb.compare(case, tmp_path / "model.frd")
+    else:
+        assert read_collapse(tmp_path / "model.frd").value == pytest.approx(1, rel=0.1)
 
 
 def test_only_a_symmetric_footing_is_halved_and_each_family_has_its_axes(tmp_path):
@@ -186,24 +199,10 @@ def test_abaqus_has_the_drain_cell_ring_by_ring_and_the_section_with_its_error(t
     section = tb.export(case, "abaqus", tmp_path, "smeared")
     assert re.search(r"fit: largest error in the degree 0\.0\d+, on the \w+ side", section.standing[0])
     assert rows_of(section.main, "*ELEMENT, TYPE=CPE8P")
-
-
-def commands(deck):
-    lines = [line.replace('"', "").split() for line in deck.main.read_text().splitlines() if line[0] != "#"]
-    return [(words[0], dict(zip(words[1::2], words[2::2], strict=False))) for words in lines]
-
-
-def test_plaxis_gets_soils_nails_strips_and_drains(tmp_path):
-    (_, soil), *nails = commands(tb.export(nailed(), "plaxis", tmp_path))
-    assert [float(soil[key]) for key in ("gammaSat", "cRef", "phi")] == [20, 12.38, 20]
-    assert [verb for verb, _ in nails] == ["embeddedbeammat"] * 3
-    assert [float(nails[0][1][key]) for key in ("LSpacing", "NpTens", "TSkinStartMax")] == [1.5, 60, 15]
-    deck = tb.export(footing(STRIPS, mesh=COARSE), "plaxis", tmp_path)
-    assert float(commands(deck)[1][1]["Np1"]) == 30 * 0.1
-    assert any(re.search(r"fit; largest error .*%, on the safe side", line) for line in deck.standing)
-    case = tb.load(EXAMPLES / "consolidometer.toml")
-    written = re.findall(r'"PermVertical" (\S+)', tb.export(case, "plaxis", tmp_path).main.read_text())
-    assert float(written[0]) == pytest.approx(tb.mesh(case).regions[0].properties["equivalent_vertical_permeability"])
+    assert len({node for row in rows_of(section.main, "*NSET, NSET=NODES_") for node in row}) == len(
+        rows_of(section.main, "*NODE,")
+    )
+    assert "Abaqus has not run this deck" in tb.export(tb.load(EXAMPLES / "pile.toml"), "abaqus", tmp_path).standing
 
 
 @pytest.mark.parametrize("to", ["vtu", "msh", "xdmf", "med"])

@@ -58,6 +58,8 @@ def write_calculix(model: Model, folder: Path) -> Deck:
         # CalculiX counts the weight in with the reaction too.
         forces[nodes[0], 1] += weight_on(model, nodes) * plan.section.acceleration[1]
     record = manifest.Manifest.of(plan, 1.0, forces, time_is_factor=False)
+    if has_friction:
+        record = record.model_copy(update={"least_version": (2, 21)})
     (folder / manifest.FILE).write_text(record.model_dump_json() + "\n", encoding="utf-8")
     standing = (_CALCULIX_SOIL, *_standing(plan, []))
     notes = [*_notes(plan), "`terrabound compare CASE model.frd` reads the collapse value.", *plan.warnings]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,25 +26,25 @@ class Materials:
             return [[stress, 0.0]]
         return [[stress / factor, 0.0, 1 / factor] for factor in (self.reduction.end, self.reduction.start)]
 
-    def _elastic_soil(self, name: str, soil: DeckSoil) -> None:
+    def _elastic_soil(self, name: str, soil: DeckSoil, temperatures: Sequence[float] = ()) -> None:
+        constants = [soil.youngs_modulus, soil.poissons_ratio]
         self.deck.card("MATERIAL", name=name)
-        self.deck.card("ELASTIC", [soil.youngs_modulus, soil.poissons_ratio])
+        self.deck.card("ELASTIC", *([[*constants, temperature] for temperature in temperatures] or [constants]))
         if soil.unit_weight:
             self.deck.card("DENSITY", [soil.unit_weight])
 
     def mohr_coulomb(self, name: str, soil: DeckSoil) -> None:
         """Write Mohr-Coulomb soil, with the dilation angle equal to the friction angle.
 
-        CalculiX needs both of its cards on one grid of temperatures.
+        CalculiX keeps the angles in one table with the elastic constants, so both cards have the same temperatures.
         """
-        self._elastic_soil(name, soil)
-        angles, cohesions = [[soil.friction_angle] * 2], [[soil.cohesion, 0.0]]
-        if self.reduction:
-            shares = 1 / np.geomspace(self.reduction.end, self.reduction.start, 60 if soil.friction else 2)
+        shares, angles = [], [[soil.friction_angle] * 2]
+        if self.reduction and soil.friction_angle:
+            shares = (1 / np.geomspace(self.reduction.end, self.reduction.start, 60)).tolist()
             angles = [[*[math.degrees(math.atan(share * soil.friction))] * 2, share] for share in shares]
-            cohesions = [[share * soil.cohesion, 0.0, share] for share in shares]
+        self._elastic_soil(name, soil, shares)
         self.deck.card("MOHR COULOMB", *angles)
-        self.deck.card("MOHR COULOMB HARDENING", *cohesions)
+        self.deck.card("MOHR COULOMB HARDENING", *self._yield_rows(soil.cohesion))
 
     def von_mises(self, name: str, soil: DeckSoil) -> None:
         """Write a clay. With a yield stress of √3 c, von Mises's criterion is Tresca's at collapse in plane strain."""

@@ -169,13 +169,13 @@ def write_step(times: list[float]) -> None:
 
 
 def advance(start: float, end: float, *, persist: bool) -> bool:
-    """Try one step by Newton's method. With `persist`, go on to slower methods that need no exact tangent."""
+    """Try one step by Newton's method. With `persist`, go on to slower methods and a looser tolerance."""
     if "reduction" in MODEL:
         divide_strength(max(end, MODEL["loaded"]))
     ops.integrator("LoadControl", end - start)
-    methods = [("Newton", 8 if DRUCKER_PRAGER else 15), ("KrylovNewton", 30), ("NewtonLineSearch", 15)]
-    for method, iterations in methods if persist else methods[:1]:
-        ops.test("NormUnbalance", MODEL["tolerance"], iterations)
+    methods = [("Newton", 8 if DRUCKER_PRAGER else 15, 1), ("NewtonLineSearch", 15, 10), ("KrylovNewton", 30, 10)]
+    for method, iterations, slack in methods if persist else methods[:1]:
+        ops.test("NormUnbalance", slack * MODEL["tolerance"], iterations)
         ops.algorithm(method)
         if ops.analyze(1) == 0:
             return True
@@ -208,7 +208,7 @@ def march(end: float, longest: float) -> float:
             step = (trial - time) / 2
             continue
         time = trial
-        if ops.testIter() <= 5 or step < 10 * shortest:
+        if ops.testIter() <= 5 or step < 20 * shortest:
             step = min(step * (1.25 if DRUCKER_PRAGER else 1.5), longest)
         if time == loaded or time - written[-1] >= longest / 20:
             print(f"time {time:.5g}", flush=True)

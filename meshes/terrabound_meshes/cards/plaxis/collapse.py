@@ -71,7 +71,7 @@ def _built(model: Model, section: Section, diameter: float) -> Structures:
 def _reading(section: Section, pressure: float) -> str:
     start = "Run these from the Commands runner in a new plane-strain project, and then calculate."
     if not section.footing:
-        return f"{start} The ground is built at once under gravity, and then loaded. SumMsf of Phase_2 is the factor of safety."
+        return f"{start} The ground is built at once, then loaded. SumMsf of Phase_2 is the factor of safety."
     low, high = WORKING * pressure, OVERLOAD * pressure
     return (
         f"{start} SumMsf of Phase_2 is the factor of safety under {low:.4g} kPa. Phase_3 is meant to fail: the bearing "
@@ -94,8 +94,8 @@ def _warnings(model: Model, section: Section) -> Iterator[str]:
         yield "PLAXIS finds the first collapse anywhere, so minimum_depth is left out. This errs on the safe side."
     if section.reduces_reinforcement and (section.bars or section.strips):
         yield (
-            'safety.reduce is "all", and a safety calculation weakens only soil and interfaces. Turn on "Apply strength '
-            'reduction" for the reinforcement in Phase_2; the skin resistance of embedded beams stays as it is.'
+            'safety.reduce is "all", and a safety calculation weakens only soil and interfaces. Turn on "Apply '
+            'strength reduction" for the reinforcement in Phase_2; the skin resistance of embedded beams stays.'
         )
     if any(0 < bar.head_strength < bar.strength for bar in section.bars):
         yield "The strength of the heads is left out: the facing holds any force. This errs on the unsafe side."

@@ -51,7 +51,7 @@ class Structures:
 
     def _inside(self, start: FloatArray, end: FloatArray) -> list[FloatArray]:
         """Return the pieces of a line that lie in the soil or on its edge, each in the direction of the line."""
-        size, soil = self.section.size, self.section.outline.buffer(1e-9 * self.section.size)
+        size, soil = self.section.size, shapely.buffer(self.section.outline, 1e-9 * self.section.size)
         pieces = straight_pieces(shapely.intersection(shapely.LineString([start, end]), soil), size)
         return [ends[np.argsort(ends @ (end - start))] for ends in pieces if np.ptp(ends, axis=0).max() > 1e-4 * size]
 
@@ -129,7 +129,9 @@ class Structures:
         if bands:
             name, face = self._name("facing"), shapely.union_all(bands).buffer(1e-8 * self.section.size)
             self.materials += materials.plate_material(name, materials.FACING_THICKNESS)
-            for ends in straight_pieces(shapely.intersection(self.section.outline.boundary, face), self.section.size):
+            for ends in straight_pieces(
+                shapely.intersection(shapely.boundary(self.section.outline), face), self.section.size
+            ):
                 if np.ptp(ends, axis=0).max() > 1e-6 * self.section.size:
                     self._add("plate", "Plate", ends, Material=reference(name))
 
