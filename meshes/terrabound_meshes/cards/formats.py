@@ -60,13 +60,14 @@ _IN_EVERY_DECK = features(
 _ON_OUR_MESH = _IN_EVERY_DECK | features(
     "a layer's own water", "a field of pore pressures", "excess pore pressure", "strength gained by consolidation"
 )
+# These need a facing, or a footing that is free to move.
+_WITH_STRUCTURES = features("anchors", "an eccentric load on the footing", "an inclined load on the footing")
 SUPPORTS = {
     "ogs": _ON_OUR_MESH,
     "abaqus": _ON_OUR_MESH,
     "calculix": _ON_OUR_MESH,
-    "opensees": _ON_OUR_MESH | features("anchors"),
-    "plaxis": _IN_EVERY_DECK
-    | features("anchors", "an eccentric load on the footing", "an inclined load on the footing"),
+    "opensees": _ON_OUR_MESH | _WITH_STRUCTURES,
+    "plaxis": _IN_EVERY_DECK | _WITH_STRUCTURES,
 }
 """The features of a section that each deck carries. A mesh alone claims none."""
 _WITH_LINES = ("opensees", "abaqus", "plaxis")

@@ -7,9 +7,14 @@ import shapely
 
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.cards.materials import DeckSoil, Overlay
+from terrabound_meshes.cards.symmetry import would_turn
 from terrabound_meshes.domains.homogenisation import widest_spacing
 from terrabound_meshes.model import Model
 
+HELD_LEVEL = (
+    "The ground is not symmetric, and this deck pushes the footing straight down, where a real one is free to slide "
+    "and turn. This errs on the unsafe side. In opensees and plaxis a footing on the surface is free."
+)
 _CLOSE_SPACING = 1 / 6  # of the height of the slope or the width of the footing
 
 
@@ -36,6 +41,8 @@ def limitations(model: Model, section: Section, soils: list[DeckSoil]) -> Iterat
             "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "
             "comes out 10 % or more too high. `terrabound bounds` is the better tool here."
         )
+    if would_turn(section):
+        yield HELD_LEVEL
     if section.minimum_depth:
         yield "A deck finds the first collapse anywhere, so minimum_depth is left out. This errs on the safe side."
     yield from _locking(model, any(soil.friction for soil in soils))

@@ -10,6 +10,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import IntArray
 from terrabound_meshes.cards.deck import Deck
+from terrabound_meshes.cards.limitations import homogenisation_standing, homogenisation_warnings
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.neutral import neutral_card
 from terrabound_meshes.files import msh
@@ -50,11 +51,8 @@ def _written(model: Model, path: Path, write: Callable[[Model, Path], None], war
         # A spreadsheet would take a name that starts with one of these for a formula.
         rows = ((n, kind, "'" * (name[:1] in "=+-@") + name) for n, (kind, name) in enumerate(_names(model), start=1))
         csv.writer(file).writerows([("number", "kind", "name"), *rows])
-    return Deck(
-        path,
-        ("Units are kN, m, kPa and days. materials.json has the materials; names.csv the regions",),
-        tuple(warnings),
-    )
+    standing = "Units are kN, m, kPa and days. materials.json has the materials; names.csv the regions"
+    return Deck(path, (standing, *homogenisation_standing(model)), (*warnings, *homogenisation_warnings(model)))
 
 
 def _names(model: Model) -> list[tuple[str, str]]:

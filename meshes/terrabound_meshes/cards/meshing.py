@@ -5,27 +5,14 @@ from dataclasses import replace
 
 import shapely
 
-from terrabound_mechanisms.ground.features import features, unsupported
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.cards.limitations import is_bare_sand
+from terrabound_meshes.cards.symmetry import symmetric_half
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
 from terrabound_meshes.model import Model
-
-_MAY_BE_SYMMETRIC = features(
-    "ground that is not in level layers",
-    "an overhang, a hole or a broken surface",
-    "a tension cut-off",
-    "a layer's own water",
-    "cohesion that changes with depth",
-    "a vertical earthquake",
-    "strips",
-    "strips over a limited zone",
-    "an embedded footing",
-)
 
 
 def slope_options(section: Section, mechanism: Mechanism | None, options: MeshOptions) -> MeshOptions:
@@ -54,11 +41,6 @@ def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOpt
     # A mechanism may lie on one side only.
     both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])
     return mesh_section(half, both, options)
-
-
-def symmetric_half(section: Section) -> Section | None:
-    """Return the half at x >= 0 of ground that is its own mirror image in all that it holds."""
-    return None if unsupported(section, _MAY_BE_SYMMETRIC) else right_half(section)
 
 
 def _edge_cell(section: Section, blunt: bool) -> float:

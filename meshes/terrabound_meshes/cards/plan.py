@@ -76,11 +76,6 @@ class DeckPlan:
         """Whether the reinforcement weakens with the soil."""
         return isinstance(self.loading, Reduction) and self.section.reduces_reinforcement
 
-    @property
-    def supports(self) -> list[tuple[int, IntArray]]:
-        """All that is `held`, without the names."""
-        return [held for axes in self.held.values() for held in axes]
-
     def is_uniform(self, region: int) -> bool:
         """Whether all the cells of a region have one cohesion."""
         return not np.ptp(self.cohesion[self.model.region == region])

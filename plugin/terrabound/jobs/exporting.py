@@ -84,7 +84,7 @@ def _model(result: Result, to: str, name: str | None) -> Model:
             return mesh_footing(section, result.governing, options, blunt=blunt)
         if to in SOLVERS:
             options = slope_options(section, result.governing, options)
-        if blunt:
+        if blunt and name in (None, "section"):
             return mesh_along(replace(section, corners=()), result.governing, options)
         builders = kind.meshes(replace(result, case=case.model_copy(update={"mesh": options})))
     # PLAXIS gets no mesh, so it needs the permeabilities that stand for drains and smear, not a unit cell's.

@@ -18,6 +18,24 @@ def test_a_footing_on_reinforced_clay_is_near_its_closed_form(tmp_path):
     assert found["mean_offset"] < 0.2
 
 
+@pytest.mark.parametrize(
+    ("shape", "exact"),
+    [
+        # Green (1954), recalled: q = c (1 + π - asin t + √(1 - t²)), with t = q tan α / c.
+        ({"inclination": 10}, 80.95),
+        # Prandtl's fan, less the angle of the slope: c (π + 2 - 2β).
+        ({"slope": {"angle": 30, "height": 4}}, 20 * (2 * math.pi / 3 + 2)),
+    ],
+)
+def test_a_footing_is_free_to_slide_and_turn(shape, exact, tmp_path):
+    case = footing(soil=CLAY | {"unit_weight": 0}, footing={"width": 2} | shape, mesh={"size": 0.3, "growth": 0.6})
+    found = solved(case, "opensees", tmp_path)
+    assert exact < found["bearing_pressure"] < 1.035 * exact
+    assert not any("straight down" in line for line in found["warnings"])
+    if "slope" in shape:
+        assert "straight down" in tb.export(case, "ogs", tmp_path).warnings[0]
+
+
 def beside_the_bracket(case, folder, above):
     found = solved(case, "opensees", folder)["factor_of_safety"]
     bounds = tb.bounds(tb.changed(case, {"bounds.reinforcement": "rows"})).bounds

@@ -119,7 +119,7 @@ def test_safe_names_stay_apart_and_headers_stay_in_their_comments():
     ],
 )
 def test_cells_are_plane_strain_and_those_that_lock_are_warned_of(mesh, element, locks, tmp_path):
-    decks = {to: tb.export(footing(mesh=COARSE | mesh), to, tmp_path) for to in ("abaqus", "calculix", "ogs")}
+    decks = {to: tb.export(footing(mesh=COARSE | mesh), to, tmp_path / to) for to in ("abaqus", "calculix", "ogs")}
     assert tuple(to for to, deck in decks.items() if any("lock" in line for line in deck.warnings)) == locks
     assert f"*ELEMENT, TYPE={element}, ELSET=SOIL_clay" in dict(cards(decks["abaqus"].main))
 

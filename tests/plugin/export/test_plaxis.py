@@ -45,7 +45,7 @@ def test_a_nailed_slope_is_whole_and_characteristic(tmp_path):
         "seismic": {"horizontal": 0.1},
         "mesh": COARSE,
     }
-    case = tb.changed(slope(6, 60, DAWSON, 2, **tables), {"soil": [DAWSON, lens]})
+    case = tb.changed(slope(6, 60, DAWSON, 2, **tables), {"soil": [DAWSON, lens], "slope.mechanisms": ["wedge"]})
     script = Script(tb.changed(case, {"safety.factors": "DA3"}), tmp_path)
     assert re.search(r"characteristic.*DA3.*friction 1\.25", script.deck.warnings[0])
     (_, sand), (_, clay) = script.made("soilmat")

@@ -20,6 +20,7 @@ MODEL = json.loads((FOLDER / "model.json").read_text())
 NODES = range(1, len(MODEL["points"]) + 1)
 CELLS = range(1, len(MODEL["cells"]) + 1)
 TAGS = itertools.count(len(NODES) + len(CELLS) + 1)  # for all further nodes, elements and materials
+REACTIONS: dict[int, int] = {}  # a free footing's load is written as the force on its first node
 RESIDUAL_STIFFNESS = 1e-5  # of a yielded bar or spring, without which a row that pulls out would be singular
 PENALTY = 1e12  # kN/m for each metre. Displacements that are imposed exactly would start each step in one row of cells
 MOST_STEPS = 20_000
@@ -127,6 +128,35 @@ def add_row(row: dict[str, Any]) -> None:
     slipping(firm, own[-1], row["anchorage"])
 
 
+def add_free_footing(nodes: list[int], footing: dict[str, Any]) -> None:
+    """Add a stiff frame that rests on the soil, and a strut that pushes it along the line of action of the load."""
+    (x, y), (across, _), width = footing["load_point"], footing["load"], footing["width"]
+    stiffness = sum(footing["contact"])
+    rigid = elastic(100 * stiffness * width)
+
+    def node_at(x: float, y: float) -> int:
+        ops.node(tag := next(TAGS), x, y)
+        return tag
+
+    apex, other, jack = (
+        node_at(x - across * width, y + width),
+        node_at(x + width, y + 2 * width),
+        node_at(x - 3 * across * width, y + 3 * width),
+    )
+    for end in (other, jack):
+        ops.element("Truss", next(TAGS), apex, end, 1.0, rigid)
+    ops.sp(jack, 1, across)
+    ops.sp(jack, 2, -1.0)
+    for soil, contact in zip(nodes, footing["contact"], strict=True):
+        base = node_at(*MODEL["points"][soil])
+        for end in (apex, other):
+            ops.element("Truss", next(TAGS), base, end, 1.0, rigid)
+        shear = elastic(contact if footing["rough"] else RESIDUAL_STIFFNESS * contact)
+        ops.uniaxialMaterial("Elastic", no_tension := next(TAGS), RESIDUAL_STIFFNESS * contact, 0.0, contact)
+        ops.element("zeroLength", next(TAGS), soil + 1, base, "-mat", shear, no_tension, "-dir", 1, 2)
+    REACTIONS[nodes[0] + 1] = jack
+
+
 def add_history(times: list[float], values: list[float]) -> None:
     """Start a pattern of loads or displacements that follows these values."""
     tag = next(TAGS)
@@ -160,7 +190,7 @@ def write_step(times: list[float]) -> None:
 {data_array("offsets", "Int64", 1, (6 * cell for cell in CELLS))}
 {data_array("types", "UInt8", 1, (22 for _ in CELLS))}</Cells>
 <PointData>{vectors("displacement", map(ops.nodeDisp, NODES))}
-{vectors("NodalForces", map(ops.nodeReaction, NODES))}</PointData>
+{vectors("NodalForces", (ops.nodeReaction(REACTIONS.get(node, node)) for node in NODES))}</PointData>
 <CellData>{data_array("MaterialIDs", "Int32", 1, MODEL["soil"])}</CellData></Piece></UnstructuredGrid></VTKFile>
 """
     (FOLDER / f"result_{len(times) - 1}.vtu").write_text(grid)
@@ -225,8 +255,11 @@ def march(end: float, longest: float) -> float:
 def push(footing: dict[str, Any]) -> None:
     add_loads([0.0, MODEL["loaded"], 1.0], [0.0, 1.0, 1.0])
     add_history([0.0, MODEL["loaded"], 1.0], [0.0, footing["seating"], footing["settlement"]])
-    for node in footing["nodes"]:
-        ops.sp(node + 1, 2, -1.0)
+    if footing["free"]:
+        add_free_footing(footing["nodes"], footing["free"])
+    else:
+        for node in footing["nodes"]:
+            ops.sp(node + 1, 2, -1.0)
     if (time := march(1.0, 0.06)) < 1:
         raise SystemExit(f"The solver stopped at time {time:.4g} of 1. Its messages are in opensees.log.")
 

@@ -12,7 +12,7 @@ from terrabound_mechanisms.arrays import Document, FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_meshes.cards.plan import DeckPlan
 
-_SIMPSON = np.array([1, 1, 4]) / 6  # the shares of a uniform load on the start, the end and the middle of an edge
+SIMPSON = np.array([1, 1, 4]) / 6  # the shares of a uniform load on the start, the end and the middle of an edge
 _SLIP = 0.25  # the slip at which the bond is spent, over the stretch at yield of a bar as long as the section's size
 
 
@@ -78,7 +78,7 @@ def rows(plan: DeckPlan) -> Iterator[Row]:
 def _tributary_limits(stations: FloatArray) -> FloatArray:
     """Return the stations between the nodes of quadratic edges that give each node its share of a uniform bond."""
     start, end = stations[:, 0], stations[:, 1]
-    return np.sort(np.concatenate([start + _SIMPSON[0] * (end - start), end - _SIMPSON[1] * (end - start)]))
+    return np.sort(np.concatenate([start + SIMPSON[0] * (end - start), end - SIMPSON[1] * (end - start)]))
 
 
 def _facing(plan: DeckPlan, bar: Bar, head: int) -> tuple[IntArray, FloatArray]:
@@ -98,4 +98,4 @@ def _facing(plan: DeckPlan, bar: Bar, head: int) -> tuple[IntArray, FloatArray]:
     if not len(facets):
         return np.array([head]), np.ones(1)
     nodes, places = np.unique(facets, return_inverse=True)
-    return nodes, np.bincount(places.ravel(), np.outer(covered, _SIMPSON).ravel()) / covered.sum()
+    return nodes, np.bincount(places.ravel(), np.outer(covered, SIMPSON).ravel()) / covered.sum()
