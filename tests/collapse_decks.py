@@ -38,9 +38,10 @@ def run_solver(deck):
 
 def solved(case, to, folder):
     """Export a case, run it, and return what `compare` makes of the result, with the solver's exit status."""
-    done = run_solver(tb.export(case, to, folder))
+    result = case if isinstance(case, tb.Result) else tb.solve(case)
+    done = run_solver(tb.export(result, to, folder))
     assert (Path(folder) / _RESULTS[to]).exists(), done.stdout[-2000:]
-    document = tb.compare(case, Path(folder) / _RESULTS[to]).document()
+    document = tb.compare(result, Path(folder) / _RESULTS[to]).document()
     return document["comparison"] | {"status": done.returncode, "warnings": document["warnings"]}
 
 

@@ -13,6 +13,7 @@ from terrabound.kinds.base import SectionKind
 from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.safety.factors import NO_FACTORS
 from terrabound_meshes.cards.deck import Deck
 from terrabound_meshes.cards.formats import FORMATS, SOLVERS, SUPPORTS, require_support, writer_for
@@ -65,9 +66,15 @@ def _partial_factors(result: Result, to: str) -> Document:
     return {"partial_factors": asdict(result.situations[0].factors)}
 
 
-def _cells_for(to: str, options: MeshOptions) -> MeshOptions:
-    """Abaqus advises against its six-node triangles where the material yields at constant volume."""
-    return options.model_copy(update={"element": "quadrilateral"}) if to == "abaqus" and options.order == 2 else options
+def _cells_for(to: str, section: Section, options: MeshOptions) -> MeshOptions:
+    """Return `options`, with eight-node quadrilaterals for the codes that do better with them.
+
+    Abaqus advises against its six-node triangles in plasticity. In OpenGeoSys they halve the error of a slope at the
+    same cost, but gain little under a footing, and cost more.
+    """
+    unasked = options.size is None and "element" not in options.model_fields_set
+    better = to == "abaqus" or (to == "ogs" and unasked and not section.footing)
+    return options.model_copy(update={"element": "quadrilateral"}) if better and options.order == 2 else options
 
 
 def _model(result: Result, to: str, name: str | None) -> Model:
@@ -77,7 +84,7 @@ def _model(result: Result, to: str, name: str | None) -> Model:
         raise InputError.at("mesh", f"is not a mesh of this case. It has: {', '.join(builders)}", name)
     if isinstance(kind, SectionKind):
         section, case = kind.section(result), kind.case(result)
-        options = _cells_for(to, case.mesh.suited_to(section))
+        options = _cells_for(to, section, case.mesh.suited_to(section))
         # OpenSees takes friction only in steps that are small for its most strained cell, which is one at a corner.
         blunt = to == "opensees" and bool(section.frictions.any())
         if to in SOLVERS and section.footing:

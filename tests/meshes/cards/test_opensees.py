@@ -29,11 +29,12 @@ def test_a_footing_on_reinforced_clay_is_near_its_closed_form(tmp_path):
 )
 def test_a_footing_is_free_to_slide_and_turn(shape, exact, tmp_path):
     case = footing(soil=CLAY | {"unit_weight": 0}, footing={"width": 2} | shape, mesh={"size": 0.3, "growth": 0.6})
-    found = solved(case, "opensees", tmp_path)
+    result = tb.solve(case)
+    found = solved(result, "opensees", tmp_path)
     assert exact < found["bearing_pressure"] < 1.035 * exact
     assert not any("straight down" in line for line in found["warnings"])
     if "slope" in shape:
-        assert "straight down" in tb.export(case, "ogs", tmp_path).warnings[0]
+        assert "straight down" in tb.export(result, "ogs", tmp_path).warnings[0]
 
 
 def beside_the_bracket(case, folder, above):
