@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from terrabound.cases.unit_systems import Units
 from terrabound.commands.many import Scheduler, Workers, progress_bar
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.solving import title_of
@@ -30,16 +31,20 @@ def command(
     if as_json:
         print_document(found.document())
         return
-    headline = summary(f"{title_of(case)}, safe while {found.limit}", found.headline)
-    typer.echo("\n".join([headline, "", *_table(found), *(f"Warning: {warning}" for warning in found.warnings)]))
+    units = Units.of(case)
+    headline = summary(f"{title_of(case)}, safe while {units.text(found.limit)}", found.headline, units=units)
+    warnings = (f"Warning: {units.text(warning)}" for warning in found.warnings)
+    typer.echo("\n".join([headline, "", *_table(found, units), *warnings]))
 
 
-def _table(found: Reliability) -> list[str]:
+def _table(found: Reliability, units: Units) -> list[str]:
     rows = [("Input", "Mean", "Characteristic", "Design point", "Sensitivity", "Partial factor")]
     for key, value in found.inputs.items():
-        mean, characteristic, design = map(readable, (value.mean, value.characteristic, value.design))
+        scale, unit = units.unit(value.unit)
+        numbers = (value.mean, value.characteristic, value.design)
+        mean, characteristic, design = (readable(number and number * scale) for number in numbers)
         factor = "none" if value.partial_factor is None else f"{value.partial_factor:.3f}"
-        name = f"{key} ({value.unit})" if value.unit else key
+        name = f"{key} ({unit})" if unit else key
         rows.append((name, mean, characteristic, design, f"{value.sensitivity:+.3f}", factor))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

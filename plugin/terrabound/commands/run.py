@@ -4,8 +4,16 @@ from typing import Annotated
 
 import typer
 
-from terrabound.commands.bounds import show_round
-from terrabound.commands.shared import AsJson, CaseFile, ResultsFolder, Settings, opened, print_result, results_folder
+from terrabound.commands.shared import (
+    AsJson,
+    CaseFile,
+    ResultsFolder,
+    Settings,
+    opened,
+    print_result,
+    results_folder,
+    round_printer,
+)
 
 NoBounds = Annotated[bool, typer.Option("--no-bounds", help="Skip the numerical bounds, which take most of the time.")]
 
@@ -22,5 +30,5 @@ def command(
     with opened(path, settings) as case:
         from terrabound.jobs.running import run
 
-        result = run(case, folder, bounds=not no_bounds, progress=show_round)
+        result = run(case, folder, bounds=not no_bounds, progress=round_printer(case))
     print_result(result, as_json, f"Report: {folder / 'report.html'}")

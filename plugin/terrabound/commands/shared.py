@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -14,9 +14,10 @@ from terrabound.cases.keys import parse_setting
 from terrabound.cases.unit_systems import Units
 from terrabound.jobs.loading import load, named_source
 from terrabound.jobs.solving import title_of
-from terrabound.report.terminal import summary
+from terrabound.report.terminal import progress_text, summary
 from terrabound.result import Result, as_json
 from terrabound_mechanisms.arrays import Document
+from terrabound_meshes.bounds.outcome import Round
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, or a result.json to run again.")]
 Settings = Annotated[
@@ -47,6 +48,11 @@ def _quiet_output() -> Iterator[None]:
         sys.stdout.flush()
         os.dup2(saved, 1)
         os.close(saved)
+
+
+def round_printer(case: Case) -> Callable[[Round], None]:
+    """Return what prints each round of the bounds, on standard error."""
+    return lambda done: typer.echo(progress_text(done, case), err=True)
 
 
 def results_folder(path: Path, given: Path | None) -> Path:

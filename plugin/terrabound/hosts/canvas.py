@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from terrabound.hosts.views import Views
+from terrabound.cases.unit_systems import SI, Units
+from terrabound.hosts.views import TEXT_LINE, Views
 from terrabound.jobs.notebook import overlay_png
 from terrabound.jobs.solving import title_of
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
 from terrabound.pictures.charts import GREY, INK, ORANGE, RED
+from terrabound.pictures.framing import Window
+from terrabound.pictures.overlay import failure_window
 from terrabound.result import Result
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.domains.drawing import Frame, draw
@@ -24,6 +27,7 @@ from terrabound_meshes.files.msh import write_msh
 from terrabound_meshes.model import Model
 
 _MOST_LINES, _LETTER = 9, 7.8  # lines of warnings on the canvas; the width of a letter in pixels
+_MESSAGE_LINES = 2  # kept free
 _TEXTS = ("Results", "Warnings", "Message")
 
 
@@ -33,6 +37,7 @@ class Canvas:
     def __init__(self, gmsh: Any, scratch: Path) -> None:
         self._gmsh, self._scratch, self._pictures = gmsh, scratch, 0
         self.views = Views(gmsh)
+        self._to_frame: Window | None = None  # what was just drawn, until it has been brought into view
 
     def show_result(self, result: Result, mesh: Model | None = None) -> None:
         """Draw the geometry of a result, or else `mesh`, with its mechanisms over the dissipation of its bounds."""
@@ -48,6 +53,8 @@ class Canvas:
                 self.views.add_soils(section)
         if section:
             self.views.add_result(result, section)
+            self.views.add_soil_names(result, section)
+            self._to_frame = failure_window(result, section)
 
     def show_picture(self, result: Result) -> None:
         """Show the overlay of a kind that has no plane section, and so no mechanism to draw as a view."""
@@ -67,20 +74,39 @@ class Canvas:
             self._gmsh.option.setNumber(f"General.BackgroundImage{name}", value)
 
     def write(self, result: Result | None, message: str, failed: bool, current: bool) -> None:
-        """Write the headline, the warnings and a message over the drawing. A result of earlier inputs is grey."""
+        """Write the headline, the warnings and a message above the drawing. A result of earlier inputs is grey."""
         for name, tag in self.views.tags().items():
             if name.endswith(_TEXTS):
                 self._gmsh.view.remove(tag)
         headline = [title_of(result.case) + " (before the last change)" * (not current)] if result else []
-        for finding in result.headline if result else ():
+        units = Units.of(result.case) if result else SI
+        for finding in (line.in_units(units) for line in (result.headline if result else ())):
             headline += self._wrapped([f"{finding.label}: {finding.text}   {finding.standing.partition(':')[0]}"])
         if self.views.origin.any():
             headline.append("Drawn from the origin x = {:.10g} m, y = {:.10g} m".format(*self.views.origin))
         said = self._wrapped(message.splitlines())
         self.views.add_text("Results", headline, INK if current else GREY)
         self.views.add_text("Message", said, RED if failed else INK, len(headline))
-        warnings = self._wrapped(result.warnings if result and current else ())
+        warnings = self._wrapped([units.text(warning) for warning in (result.warnings if result and current else ())])
         self.views.add_text("Warnings", warnings, ORANGE, len(headline) + len(said))
+        if self._to_frame is not None:
+            self._frame(self._to_frame, len(headline) + len(warnings) + max(len(said), _MESSAGE_LINES))
+            self._to_frame = None
+
+    def _frame(self, window: Window, lines: int) -> None:
+        """Zoom to `window`, in the part of the canvas that is left under `lines` of text."""
+        option, (width, height) = self._gmsh.option, self._size()
+        low, high = (np.array([option.getNumber(f"General.{end}{axis}") for axis in "XY"]) for end in ("Min", "Max"))
+        # At a scale of 1, Gmsh fits the whole model and a border to the canvas, about its middle.
+        border = 1 + 2 * option.getNumber("General.DisplayBorderFactor")
+        fitted = 1 / (border * float(np.max((high - low) / [width, height])))  # pixels to the metre
+        text = min(TEXT_LINE * (lines + 0.5), 0.6 * height)
+        corners = np.reshape(window, (2, 2)) - self.views.origin
+        wanted = 0.96 * float(np.min([width, height - text] / np.ptp(corners, axis=0)))
+        shift = (low + high) / 2 - corners.mean(axis=0) - [0.0, text / 2 / wanted]
+        settings = {"TranslationX": shift[0], "TranslationY": shift[1]} | {f"Scale{x}": wanted / fitted for x in "XYZ"}
+        for name, value in settings.items():
+            option.setNumber(f"General.{name}", value)
 
     def _size(self) -> tuple[float, float]:
         """Return the width and the height of the canvas. Gmsh counts the tree in its width."""
@@ -100,6 +126,9 @@ class Canvas:
             if gmsh.view.option.getString(tag, "FileName").startswith(str(self._scratch)):
                 gmsh.view.remove(tag)
         self.views.clear()
+        for axis in "XYZ":
+            gmsh.option.setNumber(f"General.Scale{axis}", 1)
+            gmsh.option.setNumber(f"General.Translation{axis}", 0)
         gmsh.model.remove()
         gmsh.model.add("Terrabound")
         gmsh.option.setString("General.BackgroundImageFileName", "")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import tomlkit
 
 from terrabound.cases.keys import parse_setting
+from terrabound.cases.unit_systems import SI, Units
 from terrabound_mechanisms.ground import units
 from terrabound_mechanisms.ground.inputs import Input, Key, Unit, describe, fold, parts
 from terrabound_mechanisms.ground.numbers import split_number
@@ -26,6 +27,7 @@ class FormEntry:
     description: str
     choices: tuple[str, ...]
     is_text: bool
+    is_one_number: bool
 
     @property
     def label(self) -> str:
@@ -51,13 +53,18 @@ class FormEntry:
 
 
 def entries(
-    model: type[Input], tables: Mapping[str, Any], kept_units: Mapping[str, str] | None = None
+    model: type[Input], tables: Mapping[str, Any], kept_units: Mapping[str, str] | None = None, system: Units = SI
 ) -> list[FormEntry]:
     """Return every input of a case: those in `tables`, those left at their defaults, and those of a table to add.
 
-    `kept_units` are the units shown so far, by key, which a value that cannot be read does not change.
+    `kept_units` are the units shown so far, by key, which a value that cannot be read does not change. An empty
+    field takes its unit from the `system`.
     """
-    return [entry for entry in _walk(model, tables, "", (), kept_units or {}) if entry.key != "kind"]
+    found = [entry for entry in _walk(model, tables, "", (), kept_units or {}) if entry.key != "kind"]
+    return [
+        replace(entry, unit=system.unit(entry.unit)[1]) if entry.is_one_number and not entry.text else entry
+        for entry in found
+    ]
 
 
 def _walk(
@@ -100,7 +107,15 @@ def _entry(
     choices = (True, False) if id(bool) in types else key.choices
     is_text = id(str) in types and not (id(float) in types or key.many or choices)
     return FormEntry(
-        prefix + name, groups, text, unit, own, field.description or "", tuple(map(_shown, choices)), is_text
+        prefix + name,
+        groups,
+        text,
+        unit,
+        own,
+        field.description or "",
+        tuple(map(_shown, choices)),
+        is_text,
+        bool(key.unit) and not key.many,
     )
 
 

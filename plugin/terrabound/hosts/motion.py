@@ -9,11 +9,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from terrabound.cases.unit_systems import Units
 from terrabound.jobs.meshing import mesh
 from terrabound.jobs.staging import staged
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
+from terrabound.pictures.axis_units import convert_figure
 from terrabound.pictures.charts import INK, RED, blank_figure, plain
+from terrabound.pictures.framing import unit_of
+from terrabound.pictures.ground import reinforcement_marks
 from terrabound.pictures.painters import paint_with_matplotlib
 from terrabound.pictures.scene import Fill, Scene, Stroke, lines_of
 from terrabound.result import Result
@@ -87,7 +91,7 @@ class MovingBlocks:
 
 
 def _drawing(block: Block, gap: float) -> tuple[list[FloatArray], list[FloatArray], list[FloatArray]]:
-    shape = shapely.make_valid(shapely.Polygon(block.outline))
+    shape = shapely.make_valid(shapely.Polygon(block.outline if len(block.outline) > 2 else None))
     if not shape.area:
         return [], [], []
     left, bottom, right, top = shape.bounds
@@ -103,14 +107,22 @@ def _velocities(block: Block, points: FloatArray) -> FloatArray:
     return block.motion.at(points + 1e-6 * (block.outline.mean(axis=0) - points))
 
 
-def still_scene(result: Result) -> Scene:
-    """Return the overlay of a plane section with the place of its blocks left empty, for them to move over."""
+def still_scene(result: Result, moving: bool = True) -> tuple[Scene, list[Stroke]]:
+    """Return the overlay of a plane section, and the reinforcement to draw over its blocks.
+
+    The place of the blocks is left empty if they are `moving` over it.
+    """
     kind = kind_named(result.case.kind)
     if not isinstance(kind, SectionKind):
         raise InputError.at("kind", "has no blocks to move. Use a footing, a slope or a model", result.case.kind)
-    scene = kind.scene(result, mesh(result))
-    holes = [block.outline for block in result.governing.blocks] if result.governing else []
-    return replace(scene, marks=[*scene.marks, Fill(holes, "white")], scales=(), notes=(), inset=None)
+    numerical = result.bounds.model if result.bounds else None
+    model = numerical or mesh(result)
+    scene = kind.scene(result, model, "dissipation" if numerical else None)
+    verdict = f"{scene.verdict.upper()}. " * bool(scene.verdict)
+    holes = [block.outline for block in result.governing.blocks] if result.governing and moving else []
+    still = replace(scene, marks=[*scene.marks, Fill(holes, "white")], scales=(), notes=(), inset=None)
+    rows = list(reinforcement_marks(model.section, unit_of(scene.window))) if model.section and holes else []
+    return replace(still, subtitle=Units.of(result.case).text(verdict + scene.subtitle)), rows
 
 
 def save_gif(result: Result, path: Path) -> None:
@@ -118,7 +130,7 @@ def save_gif(result: Result, path: Path) -> None:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
-    scene, moving = still_scene(result), MovingBlocks.of(mechanism_of(result))
+    (scene, rows), moving = still_scene(result), MovingBlocks.of(mechanism_of(result))
     left, bottom, right, top = scene.window
     top = max(top, float(moving.outlines.at(1.0)[:, 1].max()) + 0.01 * moving.extent)
     figure = blank_figure(9.0, min(8.2 * (top - bottom) / (right - left), 6.0) + 1.3)
@@ -127,6 +139,7 @@ def save_gif(result: Result, path: Path) -> None:
     axes.set_title(plain(f"{scene.subtitle}\n{NOT_TO_SCALE}"), fontsize=9, color=INK)
     figure.suptitle(plain(scene.title), fontweight="bold", color=INK)
     paint_with_matplotlib(scene, axes)
+    convert_figure(figure, Units.of(result.case))
     canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -136,7 +149,7 @@ def save_gif(result: Result, path: Path) -> None:
         pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
         pixels[:] = still
         before = len(axes.collections)
-        paint_with_matplotlib(replace(scene, marks=moving.marks(amount)), axes)
+        paint_with_matplotlib(replace(scene, marks=[*moving.marks(amount), *rows]), axes)
         for artist in list(axes.collections)[before:]:
             axes.draw_artist(artist)
         frames.append(Image.fromarray(pixels[..., :3].copy()))

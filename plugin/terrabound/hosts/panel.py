@@ -11,7 +11,7 @@ from terrabound.hosts.fields import FormEntry
 
 ROOT = "Terrabound"
 FORMAT, FOLDER = f"{ROOT}/1Export/0format", f"{ROOT}/1Export/1folder"
-BUTTONS = {"mesh": "Mesh", "bounds": "Find the bounds", "export": "Export", "save": "Save the case"}
+BUTTONS = {"mesh": "Mesh", "bounds": "Find the bounds", "report": "Report", "export": "Export", "save": "Save the case"}
 _ACTION = "ONELAB/Action"
 _REFUSED = "Pink"
 

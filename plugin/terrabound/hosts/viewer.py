@@ -1,6 +1,7 @@
 """The overlay in a PyVista window, with a slider that moves the blocks."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +24,18 @@ from terrabound_meshes.files.vtk import polylines
 def fill_viewer(plotter: Any, result: Result) -> Any:
     """Put the overlay of `result` in `plotter`. Return the slider, or None where there are no blocks to move."""
     kind = kind_named(result.case.kind)
-    slider = None
+    slider, size = None, None
     if isinstance(kind, SectionKind):
-        scene = still_scene(result)
+        # Where the bounds have found a worse failure, moving blocks would hide it.
+        moving = result.governing if result.mechanism_governs and result.governing and result.governing.blocks else None
+        scene, rows = still_scene(result, moving is not None)
+        size = scene.window[2] - scene.window[0], scene.window[3] - scene.window[1]
         plotter.renderer.SetUseOIT(False)  # blend the translucent marks in the order of painting
         add_marks(plotter, scene, 1.5)
         plotter.add_text(f"{scene.title}\n{scene.subtitle}", font_size=10, color=INK, font_file=_font())
-        if result.governing and result.governing.blocks:
-            slider = _add_motion(plotter, scene, MovingBlocks.of(result.governing))
+        if moving is not None:
+            slider = _add_motion(plotter, scene, MovingBlocks.of(moving))
+            add_marks(plotter, replace(scene, marks=rows), 1.5, first_level=len(scene.marks) + 3)
     else:
         pixels = np.asarray(Image.open(io.BytesIO(overlay_png(result))).convert("RGB"))
         picture = pyvista.ImageData(dimensions=(pixels.shape[1], pixels.shape[0], 1))
@@ -39,6 +44,10 @@ def fill_viewer(plotter: Any, result: Result) -> Any:
     plotter.enable_2d_style()
     plotter.view_xy()
     left, right, bottom, top, *_ = plotter.bounds
+    if size is not None:  # the scene's window, whose corner is the origin, and not all of the ground
+        left, right, bottom, top = 0.0, size[0], 0.0, size[1]
+        plotter.camera_position = [(right / 2, top / 2, 2 * right), (right / 2, top / 2, 0), (0, 1, 0)]
+        plotter.reset_camera_clipping_range()
     width, height = plotter.window_size
     plotter.camera.parallel_scale = max(0.7 * (top - bottom), 0.54 * (right - left) * height / width)
     return slider

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.colors import to_rgb
 
-from terrabound.pictures.charts import PURPLE
-from terrabound.pictures.ground import band_scale, section_marks
-from terrabound.pictures.overlay import mechanism_marks
-from terrabound.pictures.scene import Fill, Stroke
-from terrabound.result import Result
+from terrabound.cases.unit_systems import Units
+from terrabound.pictures.charts import PURPLE, RED
+from terrabound.pictures.framing import unit_of
+from terrabound.pictures.ground import band_scale, section_marks, soil_text
+from terrabound.pictures.overlay import deep_slip, failure_window, mechanism_marks
+from terrabound.pictures.scene import Fill, Stroke, dashed
+from terrabound.pictures.section import name_places
+from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.model import spatial
 
 PREFIX = "Terrabound: "
-_TEXT_LINE = 18  # pixels
+TEXT_LINE = 18  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +47,13 @@ class Views:
 
     def add_result(self, result: Result, section: Section) -> None:
         """Add the loads, water and reinforcement, and over them the mechanisms."""
-        width, height = np.ptp(shapely.get_coordinates(section.outline), axis=0)
-        unit = max(width, 1.5 * height) / 42
-        marks = [mark for mark in section_marks(section, unit) if mark.label]
+        unit, units = unit_of(failure_window(result, section)), Units.of(result.case)
+        marks = [replace(mark, label=units.text(mark.label)) for mark in section_marks(section, unit) if mark.label]
+        if deep := deep_slip(result):
+            marks.append(Stroke(dashed([line.points for line in deep], 0.9 * unit), RED, 2.0, label="Deep slip"))
         others = [m for m in result.mechanisms.values() if m is not result.governing]
-        marks.append(Stroke([line.points for m in others for line in m.slip_lines], PURPLE, 0.7, 1, "Other mechanisms"))
+        outer_lines = [line.points for mechanism in others for line in mechanism.slip_lines if not line.inner]
+        marks.append(Stroke(outer_lines, PURPLE, 0.7, 1, "Other mechanisms"))
         self.add_marks(marks, unit / 50)
         if result.governing:
             inner, outer, *pointers = mechanism_marks(result.governing, unit)
@@ -79,6 +84,18 @@ class Views:
         options = {"ColormapNumber": 9, "ColormapSwap": 1, "RangeType": 2, "CustomMin": -1.2, "CustomMax": 14}
         self._add("Soils", "ST", np.concatenate(corners), shades, options, -section.size / 500)
 
+    def add_soil_names(self, result: Result, section: Section) -> None:
+        """Write the name and the strength of each soil in it."""
+        window, units = failure_window(result, section), Units.of(result.case)
+        tag = self.gmsh.view.add(PREFIX + "Names of the soils")
+        given = result.characteristic if isinstance(result, SectionResult) else None
+        soils = {layer.name: layer.soil for layer in (given or section).layers}
+        for layer, point in name_places(section, window):
+            place = [*((point - self.origin) / self.scale), self.z + section.size / 100]
+            style = ["Font", "Helvetica", "FontSize", "12", "Align", "Center"]
+            self.gmsh.view.addListDataString(tag, place, [units.text(soil_text(soils[layer.name]))], style)
+        self.gmsh.view.option.setNumber(tag, "ShowScale", 0)
+
     def add_bounds(self, result: Result) -> bool:
         """Add the dissipation of the numerical mechanism and, hidden, its velocity. Say whether there is one."""
         model = result.bounds.model if result.bounds else None
@@ -98,7 +115,7 @@ class Views:
         tag = self.gmsh.view.add(PREFIX + label)
         for row, line in enumerate(lines, start=first_row + 1):
             self.gmsh.view.addListDataString(
-                tag, [12, _TEXT_LINE * row + 4], [line or " "], ["Font", "Helvetica", "FontSize", "14"]
+                tag, [12, TEXT_LINE * row + 4], [line or " "], ["Font", "Helvetica", "FontSize", "14"]
             )
         self.gmsh.view.option.setColor(tag, "Text2D", *(round(255 * part) for part in to_rgb(colour)))
         self.gmsh.view.option.setNumber(tag, "ShowScale", 0)

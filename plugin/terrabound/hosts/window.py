@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import tempfile
+import threading
+import webbrowser
 from pathlib import Path
 from typing import Any
 
+from terrabound.cases.unit_systems import SI, Units
 from terrabound.hosts.canvas import Canvas
 from terrabound.hosts.case_editor import CaseEditor
 from terrabound.hosts.fields import entries
@@ -15,8 +18,10 @@ from terrabound.jobs.meshing import mesh
 from terrabound.jobs.solving import solve
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
+from terrabound.report.terminal import progress_text
 from terrabound.result import Result
 from terrabound_mechanisms.errors import InputError, TerraboundError
+from terrabound_meshes.bounds.outcome import Round
 from terrabound_meshes.cards.formats import FORMATS
 from terrabound_meshes.domains.session import in_gmsh
 
@@ -82,7 +87,8 @@ class Window:
 
     def act(self, action: str) -> None:
         """Take in what was typed, and do `action`: a button, "solve", or "check", which Gmsh sends after an edit."""
-        jobs = {"mesh": self._mesh, "bounds": self._bounds, "export": self._export, "save": self._save}
+        jobs = {"mesh": self._mesh, "bounds": self._bounds, "report": self._report, "export": self._export}
+        jobs["save"] = self._save
         self._take_edits()
         if not self._edited and action not in (*jobs, "solve"):
             return
@@ -98,7 +104,8 @@ class Window:
         self._take_edits()  # typed while the work went on; Gmsh has sent another "check" for them
         self._show_inputs()
         self._say(self.message, failed)
-        for line in (*(self.result.warnings if self.result and not failed else ()), *self.message.splitlines()):
+        warnings = map(Units.of(self.result.case).text, self.result.warnings) if self.result and not failed else ()
+        for line in (*warnings, *self.message.splitlines()):
             self._gmsh.logger.write(line)
 
     def _take_edits(self) -> None:
@@ -122,12 +129,30 @@ class Window:
 
     def _bounds(self, result: Result) -> str:
         from terrabound.jobs.bracketing import bounds
-        from terrabound.report.bounds import round_text
 
         self._say("Finding the bounds...")
-        self.result = bounds(result, lambda done: self._say(f"Finding the bounds. {round_text(done)}"))
+        self.result = bounds(result, lambda done: self._say(f"Finding the bounds. {self._round(done)}"))
         self.canvas.show_result(self.result)
         return ""
+
+    def _report(self, result: Result) -> str:
+        from terrabound.jobs.running import run
+
+        self._say("Writing the report...")
+        folder = self.editor.path.parent / f"{self.editor.path.stem}-results"
+        self.result = run(
+            result.case, folder, progress=lambda done: self._say(f"Writing the report. {self._round(done)}")
+        )
+        if isinstance(self._kind, SectionKind):
+            self.canvas.show_result(self.result)
+        report = (folder / "report.html").absolute()
+        if self._gmsh.fltk.isAvailable():
+            # A browser that runs in the terminal would hold the window until it ends.
+            threading.Thread(target=webbrowser.open, args=(report.as_uri(),), daemon=True).start()
+        return f"Wrote {report}"
+
+    def _round(self, done: Round) -> str:
+        return progress_text(done, self.editor.case())
 
     def _export(self, result: Result) -> str:
         from terrabound.jobs.exporting import export
@@ -145,8 +170,9 @@ class Window:
         return f"Saved {path}"
 
     def _show_inputs(self) -> None:
-        inputs = entries(self._kind.case_type, self.editor.tables(), self._units)
-        self._units = {entry.key: entry.unit for entry in inputs}
+        system = Units.of(self.result.case) if self.result else SI
+        inputs = entries(self._kind.case_type, self.editor.tables(), self._units, system)
+        self._units = {entry.key: entry.unit for entry in inputs if entry.text}
         self.panel.show(inputs, self._faults)
 
     def _say(self, message: str, failed: bool = False) -> None:

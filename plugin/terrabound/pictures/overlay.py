@@ -9,7 +9,7 @@ import shapely
 from terrabound.cases.method_names import method_label
 from terrabound.cases.unit_systems import Units
 from terrabound.pictures.charts import INK, ORANGE, PURPLE, RED
-from terrabound.pictures.framing import frame, unit_of
+from terrabound.pictures.framing import Window, frame, unit_of
 from terrabound.pictures.ground import layer_marks, section_marks, soil_marks
 from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke, arrows, dashed
 from terrabound.result import Finding, Result, SectionResult
@@ -34,8 +34,7 @@ def overlay_scene(result: Result, model: Model, title: str, field: str | None = 
         return _failure_scene(result, section, title, ground)
     work = model.cell_fields[field]
     ground = [_glowing(cells, model.areas(), work), *legend, Fill([], _SHEAR, label="Shear in the numerical mechanism")]
-    band = model.centres()[_doing_the_work(model.areas(), work)]
-    scene = _failure_scene(result, section, title, ground, band)
+    scene = _failure_scene(result, section, title, ground, numerical=True)
     if result.mechanism_governs:
         return scene
     return replace(scene, marks=[*scene.marks, *_velocity_marks(model, unit_of(scene.window))])
@@ -43,17 +42,24 @@ def overlay_scene(result: Result, model: Model, title: str, field: str | None = 
 
 def mechanism_scene(result: Result, section: Section, title: str) -> Scene:
     """Return the governing mechanism over the soils of `section`, which needs no mesh."""
-    return _failure_scene(replace(result, bounds=None), section, title, list(layer_marks(section)))
+    return _failure_scene(result, section, title, list(layer_marks(section)))
+
+
+def failure_window(result: Result, section: Section, numerical: bool = True) -> Window:
+    """Return a window on the governing mechanism and any deep slip, and on the failure that the bounds have found."""
+    mechanism, model = result.governing, result.bounds.model if result.bounds and numerical else None
+    failure = [line.points for line in (*(mechanism.slip_lines if mechanism else ()), *deep_slip(result))]
+    if model is not None:
+        failure.append(model.centres()[_doing_the_work(model.areas(), model.cell_fields["dissipation"])])
+    return frame(section, failure)
 
 
 def _failure_scene(
-    result: Result, section: Section, title: str, ground: list[Cells | Fill | Stroke], band: FloatArray | None = None
+    result: Result, section: Section, title: str, ground: list[Cells | Fill | Stroke], numerical: bool = False
 ) -> Scene:
-    mechanism, deep = result.governing, deep_slip(result)
-    lines = [line.points for line in (*(mechanism.slip_lines if mechanism else ()), *deep)]
-    window = frame(section, lines if band is None else [*lines, band])
-    unit, governs = unit_of(window), band is None or result.mechanism_governs
-    marks = [*ground, *(block_marks(mechanism) if mechanism and band is None else ()), *section_marks(section, unit)]
+    mechanism, deep, window = result.governing, deep_slip(result), failure_window(result, section, numerical)
+    unit, governs = unit_of(window), not numerical or result.mechanism_governs
+    marks = [*ground, *(block_marks(mechanism) if mechanism and not numerical else ()), *section_marks(section, unit)]
     if deep:
         marks.append(Stroke(dashed([line.points for line in deep], 0.9 * unit), RED, 2.0, label="Deep slip"))
     if spencer := result.mechanisms.get("spencer"):

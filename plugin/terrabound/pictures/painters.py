@@ -32,7 +32,7 @@ def paint_with_matplotlib(scene: Scene, axes: Axes) -> None:
         axes.add_collection(collection)
 
 
-def add_marks(plotter: Any, scene: Scene, pixels_per_point: float, stretch: float = 1.0) -> None:
+def add_marks(plotter: Any, scene: Scene, pixels_per_point: float, stretch: float = 1.0, first_level: int = 0) -> None:
     """Add the marks to a PyVista plotter, each a little nearer the eye, with the window's corner at the origin."""
     import pyvista
 
@@ -45,7 +45,7 @@ def add_marks(plotter: Any, scene: Scene, pixels_per_point: float, stretch: floa
         # VTK draws in single precision, which survey coordinates would use up.
         return np.column_stack([(points - [left, bottom]) * [1, stretch], np.full(len(points), level * gap)])
 
-    for level, mark in enumerate(scene.marks):
+    for level, mark in enumerate(scene.marks, start=first_level):
         if isinstance(mark, Cells):
             mesh = pyvista.PolyData.from_regular_faces(lifted(mark.points, level), mark.corners)
             mesh.cell_data["colour"] = np.round(255 * mark.colours).astype(np.uint8)

@@ -9,9 +9,10 @@ from terrabound.pictures.framing import Window, frame, unit_of, works_of
 from terrabound.pictures.ground import layer_marks, section_marks
 from terrabound.pictures.scene import Dimension, Scene
 from terrabound.result import readable
+from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.domain import landmarks
 from terrabound_mechanisms.ground.face import Face
-from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.section import Layer, Section
 from terrabound_mechanisms.ground.shapes import polygons
 
 _MOST_NUMBERED_ROWS = 16
@@ -42,13 +43,17 @@ def section_scene(section: Section) -> Scene:
         "",
         window,
         [*layer_marks(section), *section_marks(section, unit)],
-        notes=[*_soil_names(section, window, unit), *_row_numbers(section, unit)],
+        notes=[
+            *((float(x), float(y), layer.name[:40]) for layer, (x, y) in name_places(section, window)),
+            *_row_numbers(section, unit),
+        ],
         dimensions=list(_dimensions(section, window, unit)),
     )
 
 
-def _soil_names(section: Section, window: Window, unit: float) -> Iterator[tuple[float, float, str]]:
-    """Name each soil in the widest space that it has, clear of the rows, of the water and of the page's edge."""
+def name_places(section: Section, window: Window) -> Iterator[tuple[Layer, FloatArray]]:
+    """Yield each layer in sight, with the widest space that it has clear of the rows, the water and the page's edge."""
+    unit = unit_of(window)
     page = shapely.box(*window).buffer(-0.3 * unit) - _beside_the_page(window, 5 * unit)
     lines = [[bar.head, bar.tail] for bar in section.bars]
     lines += [
@@ -59,8 +64,7 @@ def _soil_names(section: Section, window: Window, unit: float) -> Iterator[tuple
         seen = shapely.intersection(layer.polygon, page)
         if parts := polygons(shapely.difference(seen, busy)) or polygons(seen):
             circle = shapely.maximum_inscribed_circle(max(parts, key=lambda part: part.area), 0.1 * unit)
-            x, y = shapely.get_coordinates(circle)[0]
-            yield float(x), float(y - 0.5 * unit), layer.name[:40]
+            yield layer, shapely.get_coordinates(circle)[0] - [0, 0.4 * unit]
 
 
 def _beside_the_page(window: Window, width: float) -> shapely.Geometry:

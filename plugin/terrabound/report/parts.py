@@ -47,5 +47,5 @@ class Chapter:
 
     @property
     def place(self) -> Place:
-        """The part of the report that it is in: by default the checks, or the method if its title starts with that word."""
+        """Its part of the report: by default the checks, or the method if its title starts with that word."""
         return self.within or ("method" if re.match(r"Method\b", self.title) else "checks")

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Literal
 
 from terrabound.cases.case import Case
 from terrabound.cases.keys import steps
+from terrabound.cases.unit_systems import Units
 from terrabound.jobs.solving import title_of
 from terrabound.jobs.staging import staged
+from terrabound.pictures.axis_units import convert_figure
 from terrabound.result import Finding
 from terrabound.studies import limits
 from terrabound.studies.cells import line_of, text_of
@@ -94,7 +96,9 @@ def chart(
     warnings = [f"{len(gaps)} of {len(rows)} points have no value to draw, and leave gaps.{reason}"] * bool(gaps)
     if warned := [row["warnings"] for row in rows if row["warnings"]]:
         warnings.append(f"{len(warned)} of {len(rows)} points have warnings, listed in the CSV. The first: {warned[0]}")
-    return Chart(curves.figure(rows, title_of(case)), rows, tuple(warnings))
+    figure = curves.figure(rows, title_of(case))
+    convert_figure(figure, Units.of(case))
+    return Chart(figure, rows, tuple(warnings))
 
 
 def _has_note(row: dict[str, Scalar]) -> bool:

@@ -22,7 +22,7 @@ def obstacle(result: Result) -> str:
     deciding = result.verdict.governing.name if result.verdict else None
     for stage in result.stages:
         if stage.case.title == deciding and "worst_stage" in result.results:
-            return f"In the way: the excavation. {deciding}, it governs. Dig less below each row, or add rows."
+            return f"In the way: the excavation. {deciding}, governs. Dig less below each row, or add rows."
     worst = result.analyses[0]
     return "" if worst.governing is None else f"In the way: {_what_governs(worst, worst.governing)}."
 

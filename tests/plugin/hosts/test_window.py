@@ -18,7 +18,7 @@ from terrabound.hosts.window import Window
 from terrabound_meshes.domains.session import in_gmsh
 
 # Where things are on the screen. The window sets its own place, size and font size.
-BUTTON_ROWS = {"mesh": 87, "bounds": 110, "export": 133, "save": 156}
+BUTTON_ROWS = {"mesh": 87, "bounds": 110, "report": 133, "export": 156, "save": 179}
 FIELD_COLUMN, CANVAS = 150, (slice(190, 790), slice(495, 1255))
 RED, PINK, MESH = (200, 30, 30), (255, 181, 197), (150, 158, 170)
 
@@ -50,7 +50,7 @@ class Screen:
 def row_of(path, key):
     """Count down the tree: a heading takes 18 pixels and a field 23, and a table that the file lacks is closed."""
     shown = entries(tb.FootingCase, CaseEditor(path).tables())
-    row = 231
+    row = 254
     for groups in dict.fromkeys(entry.groups[:1] for entry in shown):
         row += 18
         for entry in shown:

@@ -75,7 +75,7 @@ def _with_stages(result: SectionResult, dug: Sequence[Excavation]) -> SectionRes
     factor, title = listed[place]["factor_of_safety"], stages[place].case.title or ""
     label = f"Worst of {len(stages)} stages, dug {dug[place].depth:.4g} m deep"
     line = Finding("stage_factor_of_safety", label, factor, "", "" if factor is None else "upper bound")
-    falls = [f"The cut falls before it is finished. {title}, it has a factor of safety of {factor or 0:.3g}."]
+    falls = [f"The cut falls before it is finished. {title}, has a factor of safety of {factor or 0:.3g}."]
     return replace(
         result,
         results=result.results | {"stages": listed, "worst_stage": place, "stage_factor_of_safety": factor},

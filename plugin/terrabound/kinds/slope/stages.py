@@ -40,7 +40,7 @@ def excavations(case: SlopeCase, finished: Section) -> Iterator[Excavation]:
         floor = max(height - case.nails.overdig, 0.0)
         if face.height - floor > _SHALLOWEST * face.height:
             number += 1
-            dug = _dug_to(case, floor, f"Stage {number}: dug {face.height - floor:.4g} m deep")
+            dug = _dug_to(case, floor, f"Stage {number}, dug {face.height - floor:.4g} m deep")
             placed = [bar for bar, at in zip(finished.bars, heights, strict=True) if at > height + hair + 1e-9]
             # The facing reaches down to the floor of the stage before; the lift under it is bare.
             facing = Face(face.between(min(faced_to, (1 - _SHALLOWEST) * face.height), face.height), face.facing)
