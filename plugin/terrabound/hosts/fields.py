@@ -14,6 +14,8 @@ from terrabound_mechanisms.ground import units
 from terrabound_mechanisms.ground.inputs import Input, Key, Unit, describe, fold, parts
 from terrabound_mechanisms.ground.numbers import split_number
 
+_TITLE_BLOCK = ("project", "job", "engineer", "checker")
+
 
 @dataclass(frozen=True)
 class FormEntry:
@@ -74,7 +76,10 @@ def _walk(
     for name, key in describe(model).items():
         value, heading = given.get(name), name.replace("_", " ").capitalize()
         items = [value] if isinstance(value, Mapping) else [] if value is None else value
-        if key.table is None or not isinstance(items, list) or not all(isinstance(i, Mapping) for i in items):
+        if name in _TITLE_BLOCK and not prefix:
+            block = (("Title block", any(given.get(each) for each in _TITLE_BLOCK)),)
+            yield _entry(model, name, key, value, (prefix, block, True), kept)
+        elif key.table is None or not isinstance(items, list) or not all(isinstance(i, Mapping) for i in items):
             yield _entry(model, name, key, value, (prefix, groups, bool(given)), kept)
         elif not key.many:
             yield from _walk(key.table, value, f"{prefix}{name}.", (*groups, (heading, bool(value))), kept)

@@ -11,7 +11,7 @@ from terrabound_mechanisms.ground.section import Section
 Window = tuple[float, float, float, float]  # left, bottom, right, top
 
 _MARGIN = 0.16  # of the larger extent of what matters
-_NEAR = 1.0  # extents of the failure: a load's edge or a boundary of a layer that is further off is left out
+_NEAR = 0.7  # extents of the failure: a load's edge or a boundary of a layer that is further off is left out
 _SLIMMEST = 1.45  # width over height
 
 

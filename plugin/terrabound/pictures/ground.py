@@ -72,9 +72,9 @@ def band_scale(areas: FloatArray, label: str, values: FloatArray) -> ColourScale
 
 def section_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
     """Yield what lies on the cells. `unit` is a length that looks small on the page."""
-    yield from water_marks(section, unit)
     for layer in section.layers:
         yield Stroke(list(edges(layer.polygon)), _BOUNDARY, 0.7)
+    yield from water_marks(section, unit)
     yield Stroke(list(edges(section.outline)), INK, 1.0)
     if firm := [
         line for part in section.boundaries if part.support == "fixed" and not part.cut for line in lines_of(part.line)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from terrabound.pictures.charts import BLUE, INK, ORANGE, PURPLE
-from terrabound.pictures.scene import Fill, Stroke, arrows, dashed, lines_of
+from terrabound.pictures.scene import DASHES, Fill, Stroke, arrows, dashed, lines_of
 from terrabound.result import readable
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.loads import Load
@@ -96,7 +96,9 @@ def water_marks(section: Section, unit: float) -> Iterator[Fill | Stroke]:
         if layer.water and (own_line := layer.water.line) is not None
     }
     for name, line in own.items():
-        yield Stroke(dashed([between(line, left, right)], 0.6 * unit), BLUE, 1.2, label=f"Piezometric line: {name}")
+        # Over the layer only, for it makes no pond elsewhere.
+        start, _, end, _ = shapely.total_bounds([layer.polygon for layer in section.layers if layer.soil.name == name])
+        yield Stroke(dashed([between(line, start, end)], 0.6 * unit), BLUE, 1.2, 1, f"Piezometric line: {name}", DASHES)
 
 
 def _ground_and_under(section: Section) -> shapely.Geometry:
@@ -117,7 +119,7 @@ def crack_marks(section: Section, unit: float) -> Iterator[Stroke]:
     water = f", with {readable(section.crack.water_depth)} m of water" * bool(section.crack.water_depth)
     label = f"Tension crack {readable(section.crack.depth)} m deep{water}"
     if len(line) > 1:
-        yield Stroke(dashed([line - [0, section.crack.depth]], 0.4 * unit), PURPLE, 1.0, label=label)
+        yield Stroke(dashed([line - [0, section.crack.depth]], 0.4 * unit), PURPLE, 1.0, 1, label, DASHES)
 
 
 def earthquake_marks(section: Section, unit: float) -> Iterator[Stroke]:

@@ -11,7 +11,7 @@ from terrabound.cases.unit_systems import Units
 from terrabound.pictures.charts import INK, ORANGE, PURPLE, RED
 from terrabound.pictures.framing import Window, frame, unit_of
 from terrabound.pictures.ground import layer_marks, section_marks, soil_marks
-from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke, arrows, dashed
+from terrabound.pictures.scene import DASHES, Cells, ColourScale, Fill, Scene, Stroke, arrows, dashed
 from terrabound.result import Finding, Result, SectionResult
 from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.ground.section import Section
@@ -61,18 +61,30 @@ def _failure_scene(
     unit, governs = unit_of(window), not numerical or result.mechanism_governs
     marks = [*ground, *(block_marks(mechanism) if mechanism and not numerical else ()), *section_marks(section, unit)]
     if deep:
-        marks.append(Stroke(dashed([line.points for line in deep], 0.9 * unit), RED, 2.0, label="Deep slip"))
+        marks.append(
+            Stroke(dashed([line.points for line in deep], 0.9 * unit), RED, 2.0, label="Deep slip", marker=DASHES)
+        )
     if spencer := result.mechanisms.get("spencer"):
         outer = [line.points for line in spencer.slip_lines if not line.inner]
-        marks.append(Stroke(dashed(outer, 0.4 * unit), PURPLE, 1.0, label="Spencer's surface, for comparison"))
+        marks.append(
+            Stroke(dashed(outer, 0.4 * unit), PURPLE, 1.0, label="Spencer's surface, for comparison", marker=DASHES)
+        )
     if mechanism and governs:
-        marks += mechanism_marks(mechanism, unit)
+        marks += [*mechanism_marks(mechanism, unit), *_ring(mechanism, unit)]
     elif mechanism:
         label = f"Best mechanism ({method_label(mechanism.name)}): less critical"
         marks.append(Stroke([line.points for line in mechanism.slip_lines], RED, 0.9, 0.7, label))
     units = Units.of(result.case)
     subtitle = ";  ".join(brief(line.in_units(units)) for line in _main_lines(result))
     return Scene(title, subtitle, window, marks, verdict=result.verdict.status if result.verdict else "")
+
+
+def _ring(mechanism: Mechanism, unit: float) -> Iterator[Stroke]:
+    """Yield a ring round a mechanism that is too small to find."""
+    points = np.concatenate([np.empty((0, 2)), *(line.points for line in mechanism.slip_lines)])
+    if len(points) and np.ptp(points, axis=0).max() < 1.5 * unit:
+        ring = shapely.Point(points.mean(axis=0)).buffer(1.3 * unit).exterior
+        yield Stroke([shapely.get_coordinates(ring)], RED, 1.2, label="The governing slip is in the ring", marker="$○$")
 
 
 def _main_lines(result: Result) -> list[Finding]:
@@ -92,7 +104,8 @@ def brief(finding: Finding) -> str:
 def deep_slip(result: Result) -> Sequence[SlipLine]:
     """Return the lines of the critical deep slip, where a slide of the surface governs."""
     deep = result.analyses[0].deep if isinstance(result, SectionResult) else None
-    return deep.answers[deep.governing].at_failure.slip_lines if deep and deep.governing else ()
+    lines = deep.answers[deep.governing].at_failure.slip_lines if deep and deep.governing else ()
+    return [line for line in lines if not line.inner]
 
 
 def _doing_the_work(areas: FloatArray, work: FloatArray) -> BoolArray:

@@ -23,7 +23,7 @@ from terrabound.pictures.axis_units import convert_figure
 from terrabound.pictures.charts import GREY, INK, VERDICT_COLOURS, blank_figure, plain
 from terrabound.pictures.opengl import WITHOUT_OPENGL, can_render
 from terrabound.pictures.painters import paint_with_matplotlib, paint_with_pyvista
-from terrabound.pictures.scene import Cells, Dimension, Fill, Scene, Stroke
+from terrabound.pictures.scene import DASHES, Cells, Dimension, Fill, Scene, Stroke
 
 _WIDTH, _DOTS_PER_INCH, _OVERSAMPLING = 9.0, 175, 2
 _INSET_HEIGHT = 1.7
@@ -84,7 +84,7 @@ def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
     axes.set(xlabel=scene.axis_labels[0], ylabel=scene.axis_labels[1], aspect=aspect * (right - left) / (top - bottom))
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.tick_params(labelsize=9)
-    _add_headings(figure, axes, scene)
+    _add_headings(axes, scene)
     for dimension in scene.dimensions:
         _add_dimension(axes, dimension)
     for x, y, text in scene.notes:
@@ -105,11 +105,15 @@ def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _add_headings(figure: Figure, axes: Axes, scene: Scene) -> None:
-    if scene.title:
-        figure.suptitle(plain(textwrap.fill(scene.title, 80)), fontsize=14, fontweight="bold", color=INK)
-    subtitle = plain(textwrap.fill(scene.subtitle, 75 if scene.verdict else 95))
-    axes.set_title(subtitle, fontsize=11, color=INK, loc="left" if scene.verdict else "center", pad=9)
+def _add_headings(axes: Axes, scene: Scene) -> None:
+    """The headings hang from the axes, whose place on the page is not known until they are drawn to scale."""
+    width = 62 if scene.verdict or scene.inset else 80
+    parts = [scene.subtitle] if len(scene.subtitle) <= width else scene.subtitle.split(";  ")
+    lines = [line for part in parts for line in textwrap.wrap(part, width + 10)]
+    axes.set_title(plain("\n".join(lines)), fontsize=11, color=INK, loc="left", pad=9)
+    title, rise = plain(textwrap.fill(scene.title, 70)), 12 + 14 * len(lines)
+    place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+    axes.annotate(title, (0, 1), (0, rise), fontsize=14, weight="bold", color=INK, **place)
     if scene.verdict:
         badge = {"boxstyle": "round,pad=0.3", "facecolor": VERDICT_COLOURS[scene.verdict], "linewidth": 0}
         axes.set_title(scene.verdict.upper(), loc="right", fontsize=11, weight="bold", color="white", bbox=badge, pad=9)
@@ -153,5 +157,5 @@ def _legend_entries(scene: Scene) -> list[Artist]:
                 entries[label] = Line2D(
                     [], [], color=mark.colour, linewidth=mark.width, alpha=mark.opacity, label=label
                 )
-                entries[label].set(**style)
+                entries[label].set(**({"linestyle": "--"} if mark.marker == DASHES else style))
     return list(entries.values())[-_LEGEND_ENTRIES:]

@@ -16,6 +16,9 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+DASHES = "--"
+"""The `marker` of a stroke whose lines are `dashed`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:

@@ -37,7 +37,7 @@ def section_scene(section: Section) -> Scene:
     if section.face is not None:  # room for the height, in front of the toe
         front = section.face.toe[0] - section.face.facing * 5 * unit
         left, right = min(left, front), max(right, front)
-    window = (left, bottom, right, top + unit)
+    window = (left, bottom, right, top + 1.6 * unit)
     return Scene(
         "",
         "",
@@ -119,7 +119,9 @@ def _face_dimensions(face: Face, unit: float) -> Iterator[Dimension]:
 def _footing_dimensions(section: Section, unit: float) -> Iterator[Dimension]:
     assert section.footing is not None
     left, level, right, _ = shapely.bounds(section.footing.line)
-    yield Dimension(np.array([left, level - 1.3 * unit]), np.array([right, level - 1.3 * unit]), _metres(right - left))
+    # Clear of any grids, and of the arrow of the load.
+    height = section.columns.tops(np.array([left - unit]))[0, 0] + 3.2 * unit
+    yield Dimension(np.array([left, height]), np.array([right, height]), _metres(right - left))
     for part in section.boundaries:
         if part.name == "footing sides":
             x, top = left - 0.6 * unit, shapely.bounds(part.line)[3]

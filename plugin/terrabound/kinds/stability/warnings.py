@@ -47,6 +47,8 @@ def doubts(analysis: Analysis) -> Iterator[str]:
     if analysis.governing is None:
         quantity = "analytical bearing pressure" if section.footing else "factor of safety"
         yield f"There is no {quantity}: none of the mechanisms applies. {BRACKET_IT}"
+    elif "failed its check" in analysis.skipped.get("blocks", ""):
+        yield f"The search for rigid blocks {analysis.skipped['blocks']}. {BRACKET_IT}"
     elif "blocks" not in analysis.answers and (missed := list(_beyond_simple_mechanisms(analysis))):
         yield f"The true value may be well below that of these mechanisms: {'; '.join(missed)}. {BRACKET_IT}"
 
@@ -71,6 +73,7 @@ def _beyond_simple_mechanisms(analysis: Analysis) -> Iterator[str]:
 
 
 def _nails(analysis: Analysis) -> Iterator[str]:
+    yield from (note for each in analysis.answers.values() if (note := each.at_failure.values.get("density_note")))
     if analysis.density_multiple == math.inf:
         yield (
             f"Nails too short: a mechanism ({method_label(str(analysis.density_governing))}) fails without pulling on "
