@@ -30,7 +30,7 @@ def command(path: CaseFile, gif: Gif = None, bounds: WithBounds = False, setting
         if bounds or _has_bounds(path):
             from terrabound.jobs import bracketing
 
-            result = bracketing.bounds(result, round_printer(case))
+            result = bracketing.bounds(result, round_printer(case), picture=True)
         if gif is None:
             from terrabound.hosts.viewer import show
 

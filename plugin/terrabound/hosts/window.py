@@ -131,7 +131,7 @@ class Window:
         from terrabound.jobs.bracketing import bounds
 
         self._say("Finding the bounds...")
-        self.result = bounds(result, lambda done: self._say(f"Finding the bounds. {self._round(done)}"))
+        self.result = bounds(result, lambda done: self._say(f"Finding the bounds. {self._round(done)}"), picture=True)
         self.canvas.show_result(self.result)
         return ""
 

@@ -112,8 +112,8 @@ def _add_headings(axes: Axes, scene: Scene) -> None:
     lines = [line for part in parts for line in textwrap.wrap(part, width + 10)]
     axes.set_title(plain("\n".join(lines)), fontsize=11, color=INK, loc="left", pad=9)
     title, rise = plain(textwrap.fill(scene.title, 70)), 12 + 14 * len(lines)
-    place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
-    axes.annotate(title, (0, 1), (0, rise), fontsize=14, weight="bold", color=INK, **place)
+    heading = axes.annotate(title, (0, 1), (0, rise), "axes fraction", "offset points", va="bottom")
+    heading.set(fontsize=14, fontweight="bold", color=INK)
     if scene.verdict:
         badge = {"boxstyle": "round,pad=0.3", "facecolor": VERDICT_COLOURS[scene.verdict], "linewidth": 0}
         axes.set_title(scene.verdict.upper(), loc="right", fontsize=11, weight="bold", color="white", bbox=badge, pad=9)

@@ -1,13 +1,10 @@
 """The footing's part of the report."""
 
-from collections.abc import Iterator
-
 from terrabound.kinds.footing.case import FootingCase
-from terrabound.report.parts import Chapter, Table
+from terrabound.report.footing import load_chapters
+from terrabound.report.parts import Chapter
 from terrabound.report.strength import strength_chapters
 from terrabound.result import Result
-from terrabound_mechanisms.safety.footings import SETS, required_pressure
-from terrabound_mechanisms.safety.inputs import FootingSafety
 
 _BOUND = (
     "The bearing pressure is the vertical load at collapse over the full width, in plane strain. With associated flow "
@@ -36,28 +33,7 @@ def footing_chapters(case: FootingCase, result: Result) -> list[Chapter]:
     """Return the load to reach, the strength of each reinforced layer, and the method."""
     methods = [text for name, text in _METHODS.items() if name in result.mechanisms]
     return [
-        *(_load_chapters(case.safety, case.footing.width) if case.safety else ()),
+        *(load_chapters(case.safety, case.footing.width) if case.safety else ()),
         *strength_chapters(case.soil, case.strips),
         Chapter("Method", [_BOUND, *methods, *[_EXACT] * result.results["exact"]]),
     ]
-
-
-def _load_chapters(safety: FootingSafety, width: float) -> Iterator[Chapter]:
-    names = ("DA1-1", "DA1-2") if safety.factors == "DA1" else (safety.factors,)
-    sets, pressure = [SETS[name] for name in names], safety.pressure(width)
-    rows = [
-        ("Applied load (kN/m)", *[pressure * width] * len(sets)),
-        ("Applied pressure (kPa)", *[pressure] * len(sets)),
-    ]
-    if safety.factors != "none":
-        variable = 1.0 if safety.variable_share is None else safety.variable_share
-        rows += [
-            ("Share of it that is variable", *[variable] * len(sets)),
-            ("Factor on the permanent part", *(each.permanent for each in sets)),
-            ("Factor on the variable part", *(each.variable for each in sets)),
-            ("Factor on the resistance", *(each.resistance for each in sets)),
-        ]
-    reached = [required_pressure(safety.model_copy(update={"factors": name}), width) for name in names]
-    rows += [("Required factor", *[safety.required or 1.0] * len(sets)), ("Bearing pressure to reach (kPa)", *reached)]
-    header = ("Quantity", *(names if safety.factors != "none" else ("Value",)))
-    yield Chapter("The load to reach", [Table("", header, rows, mixed=True)])
