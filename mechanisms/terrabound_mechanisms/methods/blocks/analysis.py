@@ -20,11 +20,10 @@ from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.layout import Layout
 from terrabound_mechanisms.methods.blocks.scope import already_exact, symmetric_half
-from terrabound_mechanisms.methods.blocks.search import Search
+from terrabound_mechanisms.methods.blocks.search import Search, effort_for
 from terrabound_mechanisms.methods.blocks.settling import settled
 
 _GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and must not be hemmed in
-_AS_GOOD = 0.004  # of the value: so much is given up for a mechanism with fewer blocks
 _IN_THE_RUNNING = 1.05  # times the best layout: a variant above this is not sharpened
 
 
@@ -48,18 +47,28 @@ def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, A
     known = sorted((each for each in earlier.values() if 0 < each.value < math.inf), key=lambda each: each.value)
     slips = [line.points for each in known[:1] for line in each.at_failure.slip_lines if not line.inner]
     rival = known[0].value if known else math.inf
-    start = _first_demand(section, rival)
-    part = cut_to(section, domain_of(section, np.concatenate([np.empty((0, 2)), *slips]), _GROWTH))
-    variants = list(_variants(part, slips, start))
-    found = _worst(variants, start, rival)
-    if isinstance(found, str):
-        return {NAME: found}
-    answer = Answer(found.checked.demand.outcome, critical_blocks(found.variant.section, found.checked))
+    answer, variants = _at_failure(section, slips, rival)
+    if isinstance(answer, str):
+        return {NAME: answer}
+    if section.footing and answer.at_failure.limit == "reach":
+        wider, _ = _at_failure(section, [line.points for line in answer.at_failure.slip_lines], answer.value)
+        answer = wider if isinstance(wider, Answer) and wider.value < answer.value else answer
     if not section.footing and _nails(section):
         answer = _with_nails(
             answer, variants, max((each.density_multiple or 0.0 for each in earlier.values()), default=0.0)
         )
     return {NAME: answer}
+
+
+def _at_failure(section: Section, slips: list[FloatArray], rival: float) -> tuple[Answer | str, list[_Variant]]:
+    """Search a part of the section that holds the known `slips`, of which the worst has the `rival` value."""
+    start, growth = _first_demand(section, rival), _GROWTH if slips else 2 * _GROWTH
+    part = cut_to(section, domain_of(section, np.concatenate([np.empty((0, 2)), *slips]), growth))
+    variants = list(_variants(part, slips, start))
+    found = _worst(variants, start, rival)
+    if isinstance(found, str):
+        return found, variants
+    return Answer(found.checked.demand.outcome, critical_blocks(found.variant.section, found.checked)), variants
 
 
 def _first_demand(section: Section, rival: float) -> Demand:
@@ -96,7 +105,7 @@ def _worst(variants: Sequence[_Variant], start: Demand, rival: float) -> _Found 
         for form in variant.search.sharpened(layout, rival)
     ]
     least = min(form.demand.value for _, form in forms)
-    forms.sort(key=lambda each: (max(each[1].demand.value, least * (1 + _AS_GOOD)), len(each[1].lines)))
+    forms.sort(key=lambda each: (max(each[1].demand.value, least * (1 + effort_for(start).as_good)), each[1].count))
     fault = ""
     for variant, form in forms:
         checked = settled(variant.section, variant.search.ground, form)

@@ -78,7 +78,7 @@ class Demand:
 
         This is Newton's step on the pressure, or else on one over the value, in which the work is nearly linear.
         """
-        share = margin / max(sensitivity, 1e-9 * abs(margin), 1e-300)
+        share = float(margin) / max(sensitivity, 1e-9 * abs(margin), 1e-300)
         longest = 3.0 if self.sought == "factor_of_safety" else 10.0  # the factor also changes the shape of the jumps
         step = 1 + share if self.sought == "bearing_pressure" else 1 / max(1 - share, 1 / longest)
         least, greatest = _RANGES[self.sought]

@@ -32,6 +32,11 @@ class Layout:
     demand: Demand
 
     @property
+    def count(self) -> int:
+        """The number of its lines, without the free outline."""
+        return int(np.count_nonzero(~self.lines.on_outline))
+
+    @property
     def extent(self) -> float:
         """The diagonal of the box that holds its slips."""
         slips = self.lines.take(~self.lines.on_outline & (self.amounts > 0))
@@ -40,8 +45,7 @@ class Layout:
 
     def only(self, kept: BoolArray) -> Layout:
         """Return it with some of its lines, and with only the nodes that those join."""
-        lines = self.lines.take(kept)
-        used = np.bincount(np.concatenate([lines.first, lines.last]), minlength=len(self.nodes)) > 0
+        lines, used = self.lines.take(kept), self.lines.touching(kept, len(self.nodes))
         return replace(
             self,
             nodes=self.nodes[used],

@@ -65,6 +65,10 @@ class Lines:
         first, last = (self.first, self.last) if renumbered is None else (renumbered[self.first], renumbered[self.last])
         return replace(self, first=first, last=last, start=nodes[first], end=nodes[last])
 
+    def touching(self, which: BoolArray, nodes: int) -> BoolArray:
+        """Return whether each of so many `nodes` is an end of one of the lines `which`."""
+        return np.bincount(np.concatenate([self.first[which], self.last[which]]), minlength=nodes) > 0
+
     def turned(self, by: FloatArray | float) -> Lines:
         """Return the lines, curved further anticlockwise."""
         return replace(self, turn=self.turn + by)

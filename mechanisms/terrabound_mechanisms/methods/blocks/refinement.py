@@ -6,163 +6,226 @@ unknown keeps its direction, and shrinks when it turns back.
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import fit
+from terrabound_mechanisms.methods.blocks.geometry import sums
 from terrabound_mechanisms.methods.blocks.layout import CHORDS, Layout, equations, sensitivity, slipping, unknowns
-from terrabound_mechanisms.methods.blocks.line_work import Columns, columns, line_forces
+from terrabound_mechanisms.methods.blocks.line_work import Columns, LineForces, columns, line_forces
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
 from terrabound_mechanisms.methods.blocks.nodes import Freedoms, freedoms
 from terrabound_mechanisms.methods.blocks.program import Unknowns, least_margin
 
 _NUDGE = 1e-8  # of the size, to find the effect of moving a node
-_FIRST_MOVE, _MOST_MOVE = 0.12, 0.3  # of the shortest line at a node
+_FIRST_MOVE, _MOST_MOVE = 0.12, 0.25  # of the shortest line at a node
 _FIRST_BEND, _MOST_BEND = 0.1, 0.25  # radians
-_GROW, _SHRINK = 1.3, 0.5
+_GROW, _SHRINK = 1.25, 0.5
 _IDLE_STEPS = 2  # after which a line that does not slip is dropped
-_COST_OF_A_GAP = 100.0  # times the typical force
-_STRAIGHT = 1e-7  # radians
+_COST_OF_A_GAP = 3.0  # times all forces in the mechanism, so that a gap never pays
+_WIDE_GAP = 1e-4  # of the greatest jump; the multipliers then tell of the gap, not of the ground
+_SETBACK = 0.01  # a step that raises the demand by so much more than the last changed it undoes that one
+_STRAIGHT = 1e-9  # radians
+
+
+@dataclass(frozen=True, eq=False)
+class _Limits:
+    """How far each unknown of the geometry may change in a step, and how it changed in the last."""
+
+    most: FloatArray
+    last: FloatArray
+
+    @classmethod
+    def even(cls, shape: int | tuple[int, int], most: float) -> _Limits:
+        return cls(np.full(shape, most), np.zeros(shape))
+
+    def after(self, taken: FloatArray, blocked: BoolArray, ceiling: float) -> _Limits:
+        change = np.where(blocked | (taken * self.last < 0), _SHRINK, np.where(taken * self.last > 0, _GROW, 1.0))
+        return _Limits(np.minimum(self.most * change, ceiling), taken)
+
+    def times(self, factor: float) -> _Limits:
+        return _Limits(self.most * factor, self.last)
+
+    def only(self, kept: BoolArray) -> _Limits:
+        return _Limits(self.most[..., kept], self.last[..., kept])
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    layout: Layout
+    moves: _Limits  # (2, nodes): along x or a guide, and along y
+    bends: _Limits
+    idle: IntArray  # the steps for which each line has not slipped
+    offered: BoolArray  # lines that have never slipped, and are on offer for one step
 
 
 class Refinement:
-    """A mechanism that is being sharpened."""
+    """A mechanism that is being sharpened. Its `margin`, `sensitivity` and `gap` are those of the last step."""
 
     def __init__(self, ground: BlockGround, layout: Layout, boldness: float = 1.0) -> None:
-        self.ground, self.layout = ground, layout
-        self.margin = self.sensitivity = 0.0
-        self._moves = np.full((2, len(layout.nodes)), boldness * _FIRST_MOVE)  # along x or a guide, and along y
-        self._bends = np.full(len(layout.lines), boldness * _FIRST_BEND)
-        self._last_moves, self._last_bends = np.zeros_like(self._moves), np.zeros_like(self._bends)
-        # Lines that do not slip yet are on offer for one step only.
-        self._offered = (layout.amounts == 0) & ~layout.lines.on_outline
-        self._idle = self._offered * (_IDLE_STEPS - 1)
-        self.closes = False
+        self._ground = ground
+        self.margin = self.sensitivity = self.gap = 0.0
+        offered = (layout.amounts == 0) & ~layout.lines.on_outline
+        moves = _Limits.even((2, len(layout.nodes)), boldness * _FIRST_MOVE)
+        bends = _Limits.even(len(layout.lines), boldness * _FIRST_BEND)
+        self._state = self._before = _State(layout, moves, bends, offered * (_IDLE_STEPS - 1), offered)
+        self._change = math.inf
 
-    def step(self, chords: int = CHORDS, surplus: float = 0.0) -> bool:
-        """Take one step towards the least demand at which the margin is minus `surplus`. Return whether it could."""
-        ground, layout = self.ground, self.layout
-        lines, nodes, demand, count = layout.lines, layout.nodes, layout.demand, len(layout.lines)
-        bendable = np.flatnonzero(ground.in_soil(lines) & (lines.mode == SLIP) & ~self._offered)
-        bent = lines.take(np.tile(bendable, 2)).turned(np.outer([1, -1], self._bends[bendable]).ravel())
-        fitting = fit(ground, bent, demand)
-        origin = np.concatenate([np.arange(count), np.tile(bendable, 2)[fitting]])
-        ways = self._ways()
-        whose, way = np.nonzero(
-            ((lines.first[:, None] == ways.node) | (lines.last[:, None] == ways.node)) & (layout.amounts != 0)[:, None]
-        )
-        nudged, nudge = lines.take(whose), _NUDGE * ground.size * ways.direction[way]
-        at_start = nudged.first == ways.node[way]
-        nudged = replace(nudged, start=nudged.start + at_start * nudge, end=nudged.end + ~at_start * nudge)
-        every = Lines.joined([lines, bent.take(fitting), nudged])
-        forces = line_forces(ground, every, demand, chords)
-        table, real = columns(ground, every, forces, demand), np.arange(len(every)) < len(origin)
-        moving = _moving(table, whose, way, ways, layout.amounts[whose] / _NUDGE, ground.size)
-        groups, rows = [unknowns(table, every, real), moving], equations(ground, nodes)
-        solved = least_margin(groups, rows)
-        self.closes = solved is not None
-        solved = solved or least_margin([*groups, _gaps(rows)], rows)
-        if solved is None:
-            return False
-        parts, moves = solved.values[:2]
-        self.margin = solved.margin
-        self.sensitivity = float(sensitivity(ground, every, forces, demand, table, solved.multipliers)[real] @ parts)
-        amounts = np.bincount(origin, parts, count).astype(float)
-        active = slipping(lines, amounts, 1e-7)
-        bends = np.bincount(origin, parts * (every.turn[real] - lines.turn[origin]), count) / np.where(
-            active, amounts, np.inf
-        )
-        self.layout = replace(
-            layout, amounts=amounts * active, demand=demand.balancing(solved.margin + surplus, self.sensitivity)
-        )
-        self._idle = np.where(active | lines.on_outline, 0, self._idle + 1)
-        self._advance(ways, moves * ground.size, np.clip(bends, -self._bends, self._bends))
-        self._drop_idle()
-        return True
-
-    def _ways(self) -> Freedoms:
-        """Return the freedoms of the nodes, within the limits of this step."""
-        lines, nodes = self.layout.lines.take(~self._offered), self.layout.nodes
-        cracks = lines.take(self.ground.is_crack(lines))
-        ways = freedoms(self.ground, nodes, np.isin(np.arange(len(nodes)), [cracks.first, cracks.last]))
-        shortest = np.full(len(nodes), np.inf)
-        np.minimum.at(shortest, np.concatenate([lines.first, lines.last]), np.tile(lines.lengths, 2))
-        slips = lines.take(~lines.on_outline)
-        limits = self._moves[_axis(ways), ways.node] * np.where(
-            np.isin(ways.node, [slips.first, slips.last]), shortest[ways.node], 0.0
-        )
-        return ways._replace(lower=np.maximum(ways.lower, -limits), upper=np.minimum(ways.upper, limits))
-
-    def _advance(self, ways: Freedoms, moves: FloatArray, bends: FloatArray) -> None:
-        """Move and bend, as far as the lines still fit, and adapt the limits."""
-        layout = self.layout
-        shifts = np.zeros(len(layout.nodes), dtype=complex)
-        np.add.at(shifts, ways.node, moves * ways.direction)
-        held, stiff = np.zeros(len(shifts), dtype=bool), np.zeros(len(bends), dtype=bool)
-        while True:
-            nodes = layout.nodes + shifts * ~held
-            turns = layout.lines.turn + bends * ~stiff
-            lines = replace(layout.lines.on(nodes), turn=turns * (np.abs(turns) > _STRAIGHT))
-            misfits = ~stiff & (self._idle < _IDLE_STEPS)
-            misfits[misfits] = ~fit(self.ground, lines.take(misfits), layout.demand)
-            if not misfits.any():
-                break
-            stiff |= misfits
-            held[lines.first[misfits]] = held[lines.last[misfits]] = True
-        taken = np.zeros_like(self._moves)
-        taken[_axis(ways), ways.node] = moves
-        self._moves = np.minimum(self._moves * _change(taken, self._last_moves, held), _MOST_MOVE)
-        self._bends = np.minimum(self._bends * _change(bends, self._last_bends, stiff), _MOST_BEND)
-        self._last_moves, self._last_bends = taken, bends
-        self.layout = replace(layout, nodes=nodes, lines=lines)
-
-    def _drop_idle(self) -> None:
-        kept = self._idle < _IDLE_STEPS
-        if not kept.all():
-            lines = self.layout.lines.take(kept)
-            used = np.isin(np.arange(len(self.layout.nodes)), [lines.first, lines.last])
-            self.layout = self.layout.only(kept)
-            self._moves, self._last_moves = self._moves[:, used], self._last_moves[:, used]
-            self._bends, self._last_bends, self._idle = self._bends[kept], self._last_bends[kept], self._idle[kept]
-        self._offered = np.zeros(len(self._idle), dtype=bool)
+    @property
+    def layout(self) -> Layout:
+        """The mechanism as it now is."""
+        return self._state.layout
 
     def tighten(self, limit: float) -> None:
         """Set all limits to this share of a line's length, or this many radians."""
-        self._moves[:], self._bends[:] = limit, limit
+        moves, bends = _Limits.even((2, len(self.layout.nodes)), limit), _Limits.even(len(self.layout.lines), limit)
+        self._state, self._change = replace(self._state, moves=moves, bends=bends), math.inf
+
+    def step(self, chords: int = CHORDS, surplus: float = 0.0) -> bool:
+        """Take one step towards the least demand at which the margin is minus `surplus`. Return whether it could."""
+        ground, state = self._ground, self._state
+        layout, count = state.layout, len(state.layout.lines)
+        trials, origin = _with_bends(ground, state)
+        ways = _ways(ground, state)
+        nudges = _Nudges.of(layout, ways)
+        every = Lines.joined([trials, nudges.lines(layout.lines, ground.size)])
+        forces = line_forces(ground, every, layout.demand, chords)
+        table, real = columns(ground, every, forces, layout.demand), np.arange(len(every)) < len(trials)
+        rows = equations(ground, layout.nodes)
+        gaps = _gaps(rows, _total_force(ground, layout, forces))
+        solved = least_margin([unknowns(table, every, real), nudges.moves(table, ground.size), gaps], rows)
+        if solved is None:
+            return False
+        parts, moves, gaping = solved.values
+        self.margin, self.gap = float(solved.margin - gaps.cost @ gaping), float(gaping.max() / np.abs(parts).max())
+        if self.gap < _WIDE_GAP or not self.sensitivity:
+            rates = sensitivity(ground, every, forces, layout.demand, table, solved.multipliers)
+            self.sensitivity = float(rates[real] @ parts)
+        demand = layout.demand.balancing(self.margin + surplus, self.sensitivity)
+        change = math.log(demand.value / layout.demand.value)
+        if change > _SETBACK + 1.5 * abs(self._change):
+            before, self._change = self._before, math.inf
+            self._state = replace(before, moves=before.moves.times(_SHRINK**2), bends=before.bends.times(_SHRINK**2))
+            return True
+        amounts = np.bincount(origin, parts, count).astype(float)
+        active = slipping(layout.lines, amounts, 1e-9)
+        bending = np.bincount(origin, parts * (trials.turn - layout.lines.turn[origin]), count)
+        bends = np.clip(bending / np.where(active, amounts, np.inf), -state.bends.most, state.bends.most)
+        idle = np.where(active | layout.lines.on_outline, 0, state.idle + 1)
+        solution = replace(state, layout=replace(layout, amounts=amounts * active, demand=demand), idle=idle)
+        self._before, self._change = state, change
+        self._state = _without_idle(_advanced(ground, solution, ways, moves * ground.size, bends))
+        return True
+
+
+def _with_bends(ground: BlockGround, state: _State) -> tuple[Lines, IntArray]:
+    """Return the lines as they are and bent to either limit, where they fit; and the line that each comes from."""
+    lines = state.layout.lines
+    bendable = np.flatnonzero(ground.in_soil(lines) & (lines.mode == SLIP) & ~state.offered)
+    bent = lines.take(np.tile(bendable, 2)).turned(np.outer([1, -1], state.bends.most[bendable]).ravel())
+    fitting = fit(ground, bent, state.layout.demand)
+    origin = np.concatenate([np.arange(len(lines)), np.tile(bendable, 2)[fitting]])
+    return Lines.joined([lines, bent.take(fitting)]), origin
+
+
+def _ways(ground: BlockGround, state: _State) -> Freedoms:
+    """Return the freedoms of the nodes at which lines slip, within the limits of this step. A crack stays in place."""
+    lines, nodes = state.layout.lines.take(~state.offered), state.layout.nodes
+    ways = freedoms(
+        ground,
+        nodes,
+        ~lines.touching(~lines.on_outline, len(nodes)) | lines.touching(ground.is_crack(lines), len(nodes)),
+    )
+    shortest = np.full(len(nodes), np.inf)
+    np.minimum.at(shortest, np.concatenate([lines.first, lines.last]), np.tile(lines.lengths, 2))
+    limits = state.moves.most[_axis(ways), ways.node] * shortest[ways.node]
+    return ways._replace(lower=np.maximum(ways.lower, -limits), upper=np.minimum(ways.upper, limits))
 
 
 def _axis(ways: Freedoms) -> IntArray:
     return np.asarray(ways.direction == 1j, dtype=np.int64)
 
 
-def _change(now: FloatArray, before: FloatArray, blocked: BoolArray) -> FloatArray:
-    return np.where(blocked | (now * before < 0), _SHRINK, np.where(now * before > 0, _GROW, 1.0))
+def _advanced(ground: BlockGround, state: _State, ways: Freedoms, moves: FloatArray, bends: FloatArray) -> _State:
+    """Return the state after moving and bending, as far as the lines still fit."""
+    layout = state.layout
+    shifts = sums(ways.node, moves * ways.direction, len(layout.nodes))
+    held, stiff = np.zeros(len(shifts), dtype=bool), np.zeros(len(bends), dtype=bool)
+    while True:
+        nodes, turns = layout.nodes + shifts * ~held, layout.lines.turn + bends * ~stiff
+        lines = replace(layout.lines.on(nodes), turn=turns * (np.abs(turns) > _STRAIGHT))
+        misfits = ~stiff & (state.idle < _IDLE_STEPS)
+        misfits[misfits] = ~fit(ground, lines.take(misfits), layout.demand)
+        if not misfits.any():
+            break
+        stiff |= misfits
+        held |= lines.touching(misfits, len(nodes))
+    taken = np.zeros((2, len(nodes)))
+    taken[_axis(ways), ways.node] = moves
+    limits = state.moves.after(taken, held, _MOST_MOVE), state.bends.after(bends, stiff, _MOST_BEND)
+    return _State(replace(layout, nodes=nodes, lines=lines), *limits, state.idle, np.zeros(len(lines), dtype=bool))
 
 
-def _gaps(rows: int) -> Unknowns:
+def _without_idle(state: _State) -> _State:
+    kept = state.idle < _IDLE_STEPS
+    if kept.all():
+        return state
+    used = state.layout.lines.touching(kept, len(state.layout.nodes))
+    limits = state.moves.only(used), state.bends.only(kept)
+    return _State(state.layout.only(kept), *limits, state.idle[kept], state.offered[kept])
+
+
+def _total_force(ground: BlockGround, layout: Layout, forces: LineForces) -> float:
+    """Return the sum of the forces on the lines that slip, in the units of the program."""
+    sizes = forces.pressing + np.abs(forces.cohesion[0]) + np.abs(forces.driving[0])
+    sizes += layout.demand.pressure * np.abs(forces.footing[0])
+    return float(sizes[np.flatnonzero(layout.amounts)].sum()) / (ground.stress * ground.size)
+
+
+def _gaps(rows: int, force: float) -> Unknowns:
     """Return costly unknowns by which the jumps may fail to close, so that the nodes can move until they do."""
     count, none = 2 * rows, np.zeros(2 * rows)
-    signs, cost = np.repeat([1.0, -1.0], rows), np.full(count, _COST_OF_A_GAP)
+    signs, cost = np.repeat([1.0, -1.0], rows), np.full(count, _COST_OF_A_GAP * force)
     return Unknowns(np.arange(count), np.arange(count) % rows, signs, cost, none, none, np.full(count, np.inf))
 
 
-def _moving(
-    table: Columns, whose: IntArray, way: IntArray, ways: Freedoms, weights: FloatArray, size: float
-) -> Unknowns:
-    """Return the movements of the nodes as unknowns. The last lines of `table` are those `whose`, nudged one `way`."""
-    nudged = np.arange(len(table.cost) - len(whose), len(table.cost))
-    entries = (table.entries[nudged] - table.entries[whose]) * weights[:, None]
-    cost = np.bincount(way, (table.cost[nudged] - table.cost[whose]) * weights, len(ways.node)).astype(float)
-    owner = np.repeat(way, entries.shape[1])
-    return Unknowns(
-        owner,
-        table.rows[whose].ravel(),
-        entries.ravel(),
-        cost,
-        np.zeros(len(cost)),
-        ways.lower / size,
-        ways.upper / size,
-    )
+@dataclass(frozen=True, eq=False)
+class _Nudges:
+    """Each `line` that moves, once for each `way` in which one of its ends may go."""
+
+    ways: Freedoms
+    line: IntArray
+    way: IntArray
+    at_start: BoolArray
+    amounts: FloatArray
+
+    @classmethod
+    def of(cls, layout: Layout, ways: Freedoms) -> _Nudges:
+        lines, moving = layout.lines, np.flatnonzero(layout.amounts)
+        line, way = np.nonzero((lines.first[moving, None] == ways.node) | (lines.last[moving, None] == ways.node))
+        return cls(ways, moving[line], way, lines.first[moving[line]] == ways.node[way], layout.amounts[moving[line]])
+
+    def lines(self, lines: Lines, size: float) -> Lines:
+        """Return the lines with that end nudged."""
+        ours, nudge = lines.take(self.line), _NUDGE * size * self.ways.direction[self.way]
+        return replace(ours, start=ours.start + self.at_start * nudge, end=ours.end + ~self.at_start * nudge)
+
+    def moves(self, table: Columns, size: float) -> Unknowns:
+        """Return the moves of the nodes as unknowns, by differences. The nudged lines are the last of `table`."""
+        each, ways = np.arange(len(self.line)), self.ways
+        nudged, weights = len(table.cost) - len(each) + each, self.amounts / _NUDGE
+        entries = (table.entries[nudged] - table.entries[self.line]) * weights[:, None]
+        # Closure is still asked for where the node was. Else the sum of all equations, which is nil, would bind.
+        moved = entries.shape[1] - np.where(self.at_start, 6, 3)
+        drift = 1j * table.entries[nudged, moved + 2] * ways.direction[self.way] * self.amounts
+        entries[each, moved] -= drift.real
+        entries[each, moved + 1] -= drift.imag
+        cost = np.bincount(self.way, (table.cost[nudged] - table.cost[self.line]) * weights, len(ways.node))
+        owner, limits = np.repeat(self.way, entries.shape[1]), (ways.lower / size, ways.upper / size)
+        return Unknowns(
+            owner, table.rows[self.line].ravel(), entries.ravel(), cost.astype(float), np.zeros(len(cost)), *limits
+        )

@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from terrabound_mechanisms.ground.features import features, unsupported
 from terrabound_mechanisms.ground.section import FootingLoad, Section
 from terrabound_mechanisms.ground.symmetry import right_half
@@ -39,6 +41,7 @@ BLOCK_FEATURES = features(
 )
 
 _PLAIN = features("ground that is not in level layers", "a tension cut-off", "an earthquake", "a vertical earthquake")
+_NEAR_THE_TOE, _CLEAR = 0.25, 0.02  # of the height
 
 
 def already_exact(section: Section, earlier: Mapping[str, Answer]) -> str | None:
@@ -62,16 +65,28 @@ def already_exact(section: Section, earlier: Mapping[str, Answer]) -> str | None
 
 
 def _is_plain(section: Section, earlier: Mapping[str, Answer]) -> bool:
-    """Return whether it is one straight face between level ground, in one dry soil, unloaded and unreinforced."""
+    """Return whether it is one straight face in one soil, with no water table, load or reinforcement.
+
+    The worst spiral must also keep clear of firm ground, along which blocks could slide.
+    """
     if not (section.is_open and section.face and section.face.straight and "spiral" in earlier):
         return False
-    if section.loads or section.is_wet or section.surface is None or len(section.surface) > 4:
+    if (
+        section.loads
+        or section.surface is None
+        or len(section.surface) > 4
+        or section.water_pressure(section.layer_corners).any()
+    ):
         return False
-    return _is_one_soil(section) and not unsupported(section, _PLAIN)
+    if not _is_one_soil(section) or unsupported(section, _PLAIN):
+        return False
+    slip = min(earlier.values(), key=lambda each: each.value).at_failure.slip_lines[0].points
+    past_the_toe = slip[np.linalg.norm(slip - section.face.toe, axis=1) > _NEAR_THE_TOE * section.size]
+    return bool(np.all(past_the_toe[:, 1] > section.firm_level + _CLEAR * section.size))
 
 
 def _is_one_soil(section: Section) -> bool:
-    return all(layer.is_like(section.layers[0]) for layer in section.layers)
+    return not np.ptp(section.frictions) and all(layer.is_like(section.layers[0]) for layer in section.layers)
 
 
 def symmetric_half(section: Section) -> Section | None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
@@ -18,7 +21,7 @@ from terrabound_mechanisms.methods.blocks.candidates import (
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import enriched
 from terrabound_mechanisms.methods.blocks.geometry import distinct, near
-from terrabound_mechanisms.methods.blocks.layout import Layout, best_layout
+from terrabound_mechanisms.methods.blocks.layout import Layout, best_layout, slipping
 from terrabound_mechanisms.methods.blocks.lines import Lines
 from terrabound_mechanisms.methods.blocks.nodes import Spacing, first_nodes, may_be_nodes
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
@@ -27,9 +30,26 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 _NODES = 80
 _NEIGHBOURS = 1.3  # spacings: the lines that are shorter start in the layout
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
-_WORTH_A_ROUND = 0.012  # the gain of the last, as a share of the value
-_OUT_OF_REACH = 4  # times the last gain: a mechanism that is further above its rival will not catch up
+_FEW_LINES, _MAIN_LINE = 16, 0.04  # with more, we try without those that slip less than this share of the most
+_NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
+
+
+class Effort(NamedTuple):
+    """How far a mechanism is sharpened. Gains are shares of its value."""
+
+    least_rounds: int
+    most_lines: int
+    worth_a_round: float  # the gain of the last
+    within_reach: float  # times that gain: a mechanism that is further above its rival will not catch up
+    as_good: float  # what is given up for a mechanism with fewer blocks
+
+
+def effort_for(demand: Demand) -> Effort:
+    """A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does."""
+    if demand.sought == "bearing_pressure":
+        return Effort(least_rounds=2, most_lines=60, worth_a_round=0.004, within_reach=20, as_good=0.002)
+    return Effort(least_rounds=1, most_lines=30, worth_a_round=0.01, within_reach=2, as_good=0.004)
 
 
 class Search:
@@ -88,29 +108,41 @@ class Search:
 
     def sharpened(self, layout: Layout, rival: float) -> list[Layout]:
         """Return a layout, and ever sharper forms of it. We give up sooner if it cannot come under a `rival` value."""
+        effort = effort_for(layout.demand)
         found = [tidied(self.ground, layout)]
         found.append(self.refined(found[0]))
-        for _ in range(_SHARPENING_ROUNDS):
+        for done in range(_SHARPENING_ROUNDS):
             before, now = (each.demand.value for each in found[-2:])
             gain = 1 - now / before
-            hopeless = now > rival * (1 + _OUT_OF_REACH * max(gain, _WORTH_A_ROUND))
-            if found[-1].demand.at_limit or hopeless or (len(found) > 2 and gain < _WORTH_A_ROUND):
+            hopeless = now > rival * (1 + effort.within_reach * max(gain, effort.worth_a_round))
+            finished = done >= effort.least_rounds and (
+                gain < effort.worth_a_round or found[-1].count > effort.most_lines
+            )
+            if found[-1].demand.at_limit or hopeless or finished:
                 break
             found.append(self.refined(enriched(self.ground, found[-1], self._spare), boldness=0.7))
+        best = min(found, key=lambda each: each.demand.value)
+        if best.count > _FEW_LINES and best.demand.value < rival:
+            main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
+            found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=4))
         return found
 
-    def refined(self, layout: Layout, boldness: float = 1.0) -> Layout:
+    def refined(self, layout: Layout, boldness: float = 1.0, steps: int = _STEPS) -> Layout:
         """Return a layout after some steps in which its nodes move and its lines bend."""
-        refinement = Refinement(self.ground, layout, boldness)
-        for _ in range(_STEPS):
+        refinement, start = Refinement(self.ground, layout, boldness), layout
+        for _ in range(steps):
             if (
                 not refinement.step()
                 or refinement.layout.extent < self._smallest
                 or not self._is_deep_enough(refinement.layout)
             ):
                 break
-            layout = refinement.layout
-        return tidied(self.ground, layout)
+            if refinement.gap < _NEARLY_CLOSED:
+                layout = refinement.layout
+        # Without a step that closes, nothing is known of its value.
+        return tidied(
+            self.ground, layout if layout is not start else replace(start, demand=start.demand.times(_UNKNOWN))
+        )
 
 
 def _crack_places(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from terrabound_mechanisms.ground.section import Section
@@ -15,36 +16,45 @@ ALLOWANCE = 1e-4
 """The share by which the value is raised past the balance, so that the check finds a collapse."""
 
 _CHORDS = 12
-_LIMITS = [1e-2, 2e-3, 2e-4, 1e-5, 1e-6]  # on moving and bending, in turn. What does not close goes as their square.
-_CORRECTIONS = 3
+_FIRST_LIMIT, _LAST_LIMIT, _TIGHTER = 1e-2, 3e-6, 0.12  # on moving and bending. What does not close goes as its square.
+_CLOSED = 2e-6  # of the greatest jump
+_MOST_STEPS, _CORRECTIONS = 16, 3
 
 
 def settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | str:
     """Return the checked blocks of a layout in the whole `section`, or why they fail the check."""
-    refinement, limits, mismatch = Refinement(ground, layout), _LIMITS, 0.0
+    refinement, limit, mismatch = Refinement(ground, layout), _FIRST_LIMIT, 0.0
     fault, collapsing = "its work does not balance", None
     for _ in range(_CORRECTIONS):
-        for limit in limits:
-            demand = refinement.layout.demand
-            refinement.tighten(limit)
-            if not refinement.step(_CHORDS, mismatch + ALLOWANCE * refinement.sensitivity):
-                return "its jumps do not close"
-        limits = _LIMITS[1:]
-        if not refinement.closes:
-            fault = "its jumps do not close"
-            continue
-        blocks, speed = cut_into_blocks(ground, replace(refinement.layout, demand=demand))
+        if (closed := _closed(refinement, limit, mismatch)) is None:
+            return collapsing or "its jumps do not close"
+        blocks, speed = cut_into_blocks(ground, closed)
         if not speed:
             return "nothing in it moves"
-        checked = check(section, blocks, demand)
-        # The search integrates more roughly than the check, so it is told by how much they differ.
-        surplus = checked.surplus * speed / (ground.stress * ground.size * (2 if ground.half else 1))
+        checked, limit = check(section, blocks, closed.demand), _FIRST_LIMIT * _TIGHTER
         if checked.fault:
             fault = checked.fault
             continue
+        surplus = checked.surplus * speed / (ground.stress * ground.size * (2 if ground.half else 1))
         if surplus >= 0:
             collapsing = checked
-            if demand.at_limit or surplus <= 3 * ALLOWANCE * refinement.sensitivity:
+            if closed.demand.at_limit or surplus <= 3 * ALLOWANCE * refinement.sensitivity:
                 break
+        # The search integrates more roughly than the check, so it is told by how much they differ.
         mismatch = -refinement.margin - surplus
     return collapsing or fault
+
+
+def _closed(refinement: Refinement, limit: float, mismatch: float) -> Layout | None:
+    """Return the layout once steps within ever tighter limits have made it close, at the demand of the last."""
+    for _ in range(_MOST_STEPS):
+        demand = refinement.layout.demand
+        refinement.tighten(limit)
+        if not refinement.step(_CHORDS, mismatch + ALLOWANCE * refinement.sensitivity):
+            return None
+        if limit <= max(_LAST_LIMIT, 20 * refinement.gap) and refinement.gap < _CLOSED:
+            return replace(refinement.layout, demand=demand)
+        # Another factor of safety turns every jump, which the next step must have room to follow.
+        turning = abs(math.log(refinement.layout.demand.reduction / demand.reduction))
+        limit = min(max(limit * _TIGHTER, turning, 10 * refinement.gap), 3 * _FIRST_LIMIT)
+    return None

@@ -21,7 +21,7 @@ def tidied(ground: BlockGround, layout: Layout) -> Layout:
     layout = layout.only(layout.lines.on_outline | (layout.amounts > 0))
     layout = _joined_end_to_end(ground, _without_doubles(_without_short_lines(ground, layout)))
     slips = layout.lines.take(~layout.lines.on_outline)
-    needed = np.isin(np.arange(len(layout.nodes)), [slips.first, slips.last])
+    needed = layout.lines.touching(~layout.lines.on_outline, len(layout.nodes))
     ends = np.concatenate(
         [ground.floors.start, ground.floors.end, *(stretch.points[[0, -1]] for stretch in ground.stretches)]
     )
@@ -63,8 +63,7 @@ def _without_short_lines(ground: BlockGround, layout: Layout) -> Layout:
     )
     if not short.size:
         return layout
-    cracks = lines.take(ground.is_crack(lines))
-    ways = freedoms(ground, nodes, np.isin(np.arange(len(nodes)), [cracks.first, cracks.last]))
+    ways = freedoms(ground, nodes, lines.touching(ground.is_crack(lines), len(nodes)))
     free = np.bincount(ways.node, minlength=len(nodes))
     for line in short:
         gone, kept = sorted((lines.first[line], lines.last[line]), key=lambda node: -free[node])
