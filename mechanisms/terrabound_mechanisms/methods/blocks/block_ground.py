@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,7 +20,15 @@ from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, TOUCH, Segments, Shapes, corners, distinct, dots, near
 from terrabound_mechanisms.methods.blocks.lines import Lines
-from terrabound_mechanisms.methods.blocks.outline import FIXED, FREE, ROLLER, SMOOTH_FOOTING, LoadedStretch, stretches
+from terrabound_mechanisms.methods.blocks.outline import (
+    FIXED,
+    FREE,
+    ROUGH_FOOTING,
+    SMOOTH_FOOTING,
+    SUPPORTS,
+    LoadedStretch,
+    stretches,
+)
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows, smeared_families
 
 _DETAIL = 2e-3  # of the size: the search smooths out corners that stand out less than this
@@ -43,11 +51,24 @@ class Region:
 class Contact:
     """A straight line along which the soil may slip or part more easily than within itself."""
 
-    kind: Literal["roller", "smooth_footing", "rough_footing", "sheet", "crack"]
+    kind: str  # one of the outline's `SUPPORTS`, or "sheet"
     start: complex
     end: complex
     adhesion: float = 0.0
     friction: float = 0.0
+
+
+class PlacedFooting(NamedTuple):
+    """Where a footing touches the soil, from right to left, and the ends of its base."""
+
+    contact: ComplexArray
+    left: complex
+    right: complex
+
+    @property
+    def centre(self) -> complex:
+        """The middle of its base."""
+        return (self.left + self.right) / 2
 
 
 class FacingPoints(NamedTuple):
@@ -79,7 +100,7 @@ class BlockGround:
         self.free_outline: Shapes = shapely.MultiLineString([stretch.line for stretch in self.free])
         self.regions = [self._region(friction) for friction in np.unique(section.frictions)]
         self.contacts = list(self._contacts())
-        self.footing = next((each for each in self.contacts if each.kind.endswith("footing")), None)
+        self.footing = self._footing()
         self.crack_material = len(self.regions) + len(self.contacts)
         self._frictions = np.array([*np.unique(section.frictions), *(each.friction for each in self.contacts), 0.0])
 
@@ -90,15 +111,18 @@ class BlockGround:
         shapely.prepare(padded)
         return Region(layers, float(friction), shape, padded)
 
+    def _footing(self) -> PlacedFooting | None:
+        if self.section.footing is None:
+            return None
+        touching = [each.line for each in self.stretches if each.support in (SMOOTH_FOOTING, ROUGH_FOOTING)]
+        left, right = np.sort_complex(corners(self.section.footing.line))[[0, -1]]
+        return PlacedFooting(corners(shapely.line_merge(shapely.MultiLineString(touching), directed=True)), left, right)
+
     def _contacts(self) -> Iterator[Contact]:
         for stretch in self.stretches:
-            points = corners(shapely.simplify(stretch.line, self.touch))
-            if stretch.support == ROLLER:
-                yield from (Contact("roller", start, end) for start, end in pairwise(points))
-            elif stretch.support not in (FREE, FIXED):
-                yield Contact(
-                    "smooth_footing" if stretch.support == SMOOTH_FOOTING else "rough_footing", *points[[0, -1]]
-                )
+            if stretch.support not in (FREE, FIXED):
+                points = corners(shapely.simplify(stretch.line, self.touch))
+                yield from (Contact(SUPPORTS[stretch.support], start, end) for start, end in pairwise(points))
         for bar, head, tail in zip(self.rows.bars, self.rows.heads, self.rows.tails, strict=True):
             if bar.interface:
                 yield Contact("sheet", head, tail, bar.interface.adhesion, bar.interface.friction)

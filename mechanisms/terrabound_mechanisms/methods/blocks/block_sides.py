@@ -12,6 +12,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods.blocks.geometry import (
+    HAIR,
     TOUCH,
     Segments,
     corners,
@@ -21,7 +22,7 @@ from terrabound_mechanisms.methods.blocks.geometry import (
     within,
 )
 from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, MovingBlocks
-from terrabound_mechanisms.methods.blocks.outline import ROUGH_FOOTING, SMOOTH_FOOTING, support_at
+from terrabound_mechanisms.methods.blocks.outline import ROUGH_FOOTING, SMOOTH_FOOTING, support_at, support_of
 
 PROBE = 10 * TOUCH
 """Of the section's size: how far beside a side we look to see what is there."""
@@ -52,8 +53,7 @@ def sides_of(section: Section, blocks: MovingBlocks) -> Sides:
     """Return the sides of all blocks, parted so that along each piece all is smooth."""
     outlines = [as_complex(edges(polygon)) for polygon in blocks.polygons]
     if section.footing:
-        base = np.sort_complex(corners(section.footing.line))
-        outlines.append(base[None, [0, -1]])
+        outlines.append(_footing_sides(section))
     whole, owner = Segments(*np.concatenate(outlines).T), np.repeat(np.arange(len(outlines)), list(map(len, outlines)))
     cutters = _cutters(section, whole)
     pairs = shapely.STRtree(cutters.shapes()).query(whole.shapes())
@@ -70,6 +70,14 @@ def sides_of(section: Section, blocks: MovingBlocks) -> Sides:
     point, step = gauss_pairs(Segments(pieces.start[once], pieces.end[once]))
     beside = (middle + aside, middle - aside, block, other, support)
     return Sides(point, step, *(np.repeat(part[once], 2) for part in beside))
+
+
+def _footing_sides(section: Section) -> ComplexArray:
+    """Return the (n, 2) ends of the base and the sides of the footing, each with the soil on its right."""
+    parts = [part.line for part in section.boundaries if support_of(part) in (SMOOTH_FOOTING, ROUGH_FOOTING)]
+    ends = np.column_stack(Segments.of(map(shapely.get_coordinates, shapely.get_parts(shapely.union_all(parts)))))
+    to_the_left = ends.mean(axis=1) + 1j * HAIR * section.size * np.sign(ends[:, 1] - ends[:, 0])
+    return np.where(within(section.outline, to_the_left)[:, None], ends[:, ::-1], ends)
 
 
 def _cutters(section: Section, sides: Segments) -> Segments:

@@ -28,16 +28,14 @@ def outline_lines(ground: BlockGround, nodes: ComplexArray) -> Lines:
         order = on_it[np.argsort(stretch.locate(nodes[on_it]))]
         parts += [Lines.between(nodes, order[:-1], order[1:], index, mode) for mode in (ALONG_X, ALONG_Y, SPIN)]
     if ground.footing:
-        first, last = (
-            np.argmin(np.abs(nodes - end), keepdims=True) for end in (ground.footing.start, ground.footing.end)
-        )
+        first, last = (np.argmin(np.abs(nodes - end), keepdims=True) for end in ground.footing.contact[[0, -1]])
         modes = (ALONG_Y,) if ground.half else (ALONG_X, ALONG_Y, SPIN)
         parts += [Lines.between(nodes, first, last, len(ground.free), mode) for mode in modes]
     return Lines.joined(parts)
 
 
 def contact_lines(ground: BlockGround, nodes: ComplexArray) -> Iterator[Lines]:
-    """Yield the lines between neighbouring nodes on each contact. The base of a footing takes no tension."""
+    """Yield the lines between neighbouring nodes on each contact. A footing takes no tension."""
     modes = {"roller": [SLIP], "sheet": [SLIP], "smooth_footing": [SLIP, HINGE], "rough_footing": [HINGE]}
     for material, contact in enumerate(ground.contacts, start=len(ground.regions)):
         length = abs(contact.end - contact.start)

@@ -33,7 +33,7 @@ def cut_into_blocks(ground: BlockGround, layout: Layout) -> tuple[MovingBlocks, 
     centres = corners(list(shapely.centroid(faces)))
     if ground.footing:
         signs = np.vstack([signs, lines.on_outline & (lines.material == len(ground.free))])
-        centres = np.append(centres, (ground.footing.start + ground.footing.end) / 2)
+        centres = np.append(centres, ground.footing.centre)
     velocities, spins = np.sum(signs * (velocity + 1j * spin * (centres[:, None] - lines.start)), axis=1), signs @ spin
     speeds = np.abs(velocities) + np.abs(spins) * ground.size
     moving = np.flatnonzero(speeds[: len(faces)] > _STILL * speeds.max())
@@ -59,6 +59,8 @@ def _paths(ground: BlockGround, layout: Layout) -> list[ComplexArray]:
             between = stretch.points[
                 (stretch.stations > first + ground.touch) & (stretch.stations < last - ground.touch)
             ]
+        elif lines.on_outline[place] and ground.footing:
+            between = ground.footing.contact[1:-1]
         elif (chords := math.ceil(abs(lines.turn[place]) / CHORD_ANGLE)) > 1:
             between = lines.take(np.array([place])).points(friction[[place]], np.arange(1, chords) / chords)[0]
         paths.append(np.concatenate([[start], between, [end]]))

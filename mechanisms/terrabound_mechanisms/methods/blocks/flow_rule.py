@@ -21,7 +21,7 @@ from terrabound_mechanisms.methods.blocks.moving_blocks import CHORD_ANGLE, Movi
 from terrabound_mechanisms.methods.blocks.outline import ROLLER, ROUGH_FOOTING, SMOOTH_FOOTING, crack_pressure
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows, smeared_families
 
-CONTACTS = ("roller", "base of the footing", "sheet", "tension crack")
+CONTACTS = ("roller", "footing", "sheet", "tension crack")
 """What a slip may lie in besides the layers, whose places come first."""
 
 _ROUNDING = 1e-5  # of the greatest speed: a smaller misfit is none
@@ -113,7 +113,7 @@ def _materials(
     pore_pressure = np.where(left.cohesion < _NEVER, left.pore_pressure, right.pore_pressure)
     cohesion[np.isin(sides.support, (ROLLER, SMOOTH_FOOTING))] = 0.0
     under_footing = np.isin(sides.support, (SMOOTH_FOOTING, ROUGH_FOOTING))
-    place[under_footing], tension[under_footing] = first + CONTACTS.index("base of the footing"), 0.0
+    place[under_footing], tension[under_footing] = first + CONTACTS.index("footing"), 0.0
     rows, hair = PlacedRows(section, blocks.sheets_above), HAIR * section.size
     for bar, head, along, shift in zip(rows.bars, rows.heads, rows.along, rows.shifts, strict=True):
         local = (sides.point - head) / along

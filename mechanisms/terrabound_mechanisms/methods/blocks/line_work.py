@@ -179,9 +179,9 @@ def _add_surface_loads(
     for index, stretch in enumerate(ground.free):
         ours = np.flatnonzero(lines.on_outline & (lines.material == index))
         driving[0][ours], driving[1][ours] = stretch.between(lines.start[ours], lines.end[ours])
-    load, chord = ground.section.footing_load, lines.end - lines.start
-    force = (lines.on_outline & (lines.material == len(ground.free))) * np.abs(chord) * as_complex(load.force)
-    return force, ((chord / 2 + load.eccentricity).conj() * force).imag
+    load, (_, left, right) = ground.section.footing_load, ground.footing or (None, 0j, 0j)
+    force = (lines.on_outline & (lines.material == len(ground.free))) * abs(right - left) * as_complex(load.force)
+    return force, (((left + right) / 2 + load.eccentricity - lines.start).conj() * force).imag
 
 
 def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Demand) -> Columns:

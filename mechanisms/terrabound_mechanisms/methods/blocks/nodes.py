@@ -49,7 +49,7 @@ class Spacing:
                 ]
                 self._sources += [(shapely.MultiPoint(edges), 1.5 * size)] * bool(len(edges))
         if ground.footing:
-            ends = [ground.footing.start, *[ground.footing.end] * (not ground.half)]
+            ends = [ground.footing.right, *[ground.footing.left] * (not ground.half)]
             self._sources.append((shapely.multipoints(dots(np.array(ends))), _UNDER_A_FOOTING * size))
         self._sources = self._sources or [(ground.free_outline, size)]
         self._growth = _GROWTH
@@ -127,7 +127,7 @@ def _cells(ground: BlockGround, spacing: Spacing, scale: float, widest: float) -
         complex(*section.face.toe) if section.face else corners(shapely.centroid(shapely.envelope(section.outline)))[0]
     )
     if ground.footing:
-        origin = ground.footing.start if ground.half else (ground.footing.start + ground.footing.end) / 2
+        origin = ground.footing.right if ground.half else ground.footing.centre
     width = scale * ground.size
     while width < np.abs(ground.marks - origin).max():
         width *= 2

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.section import Boundary, Section
 from terrabound_mechanisms.ground.shapes import polygons
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, TOUCH, Segments, corners, crossings, dots, near
@@ -22,11 +22,16 @@ SUPPORTS = ("free", "roller", "smooth_footing", "rough_footing", "fixed")
 FREE, ROLLER, SMOOTH_FOOTING, ROUGH_FOOTING, FIXED = range(len(SUPPORTS))
 
 
+def support_of(part: Boundary) -> int:
+    """Return the place in `SUPPORTS` of what holds a boundary. The smooth sides of a footing move with it."""
+    return SMOOTH_FOOTING if part.name == "footing sides" and part.support == "roller" else SUPPORTS.index(part.support)
+
+
 def support_at(section: Section, points: ComplexArray) -> IntArray:
     """Return the place in `SUPPORTS` of what holds each of `points` on the outline."""
     held = np.full(len(points), FREE)
     for part in section.boundaries:
-        if kind := SUPPORTS.index(part.support):
+        if kind := support_of(part):
             held = np.maximum(held, kind * near(part.line, points, HAIR * section.size))
     return held
 

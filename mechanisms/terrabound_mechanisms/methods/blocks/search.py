@@ -30,7 +30,7 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 _NODES = 80
 _NEIGHBOURS = 1.3  # spacings: the lines that are shorter start in the layout
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
-_FEW_LINES, _MAIN_LINE = 16, 0.04  # with more, we try without those that slip less than this share of the most
+_MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
 
@@ -122,8 +122,8 @@ class Search:
                 break
             found.append(self.refined(enriched(self.ground, found[-1], self._spare), boldness=0.7))
         best = min(found, key=lambda each: each.demand.value)
-        if best.count > _FEW_LINES and best.demand.value < rival:
-            main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
+        main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
+        if not main.all() and best.demand.value < rival:
             found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=4))
         return found
 
