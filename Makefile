@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test verify lint bench docs system
+.PHONY: example test verify lowest lint bench docs system
 
 example: system .venv/.installed
 	$(BIN)/terrabound run examples/nailed-wall.toml -o results
@@ -14,6 +14,11 @@ verify: .venv/.installed-test
 	@sh scripts/system-packages.sh test
 	$(BIN)/pytest -m verify
 	$(BIN)/python docs/generate.py
+
+# The tests, on the oldest version of each library that pyproject.toml allows. Those have wheels for Python 3.11.
+lowest: .venv-lowest/.installed
+	@sh scripts/system-packages.sh test
+	.venv-lowest/bin/pytest $(or $(ONLY),-n auto --maxprocesses 4 --dist worksteal)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
@@ -41,6 +46,13 @@ $(BIN)/pip:
 .venv/.installed-test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[test]"
 	@touch $@ .venv/.installed
+
+.venv-lowest/.installed: pyproject.toml
+	@PYTHON="$(PYTHON)" sh scripts/system-packages.sh venv
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python scripts/lowest-versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable ".[test]"
+	@touch $@
 
 # The programs that the benchmarks race against pin their own libraries, so they live apart.
 .venv-peers/.installed: | $(BIN)/pip

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_meshes.cards.materials import DeckSoil, Overlay
-from terrabound_meshes.cards.symmetry import would_turn
 from terrabound_meshes.domains.homogenisation import widest_spacing
 from terrabound_meshes.model import Model
 
@@ -32,6 +32,15 @@ def is_bare_sand(section: Section) -> bool:
     )
     held = top.cohesion + heaviest_load(section) + top.unit_weight * embedment
     return bool(top.friction_angle > 0 and held <= 0.05 * top.unit_weight * section.size)
+
+
+def would_turn(section: Section) -> bool:
+    """Whether a footing would slide or turn if it were free. One that ends on a support is half of a symmetric one."""
+    if section.footing is None:
+        return False
+    supports = [b.line for b in section.boundaries if b.support in ("fixed", "roller") and b.name != "footing sides"]
+    is_half = shapely.intersects(section.footing.line, shapely.union_all(supports))
+    return not is_half and right_half(section, cuts_rows=True) is None
 
 
 def limitations(model: Model, section: Section, soils: list[DeckSoil]) -> Iterator[str]:
@@ -75,7 +84,7 @@ def homogenisation_standing(model: Model) -> Iterator[str]:
         yield (
             "Homogenised rows: estimate, which is exact only in the limit of many close rows. A slip cannot pass "
             "between smeared rows or gain by missing one, so they err on the unsafe side, the more so the wider they "
-            'are spaced. `terrabound bounds` with [bounds] reinforcement = "rows" brackets the rows as they are'
+            'are spaced. `terrabound bounds` with [bounds] reinforcement = "both" measures by how much'
         )
 
 

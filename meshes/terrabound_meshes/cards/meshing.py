@@ -6,9 +6,9 @@ from dataclasses import replace
 import shapely
 
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.cards.limitations import is_bare_sand
-from terrabound_meshes.cards.symmetry import symmetric_half
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
@@ -36,7 +36,7 @@ def mesh_footing(section: Section, mechanism: Mechanism | None, options: MeshOpt
     largest = extent / (4 if lines else 12)
     sizing = GradedSizing(lines, size, section.corners, min(size / 6, _edge_cell(section, blunt)), growth, largest)
     sizing.require_within_limit(section)
-    if (half := symmetric_half(section)) is None:
+    if (half := right_half(section)) is None:
         return mesh_section(section, sizing, options)
     # A mechanism may lie on one side only.
     both = replace(sizing, lines=[*lines, *(line * [-1, 1] for line in lines if line[:, 0].min() < 0)])

@@ -16,11 +16,10 @@ from terrabound_mechanisms.ground.section import FootingLoad, Section
 from terrabound_meshes.cards import manifest
 from terrabound_meshes.cards.deck import Deck, header
 from terrabound_meshes.cards.forces import weight_forces
-from terrabound_meshes.cards.limitations import HELD_LEVEL
+from terrabound_meshes.cards.limitations import HELD_LEVEL, would_turn
 from terrabound_meshes.cards.materials import cutoff_warnings
 from terrabound_meshes.cards.opensees.rows import SIMPSON, Row, rows
 from terrabound_meshes.cards.plan import DeckPlan, Push, Reduction, plan_collapse
-from terrabound_meshes.cards.symmetry import would_turn
 from terrabound_meshes.model import Model
 
 _SEATED = 0.1  # the time at which a footing's loads are all on
