@@ -80,13 +80,18 @@ class Units:
     def _converted(self, text: str) -> str:
         def quantity(found: re.Match[str]) -> str:
             factor, unit = self.unit(found[2])
-            return f"{re.sub(_NUMBER, lambda number: _scaled(number[0], factor), found[1])} {unit}"
+            return f"{scaled_text(found[1], factor)} {unit}"
 
         text = _QUANTITY.sub(quantity, _BARE_POINT.sub(r"\1 (\2) m", text))
         return _LABEL.sub(lambda found: f"({_US[found[1]]})", text)
 
 
 SI = Units()
+
+
+def scaled_text(text: str, factor: float) -> str:
+    """Return `text` with each number in it times `factor`."""
+    return re.sub(_NUMBER, lambda number: _scaled(number[0], factor), text)
 
 
 def _scaled(number: str, factor: float) -> str:

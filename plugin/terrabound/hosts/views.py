@@ -88,9 +88,10 @@ class Views:
         """Write the name and the strength of each soil in it."""
         window, units = failure_window(result, section), Units.of(result.case)
         tag = self.gmsh.view.add(PREFIX + "Names of the soils")
+        blocks = [block.outline for block in result.governing.blocks] if result.governing else []
         given = result.characteristic if isinstance(result, SectionResult) else None
         soils = {layer.name: layer.soil for layer in (given or section).layers}
-        for layer, point in name_places(section, window):
+        for layer, point in name_places(section, window, blocks):
             place = [*((point - self.origin) / self.scale), self.z + section.size / 100]
             style = ["Font", "Helvetica", "FontSize", "12", "Align", "Center"]
             self.gmsh.view.addListDataString(tag, place, [units.text(soil_text(soils[layer.name]))], style)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from terrabound.cases.method_names import method_label
 from terrabound.kinds import kind_named
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound.kinds.base import SectionKind
@@ -42,6 +44,7 @@ def _settled(result: SectionResult) -> SectionResult:
     verdict, results = _verdict(result), dict(result.results)
     kept, superseded = _one_headline(result)
     if verdict is not None:
+        kept = [_bracketed_stages(line, verdict) if line.key == "stage_factor_of_safety" else line for line in kept]
         kept.insert(0, Finding("verdict", "Verdict", verdict.status.upper(), "", verdict.reason))
         if verdict.status != "undecided" and "design_met" in results:
             results["design_met"] = verdict.status == "pass"
@@ -53,6 +56,16 @@ def _settled(result: SectionResult) -> SectionResult:
         superseded=tuple(superseded),
         warnings=tuple(dict.fromkeys(_open_warnings(result))),
     )
+
+
+def _bracketed_stages(line: Finding, verdict: Verdict) -> Finding:
+    """Return the line on the worst stage with the bounds on all stages, once each has a lower one."""
+    lowers = [check.lower for check in verdict.checks[1:] if check.lower is not None]
+    if not lowers or len(lowers) < len(verdict.checks) - 1:
+        return line
+    span = min(lowers), min((check.upper for check in verdict.checks[1:] if check.upper is not None), default=None)
+    label, standing = f"Worst of {len(lowers)} stages of excavation", "bracket: narrowed only until decided"
+    return Finding(line.key, label, span_text(*span), "", standing, span)
 
 
 def _capped(bounds: Bounds, result: SectionResult) -> Bounds:
@@ -155,9 +168,13 @@ def _one_headline(result: SectionResult) -> tuple[list[Finding], list[Finding]]:
     if obsolete and bounds.quantity != "required_density" and not result.mechanism_governs:
         obsolete.add("governing")
     kept = [line for line in lines if line.key not in obsolete | {"bounds"}]
-    named = [line.label for line in (*lines, *result.superseded) if line.key == bounds.quantity]
-    label = named[0] if named and bounds.quantity in obsolete else bracket[0].label
-    lead = replace(
-        bracket[0], label=label, value=span_text(bounds.lower, bounds.upper), span=(bounds.lower, bounds.upper)
-    )
+    named = [line.label for line in (*lines, *result.superseded) if line.key == bounds.quantity in obsolete]
+    lead = _lead(bracket[0], named[0] if named else bracket[0].label, bounds)
     return [lead, *kept], [*result.superseded, *(line for line in lines if line.key in obsolete)]
+
+
+def _lead(bracket: Finding, label: str, bounds: Bounds) -> Finding:
+    """Return the line of the bracket under the `label` of the number whose place it takes."""
+    span = bounds.lower, bounds.upper
+    standing = re.sub(r"from (\w+)(?=,|$)", lambda found: f"from the {method_label(found[1])}", bracket.standing)
+    return Finding(bracket.key, label, span_text(*span), bracket.unit, standing, span)

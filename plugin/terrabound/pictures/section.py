@@ -1,6 +1,6 @@
 """The section as it is drawn on a calculation: to scale, with dimensions, and with each soil named where it lies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -51,15 +51,18 @@ def section_scene(section: Section) -> Scene:
     )
 
 
-def name_places(section: Section, window: Window) -> Iterator[tuple[Layer, FloatArray]]:
-    """Yield each layer in sight, with the widest space that it has clear of the rows, the water and the page's edge."""
+def name_places(
+    section: Section, window: Window, taken: Sequence[FloatArray] = ()
+) -> Iterator[tuple[Layer, FloatArray]]:
+    """Yield each layer in sight, with its widest space clear of the rows, the water and the outlines `taken`."""
     unit = unit_of(window)
     page = shapely.box(*window).buffer(-0.3 * unit) - _beside_the_page(window, 5 * unit)
     lines = [[bar.head, bar.tail] for bar in section.bars]
     lines += [
         table.tolist() for table in section.pore_pressure_kinks[:1] if section.water and section.water.line is not None
     ]
-    busy = shapely.buffer(shapely.MultiLineString(lines), unit)
+    along = shapely.buffer(shapely.MultiLineString(lines), unit)
+    busy = shapely.union_all([along, *(shapely.MultiPoint(outline).convex_hull for outline in taken)])
     for layer in section.layers:
         seen = shapely.intersection(layer.polygon, page)
         if parts := polygons(shapely.difference(seen, busy)) or polygons(seen):

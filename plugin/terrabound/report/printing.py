@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from terrabound.cases.unit_systems import Units
+from terrabound.cases.unit_systems import Units, scaled_text
 from terrabound.report.parts import Table
 from terrabound.result import readable
 
@@ -47,13 +47,17 @@ def printed_table(table: Table, units: Units) -> PrintedTable:
     factors = [units.label(name)[0] for name in table.header]
     by_row = [units.label(row[0])[0] if isinstance(row[0], str) and set(factors) == {1} else 1.0 for row in table.rows]
     columns = [
-        [_scaled(row[place], factor * own) for row, own in zip(table.rows, by_row, strict=True)]
+        [_scaled(row[place], factor * own if place else factor) for row, own in zip(table.rows, by_row, strict=True)]
         for place, factor in enumerate(factors)
     ]
     texts = [_column(column, units, table.mixed) for column in columns]
-    numeric = [any(map(_is_number, column)) for column in columns]
+    numeric = [any(map(_is_number, column)) or _is_figures(text) for column, text in zip(columns, texts, strict=True)]
     header = [units.text(name) for name in table.header]
     return PrintedTable(printed_text(table.caption, units), header, list(zip(*texts, strict=True)), numeric)
+
+
+def _is_figures(cells: Sequence[str]) -> bool:
+    return all(re.fullmatch(rf"[-\d.\u202f{_NOTHING}]+", cell) for cell in cells)
 
 
 def _is_number(value: Any) -> bool:
@@ -63,6 +67,8 @@ def _is_number(value: Any) -> bool:
 def _scaled(value: Any, factor: float) -> Any:
     if isinstance(value, list | tuple):
         return [_scaled(item, factor) for item in value]
+    if isinstance(value, str) and factor != 1:  # such as a bracket
+        return scaled_text(value, factor)
     return value * factor if _is_number(value) and factor != 1 else value
 
 

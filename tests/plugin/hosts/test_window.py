@@ -20,6 +20,7 @@ from terrabound_meshes.domains.session import in_gmsh
 # Where things are on the screen. The window sets its own place, size and font size.
 BUTTON_ROWS = {"mesh": 87, "bounds": 110, "report": 133, "export": 156, "save": 179}
 FIELD_COLUMN, CANVAS = 150, (slice(190, 790), slice(495, 1255))
+INK, LOAD = (28, 36, 48), (217, 119, 11)
 RED, PINK, MESH = (200, 30, 30), (255, 181, 197), (150, 158, 170)
 
 
@@ -51,10 +52,10 @@ def row_of(path, key):
     """Count down the tree: a heading takes 18 pixels and a field 23, and a table that the file lacks is closed."""
     shown = entries(tb.FootingCase, CaseEditor(path).tables())
     row = 254
-    for groups in dict.fromkeys(entry.groups[:1] for entry in shown):
-        row += 18
+    for groups in dict.fromkeys(entry.groups for entry in shown):
+        row += 18 * all(present for _, present in groups[:-1])
         for entry in shown:
-            if entry.groups[:1] == groups and entry.in_file:
+            if entry.groups == groups and entry.in_file:
                 if entry.key == key:
                     return row + 12
                 row += 23
@@ -88,11 +89,19 @@ def test_clicking_and_typing(screen, tmp_path):
     original = (
         (EXAMPLES / "reinforced-footing.toml").read_text().replace("friction_angle = 0", "friction_angle = 0  # clay")
     )
+    original += "\n[bounds]\ngap = 0.3\n"
     path.write_text(original)
-    line, env = [sys.executable, "-m", "terrabound", "gui", path], {"DISPLAY": screen.display, "HOME": str(tmp_path)}
+    browser = tmp_path / "browser"
+    browser.write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opening && mv {tmp_path}/opening {tmp_path}/opened\n')
+    browser.chmod(0o755)
+    line = [sys.executable, "-m", "terrabound", "gui", path]
+    env = {"DISPLAY": screen.display, "HOME": str(tmp_path), "BROWSER": str(browser)}
     with subprocess.Popen(line, env=os.environ | env, stdout=subprocess.PIPE, text=True) as window:
         try:
             undrained, row = until(screen.depth_of_mechanism), row_of(path, "soil.0.friction_angle")
+            # The summary has the top of the canvas to itself.
+            text, drawing = (np.flatnonzero(screen.having(ink)[60:790, 500:700].any(axis=1)) for ink in (INK, LOAD))
+            assert text[text < drawing.min()].max() < drawing.min() - 10
             screen.enter(row, "-5")
             until(lambda: screen.having(PINK)[row].any())
             assert screen.depth_of_mechanism() == undrained
@@ -106,6 +115,9 @@ def test_clicking_and_typing(screen, tmp_path):
             until(lambda: screen.having(MESH)[CANVAS].sum() > before + 3000)
             screen.click(BUTTON_ROWS["export"])
             until(lambda: list(tmp_path.glob("case-export/*.prj")))
+            screen.click(BUTTON_ROWS["report"])
+            until(lambda: (tmp_path / "opened").exists())
+            assert (tmp_path / "opened").read_text().strip() == (tmp_path / "case-results/report.html").as_uri()
             screen.do("key", "ctrl+q")
             assert window.wait(180) == 0
         finally:

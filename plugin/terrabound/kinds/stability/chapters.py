@@ -71,7 +71,9 @@ def failure_caption(result: SectionResult) -> str:
 
 def _stage_chapters(result: SectionResult) -> Iterator[Chapter]:
     if "worst_stage" in result.results:
-        stage = result.stages[result.results["worst_stage"]]
+        failing = result.verdict.governing.name if result.verdict and result.verdict.status == "fail" else None
+        least = result.stages[result.results["worst_stage"]]
+        stage = next((each for each in result.stages if each.case.title == failing), least)
         worst = stage.situations[0]
         scene = mechanism_scene(stage, cut_to(worst.section, worst.domain()), "")
         caption = f"{stage.case.title}: the least safe stage of excavation"

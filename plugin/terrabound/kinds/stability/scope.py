@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from terrabound.result import SectionResult
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.bounds.outcome import Bounds
 
 
 def checked(result: SectionResult) -> Iterator[str]:
@@ -53,8 +54,7 @@ def not_checked(result: SectionResult) -> Iterator[str]:
         yield "Durability of the reinforcement: corrosion, creep and damage"
     if any(row.kind == "nail" for row in rows) and not result.stages:
         yield "The stages of excavation"
-    if result.bounds is not None and result.bounds.smeared:
-        yield "The soil between the rows: the bounds smear them"
+    yield from _beyond_the_bounds(result.bounds, section) if result.bounds else ()
     if section.minimum_depth:
         yield f"Slips shallower than {section.minimum_depth:.4g} m"
     if section.is_wet:
@@ -63,8 +63,17 @@ def not_checked(result: SectionResult) -> Iterator[str]:
         yield "Liquefaction, and movement in the earthquake"
 
 
+def _beyond_the_bounds(bounds: Bounds, section: Section) -> Iterator[str]:
+    if bounds.smeared:
+        yield "The soil between the rows: the bounds smear them"
+    if bounds.skin and not section.minimum_depth:
+        yield "Slips of next to no size at the surface of soil without cohesion: see the remarks on the method"
+    if bounds.crack is not None:
+        yield f"A tension crack elsewhere than at x = {bounds.crack:.4g} m, except by the mechanisms"
+
+
 def _reinforcement(section: Section) -> list[Bar | Family]:
-    return [*section.bars, *section.families] if not section.bars else [*section.bars, *section.strips]
+    return [*section.bars, *(section.strips if section.bars else section.families)]
 
 
 def _held_at_the_face(section: Section) -> list[Bar | Family]:
