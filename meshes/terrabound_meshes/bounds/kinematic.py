@@ -53,7 +53,7 @@ def solve_kinematic(
     criteria.limit_soil(*work.points(), work.stress, [tension for tension, _ in reinforcement])
     footing = work.footing() if mesh.problem.quantity == "bearing_pressure" else None
     cost = footing.pull if footing else program.driver_cost()
-    solution = program.solve(cost, stop, careful)
+    solution = program.solve(cost, stop, careful, futile=-int(criteria.nonlinear))
     if solution.status in ("stopped", "unbounded") or not solution.multipliers:
         return Attempt(solution.status, None, None, solution.seconds)
 

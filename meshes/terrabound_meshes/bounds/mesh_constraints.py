@@ -19,6 +19,7 @@ from terrabound_meshes.bounds.rows import bonded_line
 _NEAR = 1e-6  # of the section's size
 _SHARP = math.radians(20)  # a turn of the outline that one triangle cannot balance
 _MOST_FANS = 12
+_LESSER_STEP = math.radians(20)
 # Lengths of rays, in sizes of the section. A footing's must reach through its whole plastic zone.
 _FOOTING_REACH, _MAIN_REACH, _LESSER_REACH = 1.6, 0.5, 0.15
 
@@ -37,30 +38,45 @@ def guide_lines(problem: Problem) -> list[FloatArray]:
     return lines
 
 
-def fan_lines(section: Section, lines: list[FloatArray], step: float) -> list[FloatArray]:
-    """Return fans, with rays about `step` radians apart, at the section's corners, and coarser ones at lesser ones.
+def fan_reach(section: Section) -> float:
+    """Return the length of the rays at the section's corners."""
+    return section.size * (_FOOTING_REACH if section.footing else _MAIN_REACH)
+
+
+def fan_lines(problem: Problem, lines: list[FloatArray], steps: FloatArray) -> list[FloatArray]:
+    """Return a fan at each of the section's corners, with rays about its `steps` apart, and coarse ones at lesser ones.
 
     Rays divide the angles between the `lines` and the edges that already meet there, and so leave no slivers.
     """
+    section = problem.section
     shapes = [layer.polygon for layer in section.layers] + [family.zone for family in section.families]
     drawn = np.concatenate([*map(edges, shapes), segments(lines)])
     main = np.reshape(section.corners, (-1, 2))[:_MOST_FANS]
-    centres = np.concatenate([main, _lesser_corners(section, main)])
-    footing = section.footing is not None
+    patched = np.reshape([patch.place for patch in problem.skin.patches if patch.cause == "load edge"], (-1, 2))
+    centres = np.concatenate([main, _lesser_corners(section, np.concatenate([main, patched]))])
     rays: list[FloatArray] = []
     for place, centre in enumerate(centres):
         if place < len(main):
-            reach, spacing, rivals = _FOOTING_REACH if footing else _MAIN_REACH, step, main - centre
+            reach, spacing, rivals = fan_reach(section), steps[place], main - centre
         else:
-            reach, spacing, rivals = _LESSER_REACH, max(3 * step, math.radians(20)), centres - centre
+            reach, spacing, rivals = _LESSER_REACH * section.size, _LESSER_STEP, centres - centre
         angles = np.fromiter(_ray_angles(section, centre, drawn, spacing), float)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])
         # A ray ends half way to the next fan, since two that cross would cut each other into small pieces.
         rivals = rivals[np.linalg.norm(rivals, axis=1) > _NEAR * section.size]
         closing = np.max(2 * directions @ rivals.T / np.sum(rivals**2, axis=1), axis=1, initial=0.0)
-        lengths = 1 / np.maximum(closing, 1 / (reach * section.size))
+        lengths = 1 / np.maximum(closing, 1 / reach)
         rays += [np.array([centre, tip]) for tip in centre + lengths[:, None] * directions]
-    return rays
+    return [_short_of_rows(ray, section) for ray in rays] if section.bars and not section.footing else rays
+
+
+def _short_of_rows(ray: FloatArray, section: Section) -> FloatArray:
+    """Return `ray` as far as the first row that it meets. Between the rows of a wall a fan only makes slivers."""
+    rows = shapely.MultiLineString([bonded_line(bar) for bar in section.bars])
+    crossings = shapely.get_coordinates(shapely.intersection(shapely.LineString(ray), rows))
+    distances = np.linalg.norm(crossings - ray[0], axis=1)
+    distances[distances < _NEAR * section.size] = np.inf
+    return np.array([ray[0], crossings[distances.argmin()]]) if np.isfinite(distances).any() else ray
 
 
 def _lesser_corners(section: Section, main: FloatArray) -> FloatArray:

@@ -11,7 +11,7 @@ from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.edges import INNER
 from terrabound_meshes.bounds.fields import StressField
-from terrabound_meshes.bounds.mesh_constraints import fan_lines, guide_lines
+from terrabound_meshes.bounds.mesh_constraints import fan_lines, fan_reach, guide_lines
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.sizing import adapted_sizing
 from terrabound_meshes.domains.options import MeshOptions
@@ -31,34 +31,40 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation
     largest = max(extent / 3, size)
     length = sum(shapely.LineString(line).length for line in slip_lines)
     sizing = GradedSizing(slip_lines, max(size, length / 12), section.corners, size, 0.5, largest)
-    return _mesh(problem, sizing, 0)
+    return _mesh(problem, sizing, np.full(len(section.corners), _FIRST_STEP))
 
 
 def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
-    wanted = cells
+    wanted, steps = cells, _fan_steps(problem, last, shares, cells)
     for _ in range(3):
-        mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), cells)
+        mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), steps)
         if 0.8 < len(mesh.cells) / cells < 1.1:
             break
         wanted *= (cells / len(mesh.cells)) ** 1.2
     return mesh
 
 
-def _mesh(problem: Problem, sizing: Sizing, cells: float) -> Discretisation:
-    section = problem.section
+def _fan_steps(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> FloatArray:
+    """Return the angle between the rays at each corner. A fan gets cells as far as the gap lies within it."""
+    corners = np.reshape(problem.section.corners, (-1, 1, 2))
+    within = np.linalg.norm(last.model.centres() - corners, axis=-1) < fan_reach(problem.section)
+    own = np.minimum(within @ shares / (shares.sum() or 1.0), 1 / max(len(corners), 1))
+    return np.asarray(_FIRST_STEP / np.sqrt(np.maximum(own * cells / _FAN_CELLS, 1.0)))
+
+
+def _mesh(problem: Problem, sizing: Sizing, steps: FloatArray) -> Discretisation:
     lines = guide_lines(problem)
-    step = _FIRST_STEP / math.sqrt(max(cells / (_FAN_CELLS * max(len(section.corners), 1)), 1.0))
-    return Discretisation(
-        problem, mesh_section(section, sizing, MeshOptions(order=1), lines + fan_lines(section, lines, step))
-    )
+    lines += fan_lines(problem, lines, steps)
+    return Discretisation(problem, mesh_section(problem.section, sizing, MeshOptions(order=1), lines))
 
 
 def slip_edges(mesh: Discretisation) -> IntArray:
-    """Return the inner edges on which the velocity may jump: those at singular corners, and between materials."""
+    """Return the inner edges on which the velocity may jump: at singular corners and tails, and between materials."""
     edges, model, section = mesh.edges, mesh.model, mesh.problem.section
     inner = edges.having(INNER)
-    apart = np.linalg.norm(model.points[:, None] - np.reshape(section.corners, (-1, 2)), axis=-1)
+    points = np.reshape([*section.corners, *(bar.tail for bar in section.bars)], (-1, 2))
+    apart = np.linalg.norm(model.points[:, None] - points, axis=-1)
     singular = np.any(apart < 1e-6 * section.size, axis=1)
     between = model.region[edges.cell[inner]] != model.region[edges.other[inner]]
     return np.asarray(inner[singular[edges.nodes[inner]].any(axis=1) | between])

@@ -33,20 +33,21 @@ _SETTINGS = {
     "equilibrate_enable": False,  # it spoils the balance between the cones; the rows are scaled here instead
 }
 _QUICK = {
-    "tol_feas": 5e-8,
+    "tol_feas": 1e-7,
     "tol_gap_rel": 1e-4,
-    "tol_gap_abs": 1e-7,
+    "tol_gap_abs": 1e-4,
     "iterative_refinement_enable": False,
     "static_regularization_constant": 2e-8,  # with less, the last steps break down where equilibrium is redundant
 }
 _CAREFUL = {
     "tol_feas": 1e-8,
     "tol_gap_rel": 1e-5,
-    "tol_gap_abs": 1e-7,
+    "tol_gap_abs": 1e-4,
     "iterative_refinement_max_iter": 3,
     "static_regularization_constant": 2e-8,
 }
 _SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise faster than QDLDL
+_ROUGH_GAP, _ROUGH_RESIDUAL = 3e-3, 1e-5
 _SETTLED = 1e-6  # a row without variables holds if its constant is this near to it
 _STRONG = 1.0  # the radius, in units of stress, past which a circle is scaled down
 _COST = 0.003  # for each cone: the multipliers are then about one
@@ -71,6 +72,20 @@ class ConeSolution:
     slacks: dict[Constraints, FloatArray]
     seconds: float
     residual_cost: float  # of the residuals of all rows, in the cost: each times its multiplier
+
+
+@dataclass(eq=False)
+class _Watch:
+    """Ends a solve when told to `stop`, or once its least cost is roughly known and has the sign `futile`."""
+
+    stop: Callable[[], bool]
+    futile: int
+    is_rough: bool = False
+
+    def __call__(self, info: Any) -> bool:
+        close = info.gap_abs < _ROUGH_GAP * self.futile * info.cost_primal
+        self.is_rough = close and max(info.res_primal, info.res_dual) < _ROUGH_RESIDUAL
+        return self.is_rough or self.stop()
 
 
 @dataclass(eq=False)
@@ -115,8 +130,11 @@ class Program:
         """Return the cost that is the first variable."""
         return np.eye(1, self.size).ravel()
 
-    def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False) -> ConeSolution:
-        """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits."""
+    def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False, futile: int = 0) -> ConeSolution:
+        """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits.
+
+        A least cost with the sign `futile` proves nothing, and is only found roughly.
+        """
         blocks = sorted(self.blocks, key=lambda block: _CONES.index(block.cone))
         sizes = [len(block.constant) for block in blocks]
         cones = np.repeat([_CONES.index(block.cone) for block in blocks], sizes)
@@ -131,8 +149,8 @@ class Program:
         kept = scale > 0
         scaled = sparse.csc_matrix(sparse.diags_array(scale[kept]) @ matrix[kept])
         constant, weight = (scale * constant)[kept], _COST * np.sum(cones == _CIRCLE)
-        start = time.thread_time()
-        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], stop, careful)
+        watch, start = _Watch(stop, futile), time.thread_time()
+        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, careful)
         seconds = time.thread_time() - start
         x, s, z = np.array(found.x), np.array(found.s), np.array(found.z) / weight
         if not all(np.all(np.abs(part) < 1e100) for part in (x, s, z)):
@@ -140,7 +158,7 @@ class Program:
         multipliers, slacks, splits = np.zeros(len(kept)), np.zeros(len(kept)), np.cumsum(sizes)[:-1]
         variables[unknown], multipliers[kept], slacks[kept] = x, z * scale[kept], s / scale[kept]
         return ConeSolution(
-            _STATUS.get(str(found.status), "stalled"),
+            "solved" if watch.is_rough else _STATUS.get(str(found.status), "stalled"),
             variables,
             dict(zip(blocks, np.split(multipliers, splits), strict=True)),
             dict(zip(blocks, np.split(slacks, splits), strict=True)),
@@ -177,7 +195,7 @@ def _clarabel(
     matrix: sparse.csc_matrix,
     constant: FloatArray,
     cones: IntArray,
-    stop: Callable[[], bool],
+    watch: Callable[[Any], bool],
     careful: bool,
 ) -> Any:
     import clarabel
@@ -191,5 +209,5 @@ def _clarabel(
         circle // 3
     )
     solver = clarabel.DefaultSolver(sparse.csc_matrix((len(cost),) * 2), cost, matrix, constant, kinds, settings)
-    solver.set_termination_callback(lambda _: stop())
+    solver.set_termination_callback(watch)
     return solver.solve()

@@ -27,7 +27,7 @@ from terrabound_meshes.bounds.warnings import reaches_edge, reaches_fixed_side, 
 _NO_FIELD_CELLS = 1500  # a mesh this fine that still has no stress field will never have one
 _SURELY_SMALL = 5000  # cells in a first mesh
 _MOST_ROUNDS, _MOST_STALLS = 20, 2
-_LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
+_LEAST_STEP, _GREATEST_STEP = 1.7, 3.0  # in the number of cells, from one mesh to the next
 _SETTLED_GAP = 0.1  # on a coarser mesh than gives this, every mechanism is broad
 
 

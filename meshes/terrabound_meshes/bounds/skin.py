@@ -19,7 +19,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons
 
-_RESERVE = 1.3  # on the cohesion that a patch needs
+_RESERVE = 4.0  # on the cohesion that a patch needs: a slip then goes round it, and through the real soil
 _SMALLEST, _LARGEST = 0.01, 0.08  # radius of a patch, in sizes of the section
 _SHORT_SEEPAGE = 0.05  # a spring this near to the foot of its face, in the same unit, wets too little of it to count
 _SPRING_REACH = 12.0  # the radius of its patch, over the wetted length

@@ -35,6 +35,7 @@ class VerifiedSide(Generic[Found]):
     estimate: float | None
     proof: Proof | None  # only one that holds
     seconds: float  # in the solver
+    excused: bool = False  # whether the solver found that the trial asks too much
 
 
 def both_sides(
@@ -105,7 +106,7 @@ def _judged(attempt: Attempt[Any], found: Found, proof: Proof, excused: bool, sh
         return VerifiedSide("stalled", None, None, None, attempt.seconds)
     status: Status = "infeasible" if attempt.status == "infeasible" else "solved"
     return VerifiedSide(
-        status, found, attempt.estimate, proof if proof.holds and shortfall < 10 else None, attempt.seconds
+        status, found, attempt.estimate, proof if proof.holds and shortfall < 10 else None, attempt.seconds, excused
     )
 
 
@@ -116,7 +117,7 @@ def _in_doubt(proof: Proof) -> bool:
 def _twice(attempt: Callable[[bool], VerifiedSide[Found]]) -> VerifiedSide[Found]:
     """Solve quickly, and if that stalls or leaves much doubt, with care."""
     quick = attempt(False)
-    if quick.status != "stalled" and not (quick.proof and _in_doubt(quick.proof)):
+    if quick.excused or (quick.status != "stalled" and not (quick.proof and _in_doubt(quick.proof))):
         return quick
     careful = attempt(True)
     return replace(careful if careful.found or not quick.found else quick, seconds=quick.seconds + careful.seconds)

@@ -9,6 +9,7 @@ from terrabound_meshes.bounds.best_bounds import GREATEST_TRIAL, LEAST_TRIAL, Be
 from terrabound_meshes.bounds.problem import relative_gap
 
 _BLIND_STEP = 4.0
+_IN_REACH = 1.6  # times the wanted gap: a mesh that should come this near is tried for it
 _HALF = 0.47  # of the gap, less room for the rounding of the proofs
 _CLOSEST = 5e-4  # to an estimate that a trial may be set, if it is to succeed
 
@@ -29,7 +30,7 @@ class Trials:
     def ahead(cls, best: BestBounds, static: float, kinematic: float, gap: float, shrinking: float) -> Trials:
         """Return trials for a finer mesh, on which the gap between two estimates should shrink by `shrinking`."""
         analytical = best.analytical if best.analytical < static else -math.inf
-        if relative_gap(static, max(kinematic, analytical)) * shrinking > 1.2 * gap:
+        if relative_gap(static, max(kinematic, analytical)) * shrinking > _IN_REACH * gap:
             return cls(_allowed(static), _allowed(kinematic))
         # Most of a gap is the kinematic side's, so that is the one that moves.
         closing = (static - kinematic) * (1 - shrinking)
