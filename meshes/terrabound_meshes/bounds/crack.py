@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import segments
+from terrabound_mechanisms.methods.answer import CriticalMechanism
 from terrabound_meshes.bounds.collapse import CollapseFields
 from terrabound_meshes.bounds.problem import Crack
 
@@ -17,9 +15,12 @@ _NEAR = 1e-6  # of the section's size
 _MOVING = 0.3  # of the fastest horizontal velocity at the depth of the crack
 
 
-def crack_of(section: Section, slip_lines: Sequence[FloatArray]) -> Crack | None:
-    """Return the crack in which a mechanism's `slip_lines` end, if they do."""
+def crack_of(section: Section, mechanism: CriticalMechanism) -> Crack | None:
+    """Return the crack in which `mechanism` ends, if it does."""
     assert section.crack is not None
+    if (x := mechanism.values.get("crack_x")) is not None:
+        return _at(section, float(x))
+    slip_lines = [line.points for line in mechanism.slip_lines if not line.inner]
     near = _NEAR * section.size
     for start, end in segments([shapely.get_coordinates(shapely.LineString(x).simplify(near)) for x in slip_lines]):
         if abs(end[0] - start[0]) < near and abs(abs(end[1] - start[1]) - section.crack.depth) < 100 * near:

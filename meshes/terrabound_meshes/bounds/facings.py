@@ -26,6 +26,7 @@ from terrabound_meshes.model import Model
 _NEAR = 1e-6  # of the section's size
 _OFF_CENTRE = 0.2  # a head this near the end of its band cannot balance a panel alone
 _SQUARE = math.cos(math.radians(10))  # a row this nearly square to the face holds it by pressure alone
+_LONE_BAND = 0.1  # of the section's size, to either side of a lone head that comes with no band
 _DEEPEST = 0.05  # of the section's size: the most that a panel reaches into the soil
 
 
@@ -45,7 +46,7 @@ class Panel:
 
 def panels(section: Section) -> list[Panel]:
     """Return the panels of the rows of `section`: one for each, unless its head is near the end of its band."""
-    bands = {i: bar.facing for i, bar in enumerate(section.bars) if bar.facing is not None and bar.head_strength}
+    bands = {i: band for i, bar in enumerate(section.bars) if (band := band_of(section, bar)) is not None}
     if not bands:
         return []
     near = _NEAR * section.size
@@ -55,13 +56,34 @@ def panels(section: Section) -> list[Panel]:
     for group in _groups(section.bars, bands, near):
         direction, pieces = section.bars[group[0]].direction, segments([bands[i] for i in group])
         # The mechanisms pass over a row at the foot of its band, so that one does not hold the facing.
-        rows = [i for i in group if section.bars[i].head[1] > bands[i][0, 1] + near]
+        rows = [i for i in group if abs(across(direction, section.bars[i].head - bands[i][0])) > near]
         heads = across(direction, np.reshape([section.bars[i].head for i in rows], (-1, 2)))
         extent = across(direction, pieces)
         if np.any((heads > extent.min() + near) & (heads < extent.max() - near)):
             line = shapely.line_merge(shapely.MultiLineString(list(pieces)))
             found.append(Panel(tuple(rows), direction, line, _zone(pieces, direction, depth)))
     return found
+
+
+def band_of(section: Section, bar: Bar) -> FloatArray | None:
+    """Return the band of the face that the head of `bar` holds, from below; None if it holds none.
+
+    A head on the free outline that comes with no band takes the outline half way to the next head.
+    """
+    if bar.facing is not None or not bar.head_strength:
+        return bar.facing if bar.head_strength else None
+    head, near = shapely.Point(bar.head), _NEAR * section.size
+    held = [part.line for part in section.boundaries if part.support != "free"]
+    if np.any(shapely.dwithin(held, head, near)):
+        return None
+    others = [math.dist(bar.head, other.head) / 2 for other in section.bars if other.kind == bar.kind]
+    reach = min((apart for apart in others if apart > near), default=_LONE_BAND * section.size)
+    around = shapely.intersection(shapely.boundary(section.outline), shapely.buffer(head, reach))
+    for part in shapely.get_parts(shapely.line_merge(around)):
+        if shapely.dwithin(part, head, near):
+            points = shapely.get_coordinates(part)
+            return points if points[0, 1] <= points[-1, 1] else points[::-1]
+    return None
 
 
 def across(direction: FloatArray, points: FloatArray) -> FloatArray:

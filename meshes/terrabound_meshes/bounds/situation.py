@@ -130,8 +130,9 @@ class Situation:
 
     def _crack(self, form: Callable[[Section], Section], workers: int) -> Crack | None:
         """Return the crack of the governing mechanism, or else one at the back of the slide without a crack."""
-        if crack := crack_of(self.analysis.section, self._slip_lines):
-            return crack
+        for mechanism in self.analysis.critical[:1]:
+            if crack := crack_of(self.analysis.section, mechanism):
+                return crack
         rough = self.options.model_copy(update={"gap": _ROUGH_GAP})
         task = replace(self._task(form, None), options=rough, known=None, required=None, sufficient=None)
         collapse = bracket(task, workers=workers)._collapse

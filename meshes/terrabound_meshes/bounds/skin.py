@@ -18,6 +18,7 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons
+from terrabound_meshes.bounds.facings import band_of
 
 _RESERVE = 4.0  # on the cohesion that a patch needs: a slip then goes round it, and through the real soil
 _SMALLEST, _LARGEST = 0.01, 0.08  # radius of a patch, in sizes of the section
@@ -106,7 +107,7 @@ def _is_held(section: Section, point: FloatArray) -> bool:
     """Say whether a support, smeared reinforcement or a facing gives the soil at `point` some strength."""
     holders = [part.line for part in section.boundaries if part.support != "free"]
     holders += [family.zone for family in section.families]
-    holders += [shapely.LineString(bar.facing) for bar in section.bars if bar.facing is not None and bar.head_strength]
+    holders += [shapely.LineString(band) for bar in section.bars if (band := band_of(section, bar)) is not None]
     return bool(np.any(shapely.dwithin(holders, shapely.Point(point), _NEAR * section.size)))
 
 

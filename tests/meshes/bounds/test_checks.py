@@ -9,6 +9,7 @@ import pytest
 import terrabound as tb
 from support import EXAMPLES
 from terrabound.kinds import kind_named
+from terrabound_mechanisms.ground.section import FootingLoad
 from terrabound_meshes.bounds import bernstein
 from terrabound_meshes.bounds.discretisation import Discretisation
 from terrabound_meshes.bounds.kinematic import solve_kinematic
@@ -22,7 +23,10 @@ from terrabound_meshes.bounds.stress_check import check_stress
 from terrabound_meshes.bounds.velocity_check import check_velocity
 
 WATER = {"water": {"table": [[0, -1], [4, 2], [12, 3]]}, "slope.firm_depth": 1, "soil.0.cohesion": 5}
+SHEETS = {"heights": [1, 3, 5], "length": 5, "stiffness": 500, "strength": 40, "interface_friction": 15}
 CASES = {
+    "rows": ("slope", {"slope": {"height": 6, "angle": 70, "firm_depth": 0}, "sheets": SHEETS}, "load_factor"),
+    "free footing": ("reinforced-footing", {"footing.eccentricity": 0.4, "footing.inclination": 5}, "bearing_pressure"),
     "wall": ("nailed-wall", {}, "required_density"),
     "wet wall": ("nailed-wall", WATER | {"seismic.horizontal": 0.1, "nails.bar_strength": 150}, "load_factor"),
     "footing": ("reinforced-footing", {"footing.base": "smooth", "strips.0.inclination": 20}, "bearing_pressure"),
@@ -87,6 +91,65 @@ def test_a_step_in_the_force_of_the_nails_is_caught():
     tension = static.field.tensions[0].copy()
     tension[static.field.mesh.area[static.field.mesh.bars[0].cells].argmax()] += 0.01
     assert check_stress(replace(static.field, tensions=(tension,)), static.estimate).residuals["equilibrium"] > 1e-4
+
+
+@pytest.mark.parametrize("part", ["row_tension", "face_pressure", "zone_force"])
+def test_a_row_or_a_facing_out_of_equilibrium_is_caught(part):
+    static, _ = solved("rows")
+    spoilt = replace(static.field, **{part: 0.98 * getattr(static.field, part)})
+    assert check_stress(spoilt, static.estimate).residuals["equilibrium"] > TOLERANCE
+
+
+@pytest.mark.parametrize(
+    "weaker",
+    [
+        lambda bar: replace(bar, strength=0.9 * bar.strength),
+        lambda bar: replace(bar, head_strength=1.0),
+        lambda bar: replace(bar, bond=bar.bond.times(0.9)),
+        lambda bar: replace(bar, interface=bar.interface.factored(2)),
+    ],
+    ids=["strength", "head", "bond", "interface"],
+)
+def test_each_limit_of_a_row_is_checked(weaker):
+    static, _ = solved("rows")
+    mesh, section = static.field.mesh, static.field.mesh.problem.section
+    other = Discretisation(
+        replace(mesh.problem, section=replace(section, bars=tuple(map(weaker, section.bars)))), mesh.model
+    )
+    residuals = check_stress(replace(static.field, mesh=other), static.estimate).residuals
+    assert residuals["equilibrium"] < TOLERANCE < residuals["criterion"]
+
+
+@pytest.mark.parametrize("part", ["row_slip", "joints", "panel_spin"])
+def test_a_mechanism_pays_for_any_other_motion_of_its_rows(part):
+    _, kinematic = solved("rows")
+    proof = check_velocity(Rates.of(replace(kinematic.field, **{part: getattr(kinematic.field, part) + 3})), 1.0)
+    assert not proof.holds or proof.resistance_multiplier < 0.99 * kinematic.estimate
+
+
+def test_a_footing_that_carries_its_load_elsewhere_is_caught():
+    static, _ = solved("free footing")
+    mesh, section = static.field.mesh, static.field.mesh.problem.section
+    for line in (FootingLoad(0.41, 5), FootingLoad(0.4, 5.1)):
+        other = Discretisation(replace(mesh.problem, section=replace(section, footing_load=line)), mesh.model)
+        assert check_stress(replace(static.field, mesh=other), static.estimate).residuals["equilibrium"] > TOLERANCE
+
+
+def test_the_two_sides_enclose_fields_that_are_not_linear():
+    def wave(points):
+        return 6 + 5 * np.sin(points[:, 0]) * np.cos(0.7 * points[:, 1])
+
+    plain = solved("rows")[0].field.mesh
+    layers = [replace(x, gained_strength=wave, excess_pore_pressure=wave) for x in plain.problem.section.layers]
+    problem = replace(plain.problem, section=replace(plain.problem.section, layers=tuple(layers)))
+    mesh, where = Discretisation(problem, plain.model), np.random.default_rng(0).dirichlet(np.ones(3), 500)
+    points, weak, strong = mesh.located(mesh.cells, where), mesh.static_soil, mesh.kinematic_soil
+    for low, true, high in (
+        (weak.cohesion, mesh.cohesion_at(points), strong.cohesion),
+        (strong.pore_pressure, mesh.pore_pressure_at(points), weak.pore_pressure),
+    ):
+        assert np.all((low @ where.T <= true / problem.stress) & (true / problem.stress <= high @ where.T))
+        assert np.mean(high - low) * problem.stress < 5
 
 
 def test_a_field_with_a_nan_is_caught():

@@ -9,11 +9,11 @@ import shapely
 
 import terrabound as tb
 from terrabound_mechanisms.ground.loads import Load
-from terrabound_mechanisms.ground.reinforcement import Bond, Family
+from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family, Interface
 from terrabound_mechanisms.ground.section import Boundary, Layer, Section
-from terrabound_meshes.bounds import program, solve_and_verify
+from terrabound_meshes.bounds import program, search, solve_and_verify
 from terrabound_meshes.bounds.best_bounds import MechanismBound
-from terrabound_meshes.bounds.problem import Problem
+from terrabound_meshes.bounds.problem import Crack, Problem
 from terrabound_meshes.bounds.search import bracket
 from terrabound_meshes.bounds.task import Task
 
@@ -134,3 +134,77 @@ def test_a_field_that_fails_its_check_is_never_reported(monkeypatch):
 def test_time_that_runs_out_leaves_an_open_bracket():
     found = bounds(sample(), "load_factor", max_time="1e-6 s")
     assert (found.outcome, found.lower, found.upper) == ("budget_spent", 0, None)
+
+
+def test_a_later_round_that_fails_leaves_the_bracket(monkeypatch):
+    def fail(*_):
+        raise tb.AnalysisError("Gmsh failed.")
+
+    monkeypatch.setattr(search, "next_mesh", fail)
+    found = bounds(sample(), "factor_of_safety", gap=1e-6, max_elements=2000)
+    assert (found.outcome, found.failure) == ("failed", "Gmsh failed.")
+    assert 0 < found.lower <= math.sqrt(100 + 1000 / math.sqrt(3)) / 50 <= found.upper
+
+
+def test_sides_that_cross_are_a_fault(monkeypatch):
+    check = solve_and_verify.check_velocity
+    monkeypatch.setattr(
+        solve_and_verify, "check_velocity", lambda *given: replace(check(*given), resistance_multiplier=9)
+    )
+    assert bounds(sample(), "load_factor").outcome == "contradicted"
+
+
+ROOF = Boundary("roof", shapely.LineString([(0, 1), (1, 1)]), "fixed")
+WALLS = Boundary("walls", shapely.MultiLineString([[(x, 0), (x, 1)] for x in (0, 1)]), "roller")
+
+
+@pytest.mark.parametrize(
+    ("changes", "held"),
+    [
+        ({}, 12),
+        ({"bond": Bond(np.array([1.0, 3.0]), np.array([0.0, 6.0]))}, 12),
+        ({"strength": 7}, 7),
+        ({"bond": Bond(np.array([1.0, 1.0]), np.array([0.0, 4.0])), "head_strength": 5}, 5),
+        ({"bond": Bond(np.array([2.0, 2.0]), np.array([0.0, 4.0])), "kind": "anchor"}, 8),
+    ],
+)
+def test_a_row_grips_in_firm_ground(changes, held):
+    """As for the smeared bars above, but with one row and its panel."""
+    face = np.array([[0.0, 0.0], [1.0, 0.0]])
+    bolt = Bar("bolt", "nail", np.array([0.5, 0.0]), np.array([0.5, 4.0]), Bond.uniform(4), facing=face)
+    sand = Layer("sand", tb.Soil(unit_weight=0, cohesion=0.001, friction_angle=30), shapely.box(0, 0, 1, 1))
+    load = Load("face", shapely.LineString(face), 10)
+    section = Section((sand,), (ROOF, WALLS), 1.0, bars=(replace(bolt, **changes),), loads=(load,))
+    found = bounds(section, "load_factor")
+    assert found.outcome == "gap_met"
+    assert (found.lower, found.upper) == pytest.approx((held / 10, held / 10), rel=2e-3)
+
+
+def slab(**more):
+    """A strong slab, 8 m by 1 m, on firm ground, under 100 kPa and pushed sideways by 20 kPa."""
+    rock = Layer("rock", tb.Soil(unit_weight=0, cohesion=2000, friction_angle=40), shapely.box(0, 0, 8, 1))
+    base, top = (shapely.LineString([(0, y), (8, y)]) for y in (0, 1))
+    loads = (Load("top", top, 100), Load("push", top, 20, direction=(-1.0, 0.0)))
+    return Section((rock,), (Boundary("base", base, "fixed"),), 4.0, loads=loads, **more)
+
+
+def sheet(level):
+    ends = np.array([[0.0, level], [8.0, level]])
+    return Bar("sheet", "sheet", *ends, Bond.uniform(70), head_strength=0.0, interface=Interface(5, 0.3))
+
+
+@pytest.mark.parametrize("level", [0.0, 0.5], ids=["on firm ground", "in the soil"])
+def test_soil_slides_along_a_sheet_but_not_along_a_nail(level):
+    assert holds(bounds(slab(bars=(sheet(level),)), "factor_of_safety"), (5 + 0.3 * 100) / 20)
+    nail = replace(sheet(level), kind="nail", interface=None)
+    assert bounds(slab(bars=(nail,)), "factor_of_safety", gap=0.5).lower > 10
+
+
+@pytest.mark.parametrize("water", [0.0, 1.0])
+def test_water_in_a_crack_pushes_the_block_in_front_of_it(water):
+    """The crack cuts off a metre of the slab. Its base holds 35 / F kPa against 20 kPa and the thrust of the water."""
+    section = slab(bars=(replace(sheet(0.0), bond=Bond.uniform(1e-3)),))
+    problem = Problem(section, "factor_of_safety", crack=Crack(1.0, 1.0, 0.0, water))
+    options = tb.BoundsOptions(gap=0.005, max_elements=200)
+    found = bracket(Task(problem, options, lambda _: section))
+    assert holds(found, 35 / (20 + 9.81 * water**2 / 2))
