@@ -7,7 +7,7 @@ from typing import Any
 
 import ezdxf
 import numpy as np
-from ezdxf.lldxf.const import BOUNDARY_PATH_TEXTBOX
+from ezdxf.lldxf.const import BOUNDARY_PATH_TEXTBOX, VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.path import from_hatch_boundary_path, make_path
 from ezdxf.xclip import XClip
 
@@ -125,6 +125,8 @@ def _traced(entity: Any, layer: str) -> Iterator[Item]:
     elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
         yield Item("unread", layer, (), "a 3D mesh")
     elif kind in _LINES:
+        if kind == "POLYLINE":  # one that is fitted with a spline also lists the corners of its frame
+            entity.vertices[:] = [v for v in entity.vertices if not v.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
         path = make_path(entity)
         if len(points := _points(path)) > 1:
             yield Item("line", layer, (points,), curved=path.has_curves)

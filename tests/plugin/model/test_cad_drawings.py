@@ -60,6 +60,14 @@ def upright():
     return drawing
 
 
+def fitted_with_a_spline():
+    drawing = Dxf().ring("0", OUTLINE)
+    line = drawing.space.add_polyline2d([], dxfattribs={"flags": 4})
+    line.append_vertices([(0, 5), (30, 1), (60, 11)], {"flags": 16})
+    line.append_vertices(STRATUM, {"flags": 8})
+    return drawing
+
+
 def annotated():
     drawing = two_rings().lines("grid", [(10, -2), (10, 7)]).lines("frame", box(-20, -20, 90, 50), close=True)
     drawing.text("till", (70, 40)).text("Clay", (70, 36)).text("SECTION A-A", (20, 3)).ring("old", PILE)
@@ -103,6 +111,7 @@ WAYS = {
         lambda: Dxf().ring("till", OUTLINE).lines("0", STRATUM).text("clay", (9, 3)),
         BY_NAME,
     ),
+    "a polyline fitted with a spline": (fitted_with_a_spline, BY_POINT),
     "blocks": (in_blocks, BY_NAME),
     "in x and z": (upright, BY_NAME),
     "annotated": (annotated, BY_NAME),
@@ -309,6 +318,10 @@ def test_what_cannot_be_read_is_refused_unless_it_is_ignored(tmp_path, spoil, sa
     ground = read(spoilt("A-ANNO-1"), tmp_path, model={"ignore": "a-anno*"})
     assert_soils(ground, UPPER, LOWER)
     assert ground.warnings == ()
+
+
+def test_the_swatch_of_a_legend_is_pointed_out(tmp_path):
+    assert "in 2 pieces" in " ".join(read(two_rings().hatch("clay", box(70, 5, 72, 6)), tmp_path).warnings)
 
 
 def test_too_many_crossings_are_refused(tmp_path, monkeypatch):

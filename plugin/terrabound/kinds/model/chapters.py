@@ -14,10 +14,10 @@ _READ = (
     "and a boundary without a support is free. Check these areas and lengths against the drawing."
 )
 _METHOD = (
-    "Rigid-body mechanisms were searched "
-    "inside the drawing and clear of its supports. A rigorous one gives an upper bound: the true factor of "
-    "safety is no higher, and may be lower."
+    "The mechanisms were searched inside the drawing and clear of its supports. A rigorous one gives an upper bound: "
+    "the true value is no higher, and may be lower."
 )
+_SUPPORTS = {"rough_footing": "rough footing", "smooth_footing": "smooth footing"}
 _DRAINS = (
     "Each permeability stands for the drains in an FE model. Its error is the largest difference from the unit cell "
     "in the degree of consolidation of one level layer as thick as the drained zone. The strength is not changed."
@@ -25,34 +25,21 @@ _DRAINS = (
 
 
 def model_chapters(case: ModelCase, result: Result) -> list[Chapter]:
-    """Return the geometry as it was read, the mechanisms, the drains and the homogenised strength."""
+    """Return the geometry as it was read, the method, the drains and the homogenised strength."""
     ground = DrawnResult.of(result).ground
     section = ground.section
     regions = [(layer.name, float(shapely.area(layer.polygon))) for layer in section.layers]
     regions += [(f"{family.name} (reinforced)", float(shapely.area(family.zone))) for family in section.families]
-    supports = {part.name: part.support for part in section.boundaries}
-    curves = [
-        (
-            name,
-            supports.get(name, "free"),
-            sum((q.pressure for q in section.loads if q.name == name), 0.0),
-            shapely.length(line),
-        )
-        for name, line in {part.name: part.line for part in section.named_lines}.items()
-    ]
+    curves = [(b.name, _SUPPORTS.get(b.support, b.support), shapely.length(b.line)) for b in section.boundaries]
     tables = [
         Table("Regions", ("Region", "Area (m²)"), regions),
-        Table("Boundaries", ("Curve", "Support", "Surcharge (kPa)", "Length (m)"), curves),
+        Table("Boundaries", ("Curve", "Support", "Length (m)"), curves),
     ]
-    chapters = [Chapter("Geometry", [_READ, *tables])]
+    if ground.drawing.layers:
+        tables.append(Table("Layers of the drawing", ("Layer", "Read as"), ground.drawing.layers))
+    chapters = [Chapter("Geometry", [_READ, *tables], within="ground")]
     if result.mechanisms:
-        rows = [
-            (name, mechanism.values.get("factor_of_safety"), "upper bound" if mechanism.rigorous else "estimate")
-            for name, mechanism in result.mechanisms.items()
-        ]
-        chapters.append(
-            Chapter("Method", [_METHOD, Table("Mechanisms", ("Mechanism", "Factor of safety", "Type of result"), rows)])
-        )
+        chapters.append(Chapter("Method", [_METHOD]))
     if case.drains:
         keys = ("name", "smear_factor", *EQUIVALENTS)
         header = ("Region", "Smear factor", "Equivalent kv (m/day)", "Error", "Plane-strain kh (m/day)", "Error")

@@ -27,6 +27,7 @@ class Drawing:
     soils: Sequence[Sequence[int]]
     ignored: Sequence[int]
     faults: Sequence[Fault] = ()  # of names that are missing, to be refused together with the others
+    layers: Sequence[tuple[str, str]] = ()  # each layer of a DXF file that is not ignored, and what was made of it
 
 
 def read_surfaces(case: ModelCase) -> Drawing:

@@ -10,6 +10,7 @@ from terrabound.kinds.model.case import ModelCase
 from terrabound.kinds.model.section import ground_of
 from terrabound.kinds.model.solving import DrawnResult, solve_model
 from terrabound.result import Result
+from terrabound_mechanisms.ground.slices import Slices
 from terrabound_mechanisms.safety.footings import required_pressure
 
 if TYPE_CHECKING:
@@ -23,6 +24,9 @@ class ModelKind(SectionKind[ModelCase]):
 
     def solve(self, case: ModelCase) -> Result:
         return solve_model(case)
+
+    def for_report(self, case: ModelCase) -> ModelCase:
+        return case if case.slices or case.footing else case.model_copy(update={"slices": Slices()})
 
     def required(self, case: ModelCase) -> float | None:
         if case.footing is None:

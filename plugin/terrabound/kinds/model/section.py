@@ -44,7 +44,7 @@ class DrawnGround:
     """The section of a case, what it was made from, and what looks amiss in it."""
 
     section: Section
-    scale: float
+    drawing: Drawing
     regions: Regions
     outline: Outline
     drainage: Drainage
@@ -111,7 +111,7 @@ def _ground(case: ModelCase, drawing: Drawing) -> DrawnGround:
         *drainage.warnings,
         *section.notes,
     )
-    return DrawnGround(section, drawing.scale, regions, outline, drainage, warnings, notes)
+    return DrawnGround(section, drawing, regions, outline, drainage, warnings, notes)
 
 
 def _bare_section(
@@ -188,6 +188,8 @@ def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
     gaps = [gap for gap in polygons(shapely.difference(closed, outline.shape)) if gap.length > 40 * reach]
     if gaps:
         yield f"There is a narrow gap in the ground near {place(gaps[0])}. It is taken as an open crack."
+    if len(pieces := sorted(polygons(outline.shape), key=shapely.area)) > 1:
+        yield f"The ground is in {len(pieces)} pieces. If that near {place(pieces[0])} is a legend, ignore or remove it."
     under = outline.sides[outline.free & (outline.steps[:, 0] > outline.tolerance)]
     if len(under):
         yield f"Nothing holds up the ground near {place(shapely.LineString(under[0]))}: that boundary is free."

@@ -10,7 +10,7 @@ from terrabound.kinds.model.section import DrawnGround, ground_of
 from terrabound.kinds.stability.bearing import bearing_result
 from terrabound.kinds.stability.results import mechanisms_of, nail_results
 from terrabound.kinds.stability.solving import stability_headline, stability_results
-from terrabound.kinds.stability.warnings import stability_notes, stability_warnings
+from terrabound.kinds.stability.warnings import safety_warnings, stability_notes, stability_warnings
 from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.ground.builders.nail_layout import mean_bond
 from terrabound_mechanisms.ground.layers import layering_warnings
@@ -35,7 +35,7 @@ def solve_model(case: ModelCase) -> DrawnResult:
         answer = bearing_result(case, ground.section, case.safety.of_footing(), solve_model)
     width, height = (float(span) for span in np.ptp(shapely.get_coordinates(ground.outline.shape), axis=0))
     extent = Finding("width", "Width of the ground", width, "m"), Finding("height", "Height of the ground", height, "m")
-    results = {"width": width, "height": height, "scale": ground.scale}
+    results = {"width": width, "height": height, "scale": ground.drawing.scale}
     drains = {"drains": ground.drainage.results()} if case.drains else {}
     answer = replace(
         answer,
@@ -63,8 +63,9 @@ def _stability(case: ModelCase, ground: DrawnGround) -> SectionResult:
         headline=tuple(stability_headline(worst, results)),
         mechanisms=mechanisms_of(worst, results.get("available_density")),
         skipped=worst.skipped,
-        warnings=tuple(stability_warnings(worst_first)),
+        warnings=(*stability_warnings(worst_first), *safety_warnings(case.safety)),
         notes=tuple(stability_notes(worst_first)),
+        characteristic=section,
         analyses=worst_first,
     )
 

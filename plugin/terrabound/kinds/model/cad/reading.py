@@ -7,7 +7,7 @@ name are added, and then those of zones and loads. Water and rows of reinforceme
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -163,7 +163,20 @@ class _Attempt:
         surfaces += [Part(f"layer {layer!r}", (layer,), self._zone(layer)) for layer in self.roles.zones]
         curves = list(self._curves(warnings))
         geometry = Geometry(tuple(surfaces), tuple(curves), tuple(warnings))
-        return Drawing(geometry, self.sheet.scale, [[index] for index in range(len(self.case.soil))], [])
+        soils = [[index] for index in range(len(self.case.soil))]
+        return Drawing(geometry, self.sheet.scale, soils, ignored=[], layers=self._uses())
+
+    def _uses(self) -> list[tuple[str, str]]:
+        roles = self.roles
+        uses: dict[str, Collection[str]] = {
+            "soil": roles.soils,
+            "support": roles.supports,
+            "load": roles.loads,
+            "zone": roles.zones,
+        }
+        uses |= {"water or reinforcement": roles.inner, "boundaries": set(roles.others) & set(self.layers)}
+        drawn = dict.fromkeys(item.layer for item in self.sheet.items if item.kind != "text")
+        return [(name, ", ".join(use for use in uses if name in uses[use]) or "not used") for name in drawn]
 
     def _zone(self, layer: str) -> shapely.Geometry:
         """Return what a layer encloses by itself or, failing that, cuts off from the ground."""
