@@ -16,8 +16,12 @@ def along_outline(paths: Sequence[FloatArray], ground: shapely.Geometry, toleran
 
     What they hold outside the ground, such as an overshoot or the ticks of a support, is left out.
     """
-    drawn = shapely.line_merge(lines_of(segments(paths)))
-    band = shapely.buffer(drawn, 2 * tolerance, cap_style="flat", join_style="bevel")
+    pieces = segments(paths)
+    drawn, lines = shapely.line_merge(lines_of(pieces)), shapely.linestrings(pieces)
+    # A line that only meets the outline, as the side of a box does, must not widen what the others cover.
+    near = shapely.length(shapely.intersection(lines, shapely.buffer(shapely.boundary(ground), 2 * tolerance)))
+    along = pieces[near >= np.minimum(0.9 * shapely.length(lines), 10 * tolerance)]
+    band = shapely.buffer(shapely.line_merge(lines_of(along)), 2 * tolerance, cap_style="flat", join_style="bevel")
     sides = edges(ground)
     shapely.prepare(band)
     found = []
