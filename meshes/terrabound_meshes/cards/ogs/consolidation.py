@@ -1,4 +1,4 @@
-"""Consolidating ground in OpenGeoSys: Biot's equations, for soil that cannot move sideways under a wide load."""
+"""Consolidating ground in OpenGeoSys: Biot's equations, under a wide load or under the lifts of an embankment."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ from terrabound_meshes.cards.deck import Deck, header
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.meshes import write_bulk, write_part
 from terrabound_meshes.cards.ogs.project import tag
-from terrabound_meshes.domains.drain_model import ConsolidationModel
+from terrabound_meshes.domains.drain_model import ConsolidationModel, SurfaceLoad
 
 POISSONS_RATIO = 0.3
 _RIGID_SHEAR = 1e4  # shear modulus over the constrained one that keeps each level of the cell flat
 _SUDDEN = 1e-6  # share of its time step over which a step in the loading is spread
+_SIDES = ("inner", "outer")
 _NOTES = (
     "pressure is the excess pore pressure, and displacement is that since time 0. The soil is weightless.",
     "The viscosity is set to the unit weight of water, so that the permeability is the hydraulic one, in m/day.",
@@ -32,20 +33,24 @@ def write(model: ConsolidationModel, folder: Path) -> Deck:
     """Write `model.prj` and its meshes. The run gives `result.pvd`, with one file for each time of the results."""
     _check(model)
     fields = _cell_fields(model)
-    write_bulk(folder / "domain.vtu", model.points, model.cells, model.cell_type, model.region, fields)
-    names = list(dict.fromkeys(["top", "base", *model.drained]))
+    lifts = {f"lift_{number}": load for number, load in enumerate(model.surface_loads, start=1)}
+    forces = {f"{name}_force": _nodal_forces(model, load) for name, load in lifts.items()}
+    write_bulk(folder / "domain.vtu", model.points, model.cells, model.cell_type, model.region, fields, forces)
+    names = list(dict.fromkeys(["top", "base", *_SIDES * bool(model.surface_loads), *model.drained]))
     for name in names:
         facets = {**model.boundaries, **model.lines}[name]
         write_part(folder / f"{name}.vtu", model.points, facets, model.shape.facet)
     steps = _steps(model)
+    histories = {name: load.history for name, load in lifts.items()} or {"load": model.site.load}
+    curves = (_curve(name, history, steps) for name, history in (histories | {"vacuum": model.site.vacuum}).items())
     parts = [
         xml.meshes(["domain", *names], axisymmetric=model.space == "axisymmetric"),
         tag("processes", _process(model)),
         _media(model),
         _time_loop(model, steps),
-        tag("parameters", *_parameters(model, list(fields))),
-        tag("curves", _curve("load", model.site.load, steps), _curve("vacuum", model.site.vacuum, steps)),
-        tag("process_variables", *_variables(model)),
+        tag("parameters", *_parameters(model, list(fields), list(lifts))),
+        tag("curves", *curves),
+        tag("process_variables", *_variables(model, list(lifts))),
         *xml.solvers(),
     ]
     standing, warnings = tuple(_standing(model)), (*model.warnings, *_warnings(model))
@@ -60,13 +65,22 @@ def _check(model: ConsolidationModel) -> None:
     if model.cell_type != "quad8":
         raise InputError.at("mesh.order", "must be 2: OpenGeoSys couples quadratic displacements to the pressure", 1)
     if model.layout == "smeared" and model.site.vacuum.settled.any() and not model.site.membrane:
-        problem = "acts through the drains alone, and the smeared section has none. Export the mesh walls or cell"
+        problem = "acts through the drains alone, and the smeared section has none"
+        problem += ". Set membrane = true" if model.surface_loads else ". Export the mesh walls or cell"
         raise InputError.at("consolidation.vacuum", problem)
 
 
 def _standing(model: ConsolidationModel) -> Iterator[str]:
+    if model.surface_loads:
+        yield "Fill: estimate, as a vertical load on the ground"
+    if model.site.cell or not model.surface_loads:
+        yield _layout_standing(model)
+    yield "Soil: linear elastic, with the constrained modulus 1/mv"
+
+
+def _layout_standing(model: ConsolidationModel) -> str:
     error = model.error or 0.0
-    yield {
+    return {
         "cell": "Unit cell: exact. A large shear modulus keeps each level flat, which is the theory's equal strain",
         "column": "Column: exact",
         "smeared": f"Equivalent vertical permeability: fit; largest error in the degree {abs(error):.3f}, on the "
@@ -74,14 +88,18 @@ def _standing(model: ConsolidationModel) -> Iterator[str]:
         "walls": "Plane-strain permeability: fit; exact under equal strain, and under free strain off by up to "
         f"{abs(error):.3f} in the degree, on the {'fast' if error > 0 else 'slow'} side",
     }[model.layout]
-    yield "Soil: linear elastic, with the constrained modulus 1/mv"
 
 
 def _warnings(model: ConsolidationModel) -> Iterator[str]:
     site = model.site
     if model.space == "plane_strain":
         yield f"Poisson's ratio is taken as {POISSONS_RATIO:g}."
-    if model.layout in ("smeared", "walls"):
+    if model.surface_loads:
+        yield (
+            "The fill is a load with no stiffness. The soil moves sideways and water flows between columns, which the "
+            "analysis leaves out, so the two differ: most under the faces, and while a lift is being placed."
+        )
+    elif model.layout in ("smeared", "walls"):
         yield (
             "The load covers the whole surface and the soil cannot move sideways, as in the analysis. The stated error "
             "holds on the centre line of a wide improved zone; near its edge the untreated ground drags on it."
@@ -104,6 +122,14 @@ def _cell_fields(model: ConsolidationModel) -> dict[str, FloatArray]:
         moduli = np.repeat(modulus[:, None], 3, axis=1)
         return fields | {"youngs_moduli": moduli, "shear_moduli": _RIGID_SHEAR * moduli}
     return fields | {"youngs_modulus": modulus * (1 + POISSONS_RATIO) * (1 - 2 * POISSONS_RATIO) / (1 - POISSONS_RATIO)}
+
+
+def _nodal_forces(model: ConsolidationModel, load: SurfaceLoad) -> FloatArray:
+    """Return the upward force on each node. Simpson's rule is exact for a pressure that is linear along each edge."""
+    edges = model.boundaries["top"]
+    lengths = np.ptp(model.points[edges, 0], axis=1)
+    shares = -lengths[:, None] * np.array([1, 1, 4]) / 6 * load.pressure[edges]
+    return np.asarray(np.bincount(edges.ravel(), shares.ravel(), len(model.points)), dtype=float)
 
 
 def _process(model: ConsolidationModel) -> Element:
@@ -191,25 +217,31 @@ def _time_loop(model: ConsolidationModel, steps: FloatArray) -> Element:
     return tag("time_loop", tag("processes", xml.having(process, ref="consolidation")), output)
 
 
-def _parameters(model: ConsolidationModel, fields: list[str]) -> Iterator[Element]:
+def _parameters(model: ConsolidationModel, fields: list[str], lifts: list[str]) -> Iterator[Element]:
     yield from map(xml.cell_field, fields)
     if model.layout == "cell":
         yield xml.constant("poissons_ratios", [0, 0, 0])
     else:
         yield xml.constant("poissons_ratio", POISSONS_RATIO)
     yield from (xml.constant("zero", 0), xml.constant("at_rest", [0, 0]), xml.constant("minus_one", -1))
-    yield from (xml.scaled(name, "minus_one", name) for name in ("load", "vacuum"))
+    yield from (xml.scaled(name, "minus_one", name) for name in (["vacuum"] if lifts else ["load", "vacuum"]))
+    for name in lifts:
+        yield xml.node_field(f"{name}_force")
+        yield xml.scaled(name, f"{name}_force", name)
 
 
-def _variables(model: ConsolidationModel) -> Iterator[Element]:
+def _variables(model: ConsolidationModel, lifts: list[str]) -> Iterator[Element]:
+    held_sideways = ("base", *_SIDES) if lifts else ("domain",)
     supports = (
-        xml.condition("Dirichlet", "domain", "zero", 0),
+        *(xml.condition("Dirichlet", name, "zero", 0) for name in held_sideways),
         xml.condition("Dirichlet", "base", "zero", 1),
-        xml.condition("Neumann", "top", "load", 1),
+        *([] if lifts else [xml.condition("Neumann", "top", "load", 1)]),
     )
     outlets = (
         xml.condition("Dirichlet", name, "vacuum" if name in model.under_vacuum else "zero") for name in model.drained
     )
-    for name, size, start, conditions in (("displacement", 2, "at_rest", supports), ("pressure", 1, "zero", outlets)):
-        held = tag("boundary_conditions", *conditions)
-        yield tag("process_variable", held, name=name, components=size, order=size, initial_condition=start)
+    weights = [tag("source_term", mesh="domain", type="Nodal", component=1, parameter=name) for name in lifts]
+    on_soil = [tag("boundary_conditions", *supports), *[tag("source_terms", *weights)] * bool(lifts)]
+    yield tag("process_variable", *on_soil, name="displacement", components=2, order=2, initial_condition="at_rest")
+    on_water = tag("boundary_conditions", *outlets)
+    yield tag("process_variable", on_water, name="pressure", components=1, order=1, initial_condition="zero")

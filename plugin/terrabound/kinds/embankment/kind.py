@@ -26,12 +26,13 @@ class EmbankmentKind(SectionKind[EmbankmentCase]):
         return solve_embankment(case)
 
     def meshes(self, result: Result) -> Mapping[str, Callable[[], Model]]:
-        from terrabound.kinds.embankment.meshing import lifts_mesh, stage_mesh
+        from terrabound.kinds.embankment.meshing import consolidation_mesh, lifts_mesh, stage_mesh
 
         solved, options = EmbankmentResult.of(result), self.case(result).mesh
         return {
             "section": lambda: stage_mesh(solved, options),
             "lifts": lambda: lifts_mesh(solved, options),
+            "consolidation": lambda: consolidation_mesh(solved, options),
         }
 
     def scene(self, result: Result, model: Model, field: str | None = None) -> Scene:
