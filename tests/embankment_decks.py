@@ -1,7 +1,6 @@
 """An embankment's consolidation deck, run by the real OpenGeoSys, beside our columns."""
 
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import meshio
@@ -9,16 +8,15 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
 from collapse_decks import run_solver
-from terrabound_meshes.cards.ogs.consolidation import write
 
 
-def run_model(model, folder, offsets):
+def run_deck(deck, model, offsets):
     """Return the settlement and the mean excess pressure over the depth, each as (times, offsets)."""
-    done = run_solver(write(model, Path(folder)))
+    done, folder = run_solver(deck), deck.main.parent
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
-    written = list(ElementTree.parse(Path(folder) / "result.pvd").iter("DataSet"))[1:]
+    written = list(ElementTree.parse(folder / "result.pvd").iter("DataSet"))[1:]
     np.testing.assert_allclose([float(entry.get("timestep")) for entry in written], model.times, rtol=1e-9)
-    fields = [meshio.read(Path(folder) / entry.get("file")).point_data for entry in written]
+    fields = [meshio.read(folder / entry.get("file")).point_data for entry in written]
     pressures = np.column_stack([each["pressure_interpolated"].ravel() for each in fields])
     settlements = np.column_stack([-each["displacement"][:, 1] for each in fields])
     x, y = np.meshgrid(offsets, -model.site.depth * (np.arange(400) + 0.5) / 400)

@@ -84,7 +84,7 @@ def column_of(site: Site) -> SoilColumn:
     return SoilColumn(
         np.concatenate(edges),
         np.concatenate(owners),
-        10 if count <= 2 else 7 if count <= 4 else 5 if count <= 16 else 4,
+        10 if count <= 2 else 7 if count <= 4 else 5 if count <= 16 else 4 if count <= 32 else 3,
     )
 
 
