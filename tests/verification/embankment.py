@@ -33,7 +33,7 @@ _OFFSETS = [0.0, 17.0]
 
 def beside_opengeosys(what, day, **tables):
     times = [f"{day} days", f"{30 * day} days"][: 1 + bool(tables)]
-    case = embankment({"consolidation.times": times, "mesh.size": 4}, stages=[lift(5, 0, 20)], **tables)
+    case = embankment({"consolidation.times": times, "mesh.size": 6}, stages=[lift(5, 0, 20)], **tables)
     model = tb.mesh(case, "consolidation")
     ours = by_columns(Works(case).foundation, model.times, _OFFSETS)
     for source, variant in (("OpenGeoSys", model), ("OpenGeoSys, no flow across", without_flow_between_columns(model))):

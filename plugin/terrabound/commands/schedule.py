@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from terrabound.cases.unit_systems import Units
 from terrabound.commands.shared import AsJson, CaseFile, Settings, opened, print_document
 from terrabound.jobs.solving import title_of
 from terrabound.report.terminal import summary
@@ -40,4 +41,4 @@ def command(
         print_document(found.document())
         return
     title = f"{title_of(case)}, for a factor of safety of {found.required:g}"
-    typer.echo(f"{summary(title, found.headline, found.warnings)}\n\n{found.toml()}", nl=False)
+    typer.echo(f"{summary(title, found.headline, found.warnings, Units.of(case))}\n\n{found.toml()}", nl=False)

@@ -1,15 +1,15 @@
 """The consolidation part of the report."""
 
-import io
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from terrabound.cases.unit_systems import Units
 from terrabound.kinds.consolidation import charts
 from terrabound.kinds.consolidation.pictures import section_scene
 from terrabound.kinds.consolidation.solving import ConsolidationResult
 from terrabound.kinds.consolidation.tables import SERIES_UNITS, labelled
-from terrabound.pictures.page import save_scene
+from terrabound.pictures.page import scene_png
 from terrabound.report.parts import Chapter, Picture, Table
 from terrabound.result import Result
 from terrabound_mechanisms.arrays import Document
@@ -78,7 +78,7 @@ def consolidation_chapters(result: Result, meshes: Mapping[str, Callable[[], Mod
     return [
         Chapter("Method", [*method, layer_table("Layers, as analysed", results, LAYER_COLUMNS)]),
         _course(solution, results),
-        *_drain_chapters(site, results, meshes),
+        *_drain_chapters(site, results, meshes, Units.of(result.case)),
     ]
 
 
@@ -98,7 +98,9 @@ def _course(solution: ConsolidationSolution, results: Document) -> Chapter:
     return Chapter("Consolidation with time", [*pictures, Table("Results; series.csv has all of them", header, rows)])
 
 
-def _drain_chapters(site: Site, results: Document, meshes: Mapping[str, Callable[[], Model]]) -> list[Chapter]:
+def _drain_chapters(
+    site: Site, results: Document, meshes: Mapping[str, Callable[[], Model]], units: Units
+) -> list[Chapter]:
     if site.cell is None or site.drains is None:
         return []
     rows = [(label, results[key]) for key, label in _CELL_ROWS.items()]
@@ -106,9 +108,11 @@ def _drain_chapters(site: Site, results: Document, meshes: Mapping[str, Callable
         rows += [("Fitted permeability ratio", fit["permeability_ratio"]), ("Its rms residual", fit["rms_residual"])]
     across = Picture("Across the unit cell", charts.smear_chart(site.drains, site.cell))
     advice = [text.format(spacing=results["wall_spacing"]) for text in _EQUIVALENTS]
-    sections = [Picture(f"mesh-{name}.msh", _png(meshes[name]())) for name in ("smeared", "walls")]
+    sections = [
+        Picture(f"mesh-{name}.msh", scene_png(section_scene(meshes[name]()), units)) for name in ("smeared", "walls")
+    ]
     return [
-        Chapter("The unit cell", [Table("Drain and smear zone", ("Quantity", "Value"), rows), across]),
+        Chapter("The unit cell", [Table("Drain and smear zone", ("Quantity", "Value"), rows, mixed=True), across]),
         Chapter("For an FE model", [*advice, layer_table("Permeabilities", results, EQUIVALENT_COLUMNS), *sections]),
     ]
 
@@ -116,9 +120,3 @@ def _drain_chapters(site: Site, results: Document, meshes: Mapping[str, Callable
 def layer_table(caption: str, results: Document, columns: Mapping[str, str]) -> Table:
     """Return some `columns` of `results["layers"]`, under their labels."""
     return Table(caption, list(columns.values()), [[layer[key] for key in columns] for layer in results["layers"]])
-
-
-def _png(model: Model) -> bytes:
-    buffer = io.BytesIO()
-    save_scene(section_scene(model), buffer)
-    return buffer.getvalue()

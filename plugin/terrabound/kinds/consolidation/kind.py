@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from terrabound.cases.unit_systems import Units
 from terrabound.kinds.base import Kind
 from terrabound.kinds.consolidation.case import ConsolidationCase
 from terrabound.kinds.consolidation.solving import ConsolidationResult, solve_consolidation
@@ -36,7 +37,7 @@ class ConsolidationKind(Kind[ConsolidationCase]):
         from terrabound.kinds.consolidation.pictures import cell_scene
         from terrabound.pictures.page import save_scene
 
-        save_scene(cell_scene(result, model, result.case.title or self.title), path)
+        save_scene(cell_scene(result, model, result.case.title or self.title), path, Units.of(result.case))
 
     def chapters(self, result: Result) -> list[Chapter]:
         from terrabound.kinds.consolidation.chapters import consolidation_chapters

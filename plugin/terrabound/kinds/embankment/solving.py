@@ -17,6 +17,7 @@ from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.section import Section
 
 _STAGE_KEYS = ("factor_of_safety", "governing", "deep_factor_of_safety", "combination")
+_AS_ASSUMED = "That the ground drains and gains strength as estimated: measure it before each lift"
 _MOST_STAGE_LINES = 8  # in the headline
 
 
@@ -44,11 +45,8 @@ class EmbankmentResult(SectionResult):
 
     def stage_results(self) -> list[Document]:
         """Return `results["stages"]`, with the bracket and the verdict of each stage that has them."""
-        bracketed = {stage.case.title: stage.bounds for stage in self.stages}
-        bracketed[self.solved[self.shown].state.name] = self.bounds
-        checks = self.verdict.checks if self.verdict else ()
-        names = [self.solved[self.shown].state.name, *(stage.case.title for stage in self.stages)]
-        statuses = {name: check.status for name, check in zip(names, checks, strict=False)}
+        bracketed = {each.state: each.bounds for each in (self, *self.stages)}
+        statuses = {check.name: check.status for check in self.verdict.checks} if self.verdict else {}
         listed = [dict(stage) for stage in self.results["stages"]]
         for stage in listed:
             if found := bracketed.get(stage["name"]):
@@ -77,6 +75,7 @@ def solve_embankment(case: EmbankmentCase) -> EmbankmentResult:
     results = main.results | {"stage": shown + 1, "critical_stage": worst + 1, "stages": stages}
     results |= {"strength_gain": stages[shown]["strength_gain"]} | ground_results(works)
     others = [each.result for index, each in enumerate(solved) if index != shown]
+    checks_all = case.embankment.bracket == "all"
     return EmbankmentResult(
         case=case,
         results=results,
@@ -86,7 +85,11 @@ def solve_embankment(case: EmbankmentCase) -> EmbankmentResult:
         warnings=(*main.warnings, *embankment_warnings(works, [each.result for each in solved], results)),
         notes=(*main.notes, *embankment_notes(works)),
         analyses=main.analyses,
-        stages=tuple(others) if case.embankment.bracket == "all" else (),
+        stages=tuple(others) if checks_all else (),
+        characteristic=main.characteristic,
+        state=main.state,
+        also_checked=(f"The state at the end of: {_names([main, *others * checks_all])}",),
+        also_not_checked=(*[f"The other states: {_names(others)}"] * bool(others and not checks_all), _AS_ASSUMED),
         works=works,
         solved=solved,
         shown=shown,
@@ -109,6 +112,8 @@ def solve_state(works: Works, state: State) -> SolvedState:
         warnings=(*stability_warnings(worst_first), *section.notes),
         notes=tuple(stability_notes(worst_first)),
         analyses=worst_first,
+        characteristic=section,
+        state=state.name,
     )
     return SolvedState(state, section, result)
 
@@ -130,6 +135,10 @@ def _headline(case: EmbankmentCase, solved: Sequence[SolvedState], results: Docu
         ("time_to_90_percent", "Time to 90 %", "days"),
     ):
         yield Finding(key, text, results[key], unit, "" if results[key] is None else "estimate")
+
+
+def _names(states: Sequence[SectionResult]) -> str:
+    return ", ".join(each.state for each in states)
 
 
 def _described(stage: Document) -> str:
