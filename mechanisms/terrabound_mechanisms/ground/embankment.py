@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 from terrabound_mechanisms.arrays import Document, FloatArray
 from terrabound_mechanisms.errors import Fault, refuse
 from terrabound_mechanisms.ground import limits
-from terrabound_mechanisms.ground.inputs import Angle, Duration, Input, Length, Name, Usual
+from terrabound_mechanisms.ground.inputs import Angle, Duration, Input, Length, Name, Ratio, Stress, Usual, describe
 from terrabound_mechanisms.ground.loads import Pressure
-from terrabound_mechanisms.ground.sheets import SheetInterface, Sheets
+from terrabound_mechanisms.ground.sheets import SheetInterface, Sheets, Stiffness, Strength
 from terrabound_mechanisms.ground.slope import Slope
 from terrabound_mechanisms.ground.soil import Soil
 
@@ -22,7 +22,7 @@ LONGEST_TIME = 1e7  # days
 
 
 def same_as(table: type[Input], key: str) -> Any:
-    """Return the field `key` of another table, with its unit, range and description."""
+    """Return the field `key` of another table, with its range and description. An optional one loses its unit."""
     return copy.copy(table.model_fields[key])
 
 
@@ -32,9 +32,9 @@ class SoilStrength(Input):
     unit_weight: float = same_as(Soil, "unit_weight")
     cohesion: float = same_as(Soil, "cohesion")
     friction_angle: float = same_as(Soil, "friction_angle")
-    tension_cutoff: float | None = same_as(Soil, "tension_cutoff")
-    youngs_modulus: float | None = same_as(Soil, "youngs_modulus")
-    poissons_ratio: float | None = same_as(Soil, "poissons_ratio")
+    tension_cutoff: Stress | None = same_as(Soil, "tension_cutoff")
+    youngs_modulus: Annotated[Stress, describe(Soil)["youngs_modulus"].usual] | None = same_as(Soil, "youngs_modulus")
+    poissons_ratio: Ratio | None = same_as(Soil, "poissons_ratio")
 
     def as_soil(self) -> Soil:
         """Return those of its values that a layer of a section has."""
@@ -59,7 +59,7 @@ class Embankment(Input):
     opening: Duration | None = Field(
         default=None, ge=0, le=LONGEST_TIME, description="Wait from the last stage until the traffic. By default none."
     )
-    minimum_depth: float | None = same_as(Slope, "minimum_depth")
+    minimum_depth: Length | None = same_as(Slope, "minimum_depth")
     bracket: Literal["worst", "all"] = Field(default="worst", description="The stages that the bounds bracket.")
     stage: int | None = Field(
         default=None,
@@ -126,8 +126,8 @@ class BasalSheets(SheetInterface):
         max_length=limits.ROWS,
         description="Height of each sheet above the original ground. It acts once a lift has covered it.",
     )
-    strength: float | tuple[float, ...] | None = same_as(Sheets, "strength")
-    stiffness: float | tuple[float, ...] | None = same_as(Sheets, "stiffness")
+    strength: Strength | None = Field(default=None, description="Allowable tension of each. Without it none breaks.")
+    stiffness: Stiffness | None = Field(default=None, description="Tensile stiffness J of each, for FE cards.")
 
     def _faults(self) -> Iterator[Fault]:
         # The rules are those of any sheets, whatever their length.
@@ -135,7 +135,7 @@ class BasalSheets(SheetInterface):
 
     def below(self, height: float, widths: FloatArray) -> Sheets | None:
         """Return those that a fill of `height` covers, given the width of the fill at the level of each."""
-        covered = np.flatnonzero(np.array(self.heights) < height - LOWEST_LIFT / 2)
-        listed = {key: value for key, value in self if isinstance(value, tuple)} | {"length": tuple(widths.tolist())}
-        chosen: Document = {key: tuple(values[index] for index in covered) for key, values in listed.items()}
-        return Sheets.model_construct(**dict(self) | chosen, facing="free") if len(covered) else None
+        covered = np.array(self.heights) < height - LOWEST_LIFT / 2
+        heights, lengths = (tuple(np.asarray(values)[covered].tolist()) for values in (self.heights, widths))
+        placed: Document = {"heights": heights, "length": lengths, "facing": "free"}
+        return Sheets.model_construct(**dict(self) | placed) if heights else None

@@ -8,15 +8,17 @@ from terrabound_mechanisms.drains.drains import Drains
 from terrabound_mechanisms.drains.soil import ConsolidatingSoil
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.embankment import SoilStrength, same_as
-from terrabound_mechanisms.ground.inputs import Length, Ratio, Usual
+from terrabound_mechanisms.ground.inputs import Length, Ratio, Usual, describe
 from terrabound_mechanisms.ground.soil import Soil
+
+_GRADIENT = describe(Soil)["cohesion_gradient"]
 
 
 class FoundationSoil(SoilStrength, ConsolidatingSoil):
     """One level layer under an embankment: its strength, and how it consolidates. Firm ground lies under the last."""
 
-    cohesion_gradient: float | None = same_as(Soil, "cohesion_gradient")
-    cohesion_datum: float | None = same_as(Soil, "cohesion_datum")
+    cohesion_gradient: Annotated[float, _GRADIENT.unit, _GRADIENT.usual] | None = same_as(Soil, "cohesion_gradient")
+    cohesion_datum: Length | None = same_as(Soil, "cohesion_datum")
     strength_gain: (
         Annotated[Ratio, Usual(0.1, 0.4, "it is a ratio of two stresses, and most often near 0.22")] | None
     ) = Field(

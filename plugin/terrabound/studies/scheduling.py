@@ -214,7 +214,7 @@ def _schedule(result: EmbankmentResult, case: EmbankmentCase, required: float, p
 def _stage_lines(result: EmbankmentResult, proved: bool) -> Iterator[Finding]:
     for index, stage in enumerate(result.stage_results()):
         days = " to ".join(dict.fromkeys(readable(stage[key]) for key in ("start", "end")))
-        label = f"{stage['name']}, {readable(stage['height'])} m, day {days}: factor of safety"
+        label = f"{stage['name']}: {readable(stage['height'])} m, day {days}, factor of safety"
         factor, standing = (
             (stage["bounds"]["lower"], "lower bound") if proved else (stage["factor_of_safety"], "upper bound")
         )

@@ -9,6 +9,7 @@ import terrabound as tb
 from embankment_support import CLAY, DRAINS, FILL, FLOW, STRENGTH, embankment, lift, section_of
 from terrabound.kinds.embankment.planning import quick_factor
 from terrabound.kinds.embankment.states import Works
+from terrabound_mechanisms.ground.inputs import describe
 
 SHEET = {"strength": 150, "interface_friction": 25}
 
@@ -63,12 +64,12 @@ def test_a_wait_moves_both_the_start_and_the_end_and_all_that_follows_on():
 
 
 def test_a_sheet_runs_from_face_to_face_once_covered_and_takes_no_grip_from_traffic():
-    case = embankment({"embankment.traffic": 20}, sheets=SHEET | {"heights": [0, 3], "strength": [150, 60]})
+    case = embankment({"embankment.traffic": 20}, sheets=SHEET | {"heights": [0, 3]})
     (base,), (_, upper) = section_of(case, 0).bars, section_of(case, 1).bars
     assert np.array([base.head, base.tail, upper.head, upper.tail]) == pytest.approx(
         np.array([[-17, 0], [17, 0], [-11, 3], [11, 3]])
     )
-    assert (upper.strength, upper.head_strength) == (60, 0)
+    assert (upper.strength, upper.head_strength) == (150, 0)
     assert upper.bond.at(np.zeros(1)) == pytest.approx(2 * 40 * np.tan(np.radians(25)))
     assert last_factor(case) > 1.1 * last_factor(tb.changed(case, {"sheets": None}))
 
@@ -97,6 +98,17 @@ def test_a_vacuum_that_ends_after_the_last_check_and_a_sudden_lift_on_sand_are_w
     assert "comes on suddenly (stages.0)" in warnings
 
 
+def test_the_keys_that_come_from_a_plain_soil_keep_their_units():
+    plain, ours = describe(tb.Soil), describe(tb.embankments.FoundationSoil)
+    shared = [key for key in plain if key in ours]
+    assert len(shared) > 9
+    assert [(ours[key].unit, ours[key].usual) for key in shared] == [
+        (plain[key].unit, plain[key].usual) for key in shared
+    ]
+    case = embankment({"soil.0.cohesion_gradient": "10 psf/ft", "sheets": SHEET | {"strength": "0.2 MN/m"}})
+    assert (case.soil[0].cohesion_gradient, case.sheets.strength) == pytest.approx((1.5709, 200), rel=1e-4)
+
+
 def timed(height, start, end):
     return {"height": height, "start": f"{start} days", "end": f"{end} days"}
 
@@ -120,7 +132,7 @@ def timed(height, start, end):
         ({"soil.0.preconsolidation_stress": 20}, "soil.0.preconsolidation_stress"),
         ({"soil.0.horizontal_consolidation": None, "drains": DRAINS}, "soil.0.horizontal_permeability"),
         ({"sheets": SHEET | {"heights": [5]}}, "sheets.heights.0"),
-        ({"sheets": SHEET | {"strength": [1, 2]}}, "sheets.strength"),
+        ({"sheets": SHEET | {"heights": [1, 1]}}, "sheets.heights"),
         ({"water.level": 1}, "water.level"),
         ({"water.table": [[0, 0], [9, -1]]}, "water.table"),
         ({"embankment.opening": "9 days"}, "embankment.traffic"),

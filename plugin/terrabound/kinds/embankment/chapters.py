@@ -16,7 +16,7 @@ _METHOD = (
     "stress past the preconsolidation stress. In a layer with friction, the excess pore pressure that is left acts on "
     "the slip surface instead.",
     "Each stage is checked when it is complete, which is when it is least safe. The section is symmetric, so the "
-    "mechanisms are searched on its left face. The degree of consolidation is the mean gain in effective stress on "
+    "mechanisms are searched on one face. The degree of consolidation is the mean gain in effective stress on "
     "the axis, over what the loading so far would give in the end.",
 )
 _STAGE_COLUMNS = {
@@ -43,13 +43,26 @@ _FOR_FE = (
 def embankment_chapters(result: EmbankmentResult) -> Iterator[Chapter]:
     """Yield the stages, the ground under each, what an FE model needs, and the method."""
     results = result.results
-    course = Picture("Height, settlement and factor of safety against time", history_chart(result))
+    course = Picture("Height, settlement and factor of safety against time", history_chart(result), wide=True)
+    yield Chapter("Consolidation of the layers", _ground_tables(result), within="ground")
     yield Chapter("The stages", [_stage_table(result), course])
     yield Chapter("The ground at each stage", [*_stage_pictures(result), _strength_table(result)])
     if result.works.case.drains:
         table = layer_table("Permeabilities", results, EQUIVALENT_COLUMNS)
         yield Chapter("For an FE model", [_FOR_FE.format(spacing=results["wall_spacing"]), table])
-    yield Chapter("Method for the stages", [*_METHOD, layer_table("Layers, as analysed", results, LAYER_COLUMNS)])
+    yield Chapter("Method for the stages", _METHOD)
+
+
+def _ground_tables(result: EmbankmentResult) -> list[Table]:
+    in_situ, rows = result.works.foundation.site.in_situ, []
+    for index, soil in enumerate(result.works.case.soil):
+        stresses = [float(stress(index, in_situ.middle(index))[0]) for stress in (in_situ.initial, in_situ.past)]
+        rows.append([soil.name, *stresses, soil.strength_gain, soil.compression_index, soil.recompression_index])
+    header = ["Layer", "Initial stress (kPa)", "Largest past stress (kPa)", "Strength gain ratio", "Cc", "Cr"]
+    return [
+        Table("Effective stresses at mid-depth, and the gain in strength", header, rows),
+        layer_table("Layers, as analysed", result.results, LAYER_COLUMNS),
+    ]
 
 
 def _stage_table(result: EmbankmentResult) -> Table:
@@ -69,10 +82,10 @@ def _stage_pictures(result: EmbankmentResult) -> Iterator[Picture]:
     dashed = " The drains are inside the dashed line." * bool(result.works.case.drains)
     if any(layer.gained_strength for layer in layers) or not has_excess:
         caption = f"The undrained strength gained by each stage, under its mechanism.{dashed}"
-        yield from (Picture(caption, figure) for figure in stage_charts(result, GAINED_STRENGTH))
+        yield from (Picture(caption, figure, wide=True) for figure in stage_charts(result, GAINED_STRENGTH))
     if has_excess:
         caption = f"The excess pore pressure left in the layers with friction, under each mechanism.{dashed}"
-        yield from (Picture(caption, figure) for figure in stage_charts(result, EXCESS_PRESSURE))
+        yield from (Picture(caption, figure, wide=True) for figure in stage_charts(result, EXCESS_PRESSURE))
 
 
 def _strength_table(result: EmbankmentResult) -> Table | str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -41,7 +42,7 @@ def history_chart(result: EmbankmentResult) -> Figure:
     end = max(1.25 * last, min(1.1 * (axis.time_to(0.9) or 0.0), 3 * last)) or 1.1 * (axis.time_to(0.9) or 1.0)
     corners = axis.corners[axis.corners <= end]
     times = np.unique(np.r_[np.linspace(0, end, 400), corners, corners * (1 - 1e-9)])
-    figure = blank_figure(6.4, 6.2)
+    figure = blank_figure(8.0, 5.8)
     height, settlement, safety = figure.subplots(3, 1, sharex=True)
     height.fill_between(np.r_[0, times], np.r_[0, foundation.height(times)], facecolor=SOILS[0], edgecolor=INK)
     height.set(ylabel="Height of fill (m)", ylim=(0, None))
@@ -93,7 +94,8 @@ def stage_charts(result: EmbankmentResult, shading: Shading) -> list[Figure]:
     slips = [
         line.points for each in result.solved if each.result.governing for line in each.result.governing.slip_lines
     ]
-    reach = 1.08 * max([1.15 * foundation.shape.toe, *(np.abs(line[:, 0]).max() for line in slips)])
+    works_reach = float(np.clip(foundation.improved_half_width, 1.15 * foundation.shape.toe, 2 * foundation.shape.toe))
+    reach = 1.08 * max([works_reach, *(np.abs(line[:, 0]).max() for line in slips)])
     x, y = np.meshgrid(np.linspace(-reach, reach, 361), -foundation.site.depth * np.linspace(1e-6, 1 - 1e-6, 121))
     points = np.column_stack([x.ravel(), y.ravel()])
     fields = [shading.values(each.section, points).reshape(x.shape) for each in result.solved]
@@ -104,15 +106,16 @@ def stage_charts(result: EmbankmentResult, shading: Shading) -> list[Figure]:
     figures = []
     for first in range(0, len(fields), _PANELS):
         shown = result.solved[first : first + _PANELS]
-        figure = blank_figure(6.8, (5.4 * aspect + 0.42) * len(shown) + 0.4)
-        panels = figure.subplots(len(shown), 1, sharex=True, squeeze=False)[:, 0]
+        columns = min(len(shown), 2)
+        rows = math.ceil(len(shown) / columns)
+        figure = blank_figure(9.0, (7.2 / columns * aspect + 0.5) * rows + 0.3)
+        panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(shown))]
         for axes, each, field in zip(panels, shown, fields[first:], strict=False):
             image = axes.pcolormesh(x, y, field, cmap="YlGnBu", vmin=limits[0], vmax=limits[1], rasterized=True)
             _draw_stage(axes, result, each)
             axes.axis(window)
-            axes.set_box_aspect(aspect)
-        panels[-1].set_xlabel("x (m)")
-        figure.colorbar(image, ax=panels, label=shading.label, aspect=12 + 8 * len(shown), pad=0.02)
+            axes.set(box_aspect=aspect, xlabel="x (m)", ylabel="y (m)")
+        figure.colorbar(image, ax=panels, label=shading.label, aspect=12 * rows, pad=0.02)
         figures.append(figure)
     return figures
 
@@ -136,9 +139,8 @@ def _draw_stage(axes: Axes, result: EmbankmentResult, solved: SolvedState) -> No
         _draw_lines(axes, [line.points for line in mechanism.slip_lines if line.inner], RED, 0.6)
         _draw_lines(axes, [line.points for line in mechanism.slip_lines if not line.inner], RED, 1.8)
     factor = solved.result.headline[0].text
-    title = f"{state.name}: {readable(section.size)} m on day {readable(state.time)}, factor of safety {factor}"
+    title = f"{state.name}: {readable(section.size)} m on day {readable(state.time)}, F = {factor}"
     axes.set_title(title, fontsize=9.5, loc="left")
-    axes.set_ylabel("y (m)")
 
 
 def _draw_lines(axes: Axes, lines: Sequence[FloatArray], colour: str, width: float) -> None:

@@ -34,6 +34,12 @@ class SolvedState:
         """The least factor of safety of the mechanisms; infinite if none fails."""
         return self.result.analyses[0].value
 
+    @property
+    def severity(self) -> tuple[float, float]:
+        """Least for the worst state. A slide of the surface is the same in all, and then the deep slips decide."""
+        deep = self.result.analyses[0].deep
+        return round(self.factor, 3 if deep else 12), deep.value if deep else self.factor
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EmbankmentResult(SectionResult):
@@ -64,7 +70,7 @@ def solve_embankment(case: EmbankmentCase) -> EmbankmentResult:
     """Return the factor of safety at the end of each stage, with the strength and the settlement by then."""
     works = Works(case)
     solved = tuple(solve_state(works, state) for state in works.states)
-    worst = min(range(len(solved)), key=lambda index: solved[index].factor)
+    worst = min(range(len(solved)), key=lambda index: solved[index].severity)
     shown = worst if case.embankment.stage is None else case.embankment.stage - 1
     main = solved[shown].result
     stages = [
@@ -112,7 +118,7 @@ def solve_state(works: Works, state: State) -> SolvedState:
         warnings=(*stability_warnings(worst_first), *section.notes),
         notes=tuple(stability_notes(worst_first)),
         analyses=worst_first,
-        characteristic=section,
+        characteristic=works.as_built(state),
         state=state.name,
     )
     return SolvedState(state, section, result)
@@ -120,8 +126,8 @@ def solve_state(works: Works, state: State) -> SolvedState:
 
 def _headline(case: EmbankmentCase, solved: Sequence[SolvedState], results: Document) -> Iterator[Finding]:
     stages, label = results["stages"], "Worst stage" if case.embankment.stage is None else "Stage, as asked for"
-    yield Finding("stage", label, _described(stages[results["stage"] - 1]))
-    for index, stage in enumerate(stages if 1 < len(stages) <= _MOST_STAGE_LINES else ()):
+    yield Finding("stage", label, stages[results["stage"] - 1]["name"])
+    for index, stage in enumerate(stages if len(stages) <= _MOST_STAGE_LINES else ()):
         factor = stage["factor_of_safety"]
         standing = "" if factor is None else solved[index].result.headline[0].standing.partition(":")[0]
         yield Finding(f"stages.{index}.factor_of_safety", _described(stage), factor, "", standing)
@@ -134,7 +140,8 @@ def _headline(case: EmbankmentCase, solved: Sequence[SolvedState], results: Docu
         ("residual_settlement", "Settlement still to come", "m"),
         ("time_to_90_percent", "Time to 90 %", "days"),
     ):
-        yield Finding(key, text, results[key], unit, "" if results[key] is None else "estimate")
+        if results[key] is not None:
+            yield Finding(key, text, results[key], unit, "estimate")
 
 
 def _names(states: Sequence[SectionResult]) -> str:
@@ -143,4 +150,4 @@ def _names(states: Sequence[SectionResult]) -> str:
 
 def _described(stage: Document) -> str:
     traffic = " with traffic" if stage["traffic"] else ""
-    return f"{stage['name']}, {readable(stage['height'])} m{traffic} on day {readable(stage['end'])}"
+    return f"{stage['name']}: {readable(stage['height'])} m{traffic} on day {readable(stage['end'])}"

@@ -9,6 +9,7 @@ from terrabound.kinds.embankment.case import EmbankmentCase
 from terrabound_mechanisms.drains.site import site_of
 from terrabound_mechanisms.ground.builders.embankment import embankment_section
 from terrabound_mechanisms.ground.builders.slope import with_crack
+from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.analysis import Analysis, analyse
 from terrabound_mechanisms.methods.table import methods_for
@@ -56,13 +57,18 @@ class Works:
 
     def section(self, state: State) -> Section:
         """Return the section in `state`, with characteristic values."""
+        return consolidated(self.as_built(state), self.foundation, self._gains, state.placed, state.time)
+
+    def as_built(self, state: State) -> Section:
+        """Return the fill of `state` on the ground as it was found, before any consolidation."""
         case, scatter = self.case, self.case.safety.scatter
         soils = [characteristic_soil(soil.as_soil(), scatter) for soil in (case.embankment.fill, *case.soil)]
+        names = [soils[0].name, *distinct(soil.name for soil in case.soil)]  # as the layers are numbered in the case
+        soils = [soil.model_copy(update={"name": name}) for soil, name in zip(soils, names, strict=True)]
         # Undrained layers are in total stress, so there the water changes nothing but a saturated weight.
         is_wet = case.water or any(soil.friction_angle or soil.saturated_unit_weight for soil in case.soil)
         height, water = self.foundation.lifts[state.placed - 1].height, case.water_table if is_wet else None
         section = embankment_section(case.embankment, case.shape, height, soils, water, case.sheets, state.traffic)
-        section = consolidated(section, self.foundation, self._gains, state.placed, state.time)
         section = replace(self._cracked(section), slices=case.slices, reduces_reinforcement=case.safety.reduce == "all")
         return Factors("characteristic", bond=1 / characteristic_bond(scatter)).applied_to(section)
 

@@ -10,6 +10,7 @@ from terrabound.result import SectionResult
 from terrabound_mechanisms.arrays import Document
 
 _CLOSE = 1.1  # a stage within this ratio of the worst may be the worse in truth
+_SAME = 0.999  # factors that differ by less than this ratio are one
 _SUNK = 0.3  # of the height of the fill
 
 
@@ -62,7 +63,7 @@ def _about_other_stages(works: Works, stages: Sequence[SectionResult], shown: in
         yield f"The factor of safety is below 1 at other stages: {', '.join(falls)}. What follows them cannot be built."
     if works.case.embankment.bracket == "all":
         return
-    if worse := [name for name, factor in others if factor < factors[shown]]:
+    if worse := [name for name, factor in others if factor < _SAME * factors[shown]]:
         yield f"The answer is for {works.states[shown].name} alone, as asked. Less safe: {', '.join(worse)}."
     elif works.case.safety.required_factor and (close := [name for name, f in others if f < _CLOSE * factors[shown]]):
         yield (
