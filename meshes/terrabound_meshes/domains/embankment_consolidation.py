@@ -32,11 +32,13 @@ def mesh_foundation(foundation: Foundation, times: FloatArray, options: MeshOpti
     loads = tuple(SurfaceLoad(lift.progress, foundation.stress(lift, x, 0.0)) for lift in foundation.lifts)
     if not (foundation.site.vacuum.settled.any() and foundation.site.membrane):
         return replace(model, surface_loads=loads, under_vacuum=())
+    # Two held pressures may not share a boundary, so the top is parted at the edge of the membrane.
+    covered = x[top].mean(axis=1) < edge
     return replace(
         model,
         surface_loads=loads,
-        boundaries={**model.boundaries, "membrane": top[x[top].mean(axis=1) < edge]},
-        drained=(*model.drained, "membrane"),
+        boundaries={**model.boundaries, "membrane": top[covered], "open_ground": top[~covered]},
+        drained=("open_ground", *["base"] * foundation.site.base_drained, "membrane"),
         under_vacuum=("membrane",),
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import terrabound as tb
-from collapse_decks import solved
+from collapse_decks import cards, solved
 from embankment_decks import by_columns, run_deck
 from embankment_support import DRAINS, embankment, lift
 from terrabound_meshes.cards.neutral import neutral_card
@@ -51,9 +51,23 @@ def test_the_loads_of_the_consolidation_mesh_add_up_to_the_fill():
     assert weights == pytest.approx(20 * np.array([2.5 * 21, 1.5 * 13, -12]) / 2)
 
 
+def test_the_abaqus_deck_ends_with_the_weight_of_the_fill_that_stays(tmp_path):
+    model, found = (
+        tb.mesh(preloaded(), "consolidation"),
+        cards(tb.export(preloaded(), "abaqus", tmp_path, "consolidation").main),
+    )
+    last = {line.split("=")[-1]: float(rows[-1][-1]) for line, rows in found if line.startswith("*AMPLITUDE")}
+    widths = np.ptp(model.points[model.corners, 0], axis=1)
+    loads = [
+        last[line.split("=")[-1]] * widths[int(rows[0][0]) - 1] for line, rows in found if line.startswith("*DLOAD")
+    ]
+    assert sum(loads) == pytest.approx(20 * 3 * 20 / 2)
+    assert ["EDGES", "1", "1"] in next(rows for line, rows in found if line.startswith("*BOUNDARY"))
+
+
 def test_opengeosys_consolidates_a_very_wide_fill_under_a_vacuum_as_the_columns_do(tmp_path):
     loading = {"drainage": "top", "vacuum": [["0 days", 0], ["20 days", 30]], "times": ["20 days", "2000 days"]}
-    changes = {"embankment.crest_width": 400, "mesh.size": 6}
+    changes = {"embankment.crest_width": 400, "mesh.size": 12}
     result = tb.solve(embankment(changes, stages=[lift(2, 0, 20)], consolidation=loading))
     model = tb.mesh(result, "consolidation")
     settlement, pressure = run_deck(tb.export(result, "ogs", tmp_path, "consolidation"), model, [0.0])
@@ -64,5 +78,5 @@ def test_opengeosys_consolidates_a_very_wide_fill_under_a_vacuum_as_the_columns_
 
 def test_opengeosys_collapses_a_stage_with_its_gained_strength(tmp_path):
     """Cut into 90 zones the stage has 1.243 to 1.267. With no gain it would have 0.87."""
-    case = embankment({"mesh.size": 1.0}, stages=[lift(2.5), lift(5, 1e6)])
+    case = embankment({"mesh.size": 1.6}, stages=[lift(2.5), lift(5, 1e6)])
     assert 1.22 < solved(case, "ogs", tmp_path)["factor_of_safety"] < 1.33

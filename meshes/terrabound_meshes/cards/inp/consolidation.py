@@ -1,4 +1,4 @@
-"""Consolidating ground in Abaqus, with the soil held from moving sideways as under a wide load."""
+"""Consolidating ground in Abaqus: under a wide load, when it cannot move sideways, or under an embankment."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.drains.history import History
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards.deck import Deck, header
@@ -29,7 +29,8 @@ _NOTE = "The soil is weightless and linear, with the constrained modulus 1/mv. P
 def write(model: ConsolidationModel, folder: Path) -> Deck:
     """Write `model.inp` for Abaqus/Standard."""
     if model.site.vacuum.settled.any() and not model.under_vacuum:
-        problem = "acts through the drains alone, and this mesh has none. Export the mesh walls or cell"
+        problem = "acts through the drains alone, and this mesh has none"
+        problem += ". Set membrane = true" if model.surface_loads else ". Export the mesh walls or cell"
         raise InputError.at("consolidation.vacuum", problem)
     standing = (*drain_standing(model), UNRUN)
     ratio = (
@@ -46,7 +47,9 @@ def write(model: ConsolidationModel, folder: Path) -> Deck:
             # Only corners have a pore pressure.
             deck.node_set(f"DRAINED_{name.upper()}", {**model.boundaries, **model.lines}[name][:, :2])
         _write_soils(deck, model)
-        deck.card("BOUNDARY", ["ALL_NODES", 1, 1], ["BASE", 2, 2])
+        if model.surface_loads:
+            deck.node_set("EDGES", np.vstack([model.boundaries[name] for name in ("base", "inner", "outer")]))
+        deck.card("BOUNDARY", ["EDGES" if model.surface_loads else "ALL_NODES", 1, 1], ["BASE", 2, 2])
         _write_step(deck, model)
     return Deck(folder / "model.inp", standing, warnings, "abaqus job=model")
 
@@ -90,9 +93,28 @@ def _four_pairs(rows: list[list[float]]) -> list[list[float]]:
     return [[value for row in rows[start : start + 4] for value in row] for start in range(0, len(rows), 4)]
 
 
+def _loads(model: ConsolidationModel, cells: IntArray, sides: IntArray) -> list[tuple[str, History, IntArray]]:
+    """Return the name and the history of each pressure on the top, and which of the `sides` of `cells` it is on.
+
+    Under lifts of fill each face has a history of its own: the sum of their mean pressures there.
+    """
+    if not model.surface_loads:
+        return [("LOAD", model.site.load, np.arange(len(cells)))]
+    ends = np.column_stack([model.corners[cells, sides], np.roll(model.corners, -1, axis=1)[cells, sides]])
+    times = model.site.load.times
+    pressures = np.column_stack([load.pressure[ends].mean(axis=1) for load in model.surface_loads])
+    before = pressures @ np.array([load.history.at(times, "before") for load in model.surface_loads])
+    after = pressures @ np.array([load.history.at(times) for load in model.surface_loads])
+    loaded = np.flatnonzero(np.abs(pressures).max(axis=1) > 1e-9 * np.abs(pressures).max())
+    return [(f"LOAD_{face + 1}", History(times, before[face], after[face]), np.array([face])) for face in loaded]
+
+
 def _write_step(deck: Keywords, model: ConsolidationModel) -> None:
     site, steps = model.site, model.steps
-    for name, history in (("LOAD", site.load), ("VACUUM", site.vacuum)):
+    on_top = np.isin(model.corners, model.boundaries["top"])
+    cells, sides = np.nonzero(on_top & np.roll(on_top, -1, axis=1))
+    loads = _loads(model, cells, sides)
+    for name, history in (*((name, history) for name, history, _ in loads), ("VACUUM", site.vacuum)):
         deck.card("AMPLITUDE", *_four_pairs(_amplitude(history, steps)), name=name)
     # Abaqus ends an increment at each time point, so these set the steps.
     deck.card("TIME POINTS", *(steps[start : start + 8].tolist() for start in range(0, len(steps), 8)), name="STEPS")
@@ -104,10 +126,9 @@ def _write_step(deck: Keywords, model: ConsolidationModel) -> None:
         sucked = name in model.under_vacuum and site.vacuum.settled.any()
         row = [f"DRAINED_{name.upper()}", 8, 8, -1.0 if sucked else 0.0]
         deck.card("BOUNDARY", row, amplitude="VACUUM" if sucked else None)
-    on_top = np.isin(model.corners, model.boundaries["top"])
-    cells, sides = np.nonzero(on_top & np.roll(on_top, -1, axis=1))
-    deck.card("DLOAD", amplitude="LOAD")
-    deck.table("%d, P%d, 1.", cells + 1, sides + 1)
+    for name, _, faces in loads:
+        deck.card("DLOAD", amplitude=name)
+        deck.table("%d, P%d, 1.", cells[faces] + 1, sides[faces] + 1)
     deck.card("OUTPUT", field=True, time_points="STEPS")
     deck.card("NODE OUTPUT", ["U", "POR"])
     deck.card("END STEP")
