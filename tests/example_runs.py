@@ -1,0 +1,78 @@
+"""The default deck of each packaged example, run to its end, and the record of how each run came out."""
+
+import hashlib
+import json
+import re
+
+import numpy as np
+
+import terrabound as tb
+from collapse_decks import solved
+from drain_decks import run_deck
+from pile_support import calculix_load
+from support import EXAMPLES, ROOT
+
+RECORD = ROOT / "tests/verification/example_decks.json"
+NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+_CARDS = ROOT / "meshes/terrabound_meshes/cards"
+_WRITERS = {"ogs": "ogs", "opensees": "opensees", "calculix": "inp"}
+_HEADER = re.compile(rb"<!--.*?-->|^(\*\*|#)[^\n]*\n", re.DOTALL | re.MULTILINE)
+
+
+def recorded():
+    return json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.exists() else {}
+
+
+def record(name, outcome):
+    text = json.dumps(dict(sorted((recorded() | {name: outcome}).items())), indent=1)
+    RECORD.write_text(text + "\n", encoding="utf-8")
+
+
+def _digest(contents):
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
+
+
+def source_fingerprint(name, to):
+    """Of the example and of the code that writes its deck. Unlike that of the deck, it costs nothing to find."""
+    writers = [
+        *_CARDS.glob("*.py"),
+        *(_CARDS / _WRITERS[to]).glob("*.py"),
+        ROOT / "plugin/terrabound/jobs/exporting.py",
+    ]
+    files = [*sorted(EXAMPLES.glob(f"{name}.*")), *sorted(writers, key=lambda path: path.as_posix())]
+    return _digest(path.read_text(encoding="utf-8").encode() for path in files)
+
+
+def deck_fingerprint(deck):
+    """Of all that the solver reads. The header is left out, since it holds the version and the paths of files."""
+    return _digest(
+        _HEADER.sub(b"", file.read_bytes()) if file == deck.main else file.read_bytes() for file in deck.files
+    )
+
+
+def default_deck(result, folder):
+    """Return the first format that takes a case, of those that can be run here, and its deck."""
+    refusals = []
+    for to in ("ogs", "opensees", "calculix"):
+        try:
+            return to, tb.export(result, to, folder)
+        except tb.InputError as error:
+            refusals.append(str(error))
+    raise AssertionError(refusals)
+
+
+def outcome_of(result, to, folder):
+    """Run the deck, and return its answer beside the analytical one."""
+    results = result.results
+    if result.case.kind == "pile":
+        value = calculix_load(result, folder)
+        return {"quantity": "buckling load (kN)", "value": value, "analytical": results["buckling_load"]}
+    if result.case.kind == "consolidation":
+        ours, (theirs, _) = np.array(results["series"]["mean_excess_pressure"]), run_deck(result, folder)
+        error = float(np.abs(theirs - ours).max() / np.abs(ours).max())
+        return {"quantity": "largest error in the mean excess pressure, over its peak", "value": error, "analytical": 0}
+    found = solved(result, to, folder)
+    key = "bearing_pressure" if "bearing_pressure" in found else "factor_of_safety"
+    outcome = {"quantity": "bearing pressure (kPa)" if key == "bearing_pressure" else "F", "value": found[key]}
+    doubts = [warning for warning in found["warnings"] if re.match("The (run stopped|.* has not collapsed)", warning)]
+    return outcome | {"analytical": results[key], **({"doubt": doubts[0]} if doubts else {})}

@@ -1,0 +1,38 @@
+from example_runs import recorded
+from verification import Row
+
+TITLE = "The deck of each example, run to its end"
+_CODES = {"ogs": "OpenGeoSys", "opensees": "OpenSees", "calculix": "CalculiX"}
+_TOLERANCES = {"F": 0.05, "bearing pressure (kPa)": 0.05, "buckling load (kN)": 0.005}
+_CONSOLIDATION = 0.02
+DEPARTURES = {}
+
+
+def _row(name, outcome):
+    tolerance = None if name in DEPARTURES else _TOLERANCES.get(outcome["quantity"], _CONSOLIDATION)
+    what = f"`{name}` in {_CODES[outcome['format']]}: {outcome['quantity']}"
+    return Row(what, outcome["value"], outcome["analytical"], "`terrabound solve`", "own check", tolerance)
+
+
+def _has_values(outcome):
+    return outcome["value"] is not None and outcome["analytical"] is not None
+
+
+def unexplained(name, outcome):
+    """Whether a run has no answer, or one far from the analytical answer, and no reason is given for it."""
+    if name in DEPARTURES:
+        return False
+    return not _has_values(outcome) or abs((row := _row(name, outcome)).difference) > row.tolerance
+
+
+def rows():
+    return [_row(name, outcome) for name, outcome in recorded().items() if _has_values(outcome)]
+
+
+NOTES = """
+Here *ours* is the solver's answer on the default deck, and the reference is the analytical answer. These runs are long,
+so `make verify` makes them and records each with a fingerprint of its deck; it runs again those whose deck has changed.
+`make test` fails if an example or a writer of decks has changed since. A change that only moves the mesh, such as a
+better mechanism, shows in `make verify` alone.
+
+""" + "\n".join(f"- `{name}`: {reason}" for name, reason in DEPARTURES.items())
