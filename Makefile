@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: example test verify lowest lint bench docs system
 
 example: system .venv/.installed
-	$(BIN)/terrabound run examples/nailed-wall.toml -o results
+	$(BIN)/terrabound run examples/road-cut.toml -o results
 
 test: lint
 	@sh scripts/system-packages.sh test
@@ -31,6 +31,7 @@ bench: system .venv/.installed-test .venv-peers/.installed
 
 docs: system .venv/.installed-test
 	$(BIN)/python docs/generate.py
+	$(BIN)/python docs/gallery.py
 
 system:
 	@sh scripts/system-packages.sh run

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pytest
 import tomlkit
 
 import terrabound as tb
-from support import EXAMPLES
+from support import EXAMPLES, ROOT
 from terrabound.jobs.schema import case_schema
 
 CASES = sorted(EXAMPLES.glob("*.toml"))
@@ -22,6 +23,12 @@ def test_each_case_runs_and_its_result_runs_again(path, tmp_path):
     saved = json.loads((tmp_path / "result.json").read_text())
     again = tb.solve(tb.load(tmp_path / "result.json")).document()
     assert (again["case"], again["results"]) == (saved["case"], saved["results"])
+
+
+def test_make_example_shows_a_design_that_passes():
+    (path,) = re.findall(r"terrabound run (\S+)", (ROOT / "Makefile").read_text(encoding="utf-8"))
+    result = tb.bounds(tb.load(ROOT / path))
+    assert (result.verdict.status, result.warnings) == ("pass", ())
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
