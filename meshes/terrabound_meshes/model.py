@@ -103,7 +103,7 @@ class Model:
     def with_fields(
         self, cells: Mapping[str, FloatArray] | None = None, points: Mapping[str, FloatArray] | None = None
     ) -> Self:
-        """Return this model with more fields on its cells and its points."""
+        """Return this model with more fields on its `cells` and its `points`, each given by its name."""
         return replace(
             self,
             cell_fields={**self.cell_fields, **(cells or {})},

@@ -25,13 +25,19 @@ from .kinds.footing.case import FootingCase as FootingCase
 from .kinds.model.case import ModelCase as ModelCase
 from .kinds.pile.case import PileCase as PileCase
 from .kinds.slope.case import SlopeCase as SlopeCase
+from .result import Check as Check
 from .result import Result as Result
+from .result import Verdict as Verdict
 from .shared_types import AnalysisError as AnalysisError
 from .shared_types import Bounds as Bounds
 from .shared_types import BoundsOptions as BoundsOptions
 from .shared_types import Deck as Deck
 from .shared_types import Footing as Footing
+from .shared_types import FootingSafety as FootingSafety
+from .shared_types import FootingSlope as FootingSlope
+from .shared_types import Grids as Grids
 from .shared_types import InputError as InputError
+from .shared_types import LineLoad as LineLoad
 from .shared_types import Mechanism as Mechanism
 from .shared_types import MeshOptions as MeshOptions
 from .shared_types import Model as Model
@@ -40,6 +46,7 @@ from .shared_types import Seismic as Seismic
 from .shared_types import Soil as Soil
 from .shared_types import Strips as Strips
 from .shared_types import Surcharge as Surcharge
+from .shared_types import TensionCrack as TensionCrack
 from .shared_types import TerraboundError as TerraboundError
 from .shared_types import Water as Water
 from .studies.charting import Chart as Chart

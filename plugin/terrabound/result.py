@@ -99,7 +99,7 @@ class Verdict:
         return self.governing.status
 
     def ratio(self, side: Literal["lower", "upper"]) -> float | None:
-        """Return the least of one bound over what is required. The lower exists only if every check has one."""
+        """Return the least bound of one `side` over what is required. The lower exists only if every check has one."""
         ratios = [value / check.required for check in self.checks if (value := getattr(check, side)) is not None]
         return min(ratios) if ratios and (side == "upper" or len(ratios) == len(self.checks)) else None
 

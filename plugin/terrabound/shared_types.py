@@ -1,12 +1,14 @@
 """The types of the two inner packages that are public. Lazy loading reaches only this package's own modules."""
 
 from terrabound_mechanisms.errors import AnalysisError, InputError, TerraboundError
-from terrabound_mechanisms.ground.footing import Footing
-from terrabound_mechanisms.ground.loads import Seismic, Surcharge
+from terrabound_mechanisms.ground.footing import Footing, FootingSlope
+from terrabound_mechanisms.ground.loads import LineLoad, Seismic, Surcharge, TensionCrack
+from terrabound_mechanisms.ground.sheets import Grids
 from terrabound_mechanisms.ground.soil import Soil
 from terrabound_mechanisms.ground.strips import Strips
 from terrabound_mechanisms.ground.water import Water
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
+from terrabound_mechanisms.safety.inputs import FootingSafety
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds, Round
 from terrabound_meshes.cards.deck import Deck
@@ -19,7 +21,11 @@ __all__ = [
     "BoundsOptions",
     "Deck",
     "Footing",
+    "FootingSafety",
+    "FootingSlope",
+    "Grids",
     "InputError",
+    "LineLoad",
     "Mechanism",
     "MeshOptions",
     "Model",
@@ -28,6 +34,7 @@ __all__ = [
     "Soil",
     "Strips",
     "Surcharge",
+    "TensionCrack",
     "TerraboundError",
     "Water",
 ]

@@ -64,7 +64,7 @@ def membrane(
     slip_angle: float | str = 90.0,
     angle: float | str | None = None,
 ) -> Membrane:
-    """Return the membrane that settles by `settlement` while its anchorage pulls with `anchor_tension`.
+    """Return the membrane of a `sheet` that settles by `settlement` while its anchorage pulls with `anchor_tension`.
 
     A spiral takes the angle, up to `slip_angle`, that makes its tension at the slip surface least (eq. 12.2), or else
     the `angle` given. A circular or straight membrane has no such freedom.

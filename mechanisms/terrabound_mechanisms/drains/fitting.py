@@ -30,7 +30,8 @@ def fit_parabola(
 ) -> ParabolaFit:
     """Fit k = kh - (kh - k0) ((rs - r)/(rs - rw))², level beyond rs, to readings in any order (eq. 5).
 
-    kh is fitted too unless it is given. For each rs the fit is linear, so only rs is searched.
+    The readings are `permeabilities` at `radii`, in any one set of units. `drain_radius` is rw. kh is fitted too,
+    unless it is given as `undisturbed_permeability`. For each rs the fit is linear, so only rs is searched.
     """
     face = float(positive("drain_radius", drain_radius))
     radius, measured = positive("radii", radii), positive("permeabilities", permeabilities)

@@ -31,6 +31,9 @@ def smear_factor(
 ) -> FloatArray:
     """Return μ = ∫ (n² - y²)² / (y k/kh) dy / (n² (n² - 1)), from y = 1 to n, without well resistance.
 
+    `spacing_ratio` is n = re/rw, `smear_ratio` is s = rs/rw and `permeability_ratio` κ = kh/k0. `profile` is how the
+    permeability varies across the smear zone.
+
     For the parabola this is eqs. 17b to 17d. The `short` form drops the terms in 1/n²: eqs. 17e, 1b and 1d.
     """
     n, s, kappa = _ratios(spacing_ratio, smear_ratio, permeability_ratio, profile)
@@ -49,7 +52,11 @@ def smear_factor(
 def permeability_profile(
     radius_ratio: ArrayLike, smear_ratio: ArrayLike, permeability_ratio: ArrayLike, profile: Profile = "parabolic"
 ) -> FloatArray:
-    """Return k/kh at y = r/rw. The parabola, eq. 5, is 1 - (1 - 1/κ) ((s - y)/(s - 1))² inside the smear zone."""
+    """Return k/kh at y = r/rw. The parabola, eq. 5, is 1 - (1 - 1/κ) ((s - y)/(s - 1))² inside the smear zone.
+
+    `radius_ratio` is y, `smear_ratio` is s = rs/rw and `permeability_ratio` κ = kh/k0. `profile` is how the
+    permeability varies across the smear zone.
+    """
     y = within("radius_ratio", radius_ratio, 1, _LARGEST_RATIO)
     _, s, kappa = _ratios(_LARGEST_RATIO, smear_ratio, permeability_ratio, profile)
     band, exponent = smear_band(s, kappa, profile)
@@ -70,6 +77,9 @@ def pore_pressure_ratio(
 ) -> FloatArray:
     """Return the excess pore pressure at y = r/rw over its mean across the cell: eqs. 14 and 15 over eq. 17a.
 
+    `radius_ratio` is y, `spacing_ratio` is n = re/rw, `smear_ratio` is s = rs/rw and `permeability_ratio` κ = kh/k0.
+    `profile` is how the permeability varies across the smear zone.
+
     u/ū = (∫ (1 - y²/n²) / (y k/kh) dy + μw) / (μ + μw), from 1 to y, with μw the `well_resistance` at that depth.
     """
     n, s, kappa = _ratios(spacing_ratio, smear_ratio, permeability_ratio, profile)
@@ -88,6 +98,8 @@ def well_resistance(
     spacing_ratio: ArrayLike | None = None,
 ) -> FloatArray:
     """Return Hansbo's addition to μ at the depth z: π z (2l - z) kh/qw, in any one set of units (eq. 1c).
+
+    `depth` is z, `drainage_length` l, `horizontal_permeability` kh and `discharge_capacity` qw.
 
     With `spacing_ratio` it has the factor 1 - 1/n² of the full form, eq. 17b.
     """
@@ -109,6 +121,9 @@ def equivalent_smear_ratio(
     short: bool = False,
 ) -> FloatArray:
     """Return s of the zone of constant permeability k0 that has the same μ, by the full forms or the short ones.
+
+    `spacing_ratio` is n = re/rw. `smear_ratio` is s = rs/rw and `permeability_ratio` κ = kh/k0 of the given zone, and
+    `profile` is how the permeability varies across the smear zone. `short` takes the short forms of μ.
 
     κ - 1 is divided out of both sides beforehand, so that κ = 1 gives the limit.
     """

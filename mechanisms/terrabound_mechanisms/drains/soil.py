@@ -155,7 +155,8 @@ class CompressionCurve:
     def strain(self, stress: ArrayLike, largest_stress: ArrayLike = 0.0) -> FloatArray:
         """Return (Cr log σ'/σ'0 + (Cc - Cr) log σ'max/σ'p)/(1 + e0): Walker and Indraratna (2006), eq. 23.
 
-        σ'max is the greatest of σ', σ'p and `largest_stress`, from which the soil has swelled back along Cr.
+        σ' is the vertical effective `stress`, in kPa. σ'max is the greatest of σ', σ'p and `largest_stress`, from which
+        the soil has swelled back along Cr.
         """
         now, initial = positive("stress", stress), positive("initial_stress", self.initial_stress)
         past = positive("preconsolidation_stress", self.preconsolidation_stress)

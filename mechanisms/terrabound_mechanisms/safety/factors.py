@@ -24,6 +24,8 @@ _FULL_SHIFT_ANGLE = 30.0
 def characteristic_value(mean: float, variation: float, shift: float = 0.0, fractile: float = 0.1) -> float:
     """Return a fractile of a quantity whose excess over `shift` is lognormal. `variation` is its deviation over `mean`.
 
+    `fractile` is the probability of a lower value.
+
     x_k = x0 + (mean − x0) exp(z ζ − ζ²/2), with ζ² = ln(1 + (V mean / (mean − x0))²) and z the normal fractile.
     Gässler (1988), Fig. 6, takes the 10 % fractile, with x0 = 20° for the friction angle and 0 for the bond.
     """

@@ -18,6 +18,8 @@ FitName = Literal["bishop_salencon", "boehler_sawczuk", "nova_sacchi"]
 def anisotropic_cohesion(soil: Soil, strips: Strips, angle: ArrayLike) -> FloatArray:
     """Return the cohesion of reinforced clay, in kPa, with the major stress at `angle` to the strips.
 
+    `soil` must have no friction, and `strips` is one family.
+
     De Buhan and Salençon (1990), eq. 11, extended to any compression ratio. The major stress is the most tensile.
     Past the angle at which the strips stop yielding, the soil alone governs.
     """
@@ -28,6 +30,8 @@ def anisotropic_cohesion(soil: Soil, strips: Strips, angle: ArrayLike) -> FloatA
 
 def uniaxial_strength(soil: Soil, strips: Strips, angle: ArrayLike, *, compression: bool = False) -> FloatArray:
     """Return the tensile, or compressive, strength of reinforced clay loaded at `angle` to the strips, in kPa.
+
+    `soil` must have no friction, and `strips` is one family. `compression` asks for the compressive strength.
 
     De Buhan and Salençon (1990), eq. 7. It is three-dimensional: past 45° a plane along the strips fails at 2c.
     """
@@ -106,6 +110,8 @@ class FittedCriterion:
 
 def fitted_criteria(soil: Soil, strips: Strips) -> dict[str, FittedCriterion]:
     """Return the three criteria of de Buhan and Salençon (1990), Fig. 6, with their errors.
+
+    `soil` must have no friction, and `strips` is one family.
 
     All pass through `c + σ0/2` and `c`, and are as strong in compression as in tension. They are therefore unsafe for
     strips that buckle.

@@ -43,12 +43,12 @@ class ReinforcedSoil:
     def yield_function(self, stress: ArrayLike) -> FloatArray:
         """Return the least value, over the strips' forces, of the soil's `radius + mean sin φ - c cos φ`.
 
-        It is exact, in kPa, and at most zero where the stress is carried.
+        It is exact, in kPa, and at most zero where the `stress` is carried.
         """
         return self._worst_flow(stress)[0]
 
     def failure_mode(self, stress: ArrayLike) -> NDArray[np.str_]:
-        """Return, with one entry for each family on the last axis, how the strips take part in failure.
+        """Return, with one entry for each family on the last axis, how the strips take part in failure at a `stress`.
 
         "A": they yield in tension. "B": they yield in compression. "C": the soil fails alone.
         """
@@ -71,7 +71,7 @@ class ReinforcedSoil:
         return _last_carried(lambda size: self.yield_function(start + size[..., None] * path), reach)
 
     def unconfined_strength(self, angle: ArrayLike, *, tension: bool = False) -> FloatArray:
-        """Return the plane-strain strength under one pressure, or one tension, along `angle`."""
+        """Return the plane-strain strength under one pressure, or with `tension` one tension, along `angle`."""
         turn = np.radians(finite(angle, "angle"))
         path = np.stack([np.cos(turn) ** 2, np.sin(turn) ** 2, np.cos(turn) * np.sin(turn)], axis=-1)
         path = path if tension else -path
@@ -81,7 +81,7 @@ class ReinforcedSoil:
     def dissipation(self, strain_rate: ArrayLike) -> FloatArray:
         """Return the plastic work rate for a unit volume: infinite for a strain rate that the flow rule forbids.
 
-        The last axis is (xx, yy, xy), where xy is half the engineering shear.
+        The last axis of `strain_rate` is (xx, yy, xy), where xy is half the engineering shear.
         """
         mean, deviator = _split(strain_rate, "strain_rate")
         shear, allowance = np.abs(deviator), _ROUNDING * (np.abs(deviator) + np.abs(mean))

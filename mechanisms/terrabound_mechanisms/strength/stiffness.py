@@ -14,7 +14,8 @@ from terrabound_mechanisms.ground.strips import Strips
 def elastic_stiffness(soil: Soil, strips: Strips | Sequence[Strips] = ()) -> FloatArray:
     """Return the plane-strain matrix, in kPa, from strains (xx, yy, engineering xy) to stresses (xx, yy, xy).
 
-    It is the soil's plus `η E e⊗e⊗e⊗e` for each family, which is exact as the volume fraction η goes to zero.
+    It is that of the `soil` plus `η E e⊗e⊗e⊗e` for each family of `strips`, which is exact as the volume fraction η
+    goes to zero.
     """
     families = [strips] if isinstance(strips, Strips) else list(strips)
     missing = [f"soil.{key}" for key in ("youngs_modulus", "poissons_ratio") if getattr(soil, key) is None]

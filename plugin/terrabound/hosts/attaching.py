@@ -39,8 +39,9 @@ def attach(
 ) -> Result:
     """Solve Gmsh's current model, and add the results to the session as views, in place of those of an earlier call.
 
-    The inputs are those of a case of kind "model", without its geometry: a case, a case file, or keywords such as
-    `soil=[...]`, `fixed=["base"]` and `scale="1 mm"`, which win over it. `bounds` also finds the numerical bracket.
+    The inputs are those of a case of kind "model", without its geometry: a `case`, a case file, or its `tables` as
+    keywords, such as `soil=[...]`, `fixed=["base"]` and `scale="1 mm"`, which win over it. `bounds` also finds the
+    numerical bracket.
 
     The model, its mesh and the options are left as they were. The result's `case` holds a copy of the shapes, so it
     can be meshed, exported and run again without the session.

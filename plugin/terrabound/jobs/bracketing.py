@@ -23,7 +23,7 @@ from terrabound_meshes.bounds.situation import Situation
 def bounds(
     case: Case | Result, progress: Callable[[Round], None] | None = None, *, workers: int = 2, picture: bool = False
 ) -> Result:
-    """Return the result of a case, or of one already solved, with rigorous lower and upper bounds in its `bounds`.
+    """Return the result of a `case`, or of one already solved, with rigorous lower and upper bounds in its `bounds`.
 
     `progress` is called with the bracket after each mesh. The two sides are solved at the same time on two cores,
     or with `workers=1` one after the other, to the same answer. For a `picture` of the mechanism the mesh is refined

@@ -129,7 +129,9 @@ def compare(
     mirror: bool = False,
     scale: float = 1.0,
 ) -> Comparison:
-    """Find the shear band in a result file or a PyVista dataset, and measure how far the case's mechanism is from it.
+    """Find the shear band in a finite element result, and measure how far the case's mechanism is from it.
+
+    `case` may be one that is already solved. `source` is a result file or a PyVista dataset.
 
     `origin` is where the case's origin lies in the model; `scale` is the model's units in one metre; `mirror` turns
     the case to face the other way. `field` and `step` default to a field found by name and the last increment.

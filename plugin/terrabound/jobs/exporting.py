@@ -26,7 +26,7 @@ _EARLIER_RESULTS = ("result.pvd", "model.frd", "model.odb")
 
 
 def export(case: Case | Result, to: str, folder: str | os.PathLike[str], mesh: str | None = None) -> Deck:
-    """Write the deck, the cards or the mesh of a case into `folder`, in the format `to`.
+    """Write the deck, the cards or the mesh of a `case`, solved or not, into `folder`, in the format `to`.
 
     The formats are ogs, abaqus, calculix, plaxis, opensees, vtu, msh, xdmf and med. Where the kind of case has several
     meshes, `mesh` picks one. If anything fails, what `folder` held before is left whole.

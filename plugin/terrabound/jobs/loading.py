@@ -24,7 +24,7 @@ SomeCase = TypeVar("SomeCase", bound=Case)
 
 
 def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file, or the case that a `result.json` echoes. `changes` maps dotted keys to new values.
+    """Read the case file at `path`, or the case that a `result.json` echoes. `changes` maps dotted keys to new values.
 
     Raises `InputError`, which lists every fault with its key.
     """
@@ -40,7 +40,10 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
 
 
 def changed(case: SomeCase, changes: Mapping[str, Any]) -> SomeCase:
-    """Return `case` with new values for dotted keys such as `soil.0.cohesion`, checked again. None removes a key."""
+    """Return `case` with new values, checked again.
+
+    `changes` maps dotted keys such as `soil.0.cohesion` to their values. None removes a key.
+    """
     document = case.document()
     for key, value in changes.items():
         assign(document, key, value)

@@ -9,7 +9,7 @@ from terrabound_meshes.model import Model
 
 
 def mesh(case: Case | Result, name: str | None = None) -> Model:
-    """Return the mesh of a case, or of one already solved. Where its kind has several, `name` picks one.
+    """Return the mesh of a `case`, or of one already solved. Where its kind has several, `name` picks one.
 
     The same case gives the same mesh, and a Gmsh session that the caller has open is left as it was.
     """

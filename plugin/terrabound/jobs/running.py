@@ -33,7 +33,7 @@ def run(
     bounds: bool = True,
     progress: Callable[[Round], None] | None = None,
 ) -> Result:
-    """Solve, mesh and bracket a case, and write its result, meshes, card, overlay and report into `folder`.
+    """Solve, mesh and bracket a `case`, and write its result, meshes, card, overlay and report into `folder`.
 
     A case without a plane section has no `bounds`; `progress` is called after each of their rounds. If they fail, the
     rest is written with a warning. If anything else fails, what `folder` held before is left whole.

@@ -10,7 +10,7 @@ from terrabound_mechanisms.ground.inputs import slips
 
 
 def solve(case: Case) -> Result:
-    """Return the analytical answer to a case. It needs neither Gmsh nor VTK, and writes nothing."""
+    """Return the analytical answer to a `case`. It needs neither Gmsh nor VTK, and writes nothing."""
     result = kind_named(case.kind).solve(case)
     return with_verdict(replace(result, warnings=(*slips(case), *result.warnings), _html=_in_notebook))
 

@@ -34,7 +34,10 @@ def _heading(soil: Soil, mean_pressure: float) -> str | None:
 
 
 def polar_plot(soil: Soil, strips: Strips | Sequence[Strips], mean_pressure: float = 0.0) -> Figure:
-    """Plot the radius of the Mohr circle at failure against the direction of the most tensile principal stress."""
+    """Plot the radius of the Mohr circle at failure against the direction of the most tensile principal stress.
+
+    `strips` is one family in the `soil`, or several. `mean_pressure` is in kPa, positive in compression.
+    """
     angles = np.linspace(0, 360, 721)
     figure = blank_figure(6.8, 3.8)
     axes = figure.add_subplot(projection="polar")
@@ -55,7 +58,10 @@ def polar_plot(soil: Soil, strips: Strips | Sequence[Strips], mean_pressure: flo
 
 
 def deviatoric_plot(soil: Soil, strips: Strips | Sequence[Strips], mean_pressure: float = 0.0) -> Figure:
-    """Plot the yield curve in the deviatoric plane; for clay with one family, beside the three fitted criteria."""
+    """Plot the yield curve in the deviatoric plane; for clay with one family, beside the three fitted criteria.
+
+    `strips` is one family in the `soil`, or several. `mean_pressure` is in kPa, positive in compression.
+    """
     angles = np.linspace(0, 180, 721)
     spokes = np.stack([np.cos(np.radians(2 * angles)), np.sin(np.radians(2 * angles))])
     figure, axes = chart("(σxx − σyy) / 2, tension positive (kPa)", "σxy (kPa)", 6.8, 3.4)

@@ -42,7 +42,7 @@ class Chart:
     warnings: tuple[str, ...]
 
     def save(self, name: str | os.PathLike[str]) -> list[Path]:
-        """Write NAME.png, NAME.svg and NAME.csv, and return their paths."""
+        """Write NAME.png, NAME.svg and NAME.csv for a `name`, which may have a folder, and return their paths."""
         png, svg, table = paths = chart_files(name)
         with staged(png.parent) as scratch:
             self.figure.savefig(scratch / png.name, dpi=130)
@@ -76,8 +76,9 @@ def chart(
     """Sweep `case` and draw a family of curves.
 
     Each curve runs along the first key of `vary`, or along the rows of `table`, and there is one for each combination
-    of the other keys' values. `x` is that first key unless given, and `y` the main result; either may name a varied
-    key or a result, and `y` several. `log` names the logarithmic axes. The other arguments are those of `sweep`.
+    of the other keys' values. `x` is that first key unless given, and `y` the main result; either may name a varied key
+    or a result, and `y` several. `log` names the logarithmic axes. `workers`, `scheduler` and `progress` are as for
+    `sweep`.
     """
     if log not in ("", "x", "y", "xy"):
         raise InputError.at("--log", "must be x, y or xy", log)

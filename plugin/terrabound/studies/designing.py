@@ -66,10 +66,10 @@ def design(
 ) -> Design:
     """Return the value of the input `find` at which a result just meets `target`, such as `"factor_of_safety=1.3"`.
 
-    The search starts from the case's own value and keeps within `between`, if given. The answer is rounded to three
-    figures or to a multiple of `step`, on the side where the target is met, and is checked by solving again.
-    The target `"verdict=pass"` asks for a value at which the bounds prove the case's `[safety]` table to be met.
-    Raises `AnalysisError`, which says what stands in the way, if there is no solution.
+    The search starts from the value in `case` and keeps within `between`, if given. The answer is rounded to three
+    figures or to a multiple of `step`, on the side where the target is met, and is checked by solving again. The target
+    `"verdict=pass"` asks for a value at which the bounds prove the case's `[safety]` table to be met. Raises
+    `AnalysisError`, which says what stands in the way, if there is no solution.
     """
     if _VERDICT.fullmatch(target.strip()):
         return _design_to_pass(case, find, between, step)

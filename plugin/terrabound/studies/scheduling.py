@@ -76,8 +76,8 @@ def schedule(
 ) -> Schedule:
     """Return the heights and waits that finish an embankment soonest, with each stage at the `required` factor.
 
-    That is by default the case's `safety.required`. Fill is placed at the case's mean rate, in as many `lifts` as the
-    case has, or as few more as will do; `keep_heights` finds the waits alone. The mechanisms must reach the factor
+    That is by default `safety.required` of the `case`. Fill is placed at the case's mean rate, in as many `lifts` as
+    the case has, or as few more as will do; `keep_heights` finds the waits alone. The mechanisms must reach the factor
     with the share `margin` to spare, or with `bounds` the lower bound of each stage must reach it. Raises
     `AnalysisError` if no schedule does.
     """

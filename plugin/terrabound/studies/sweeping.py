@@ -45,7 +45,7 @@ class Sweep:
             yield dict(zip(self.columns, map(value_of, cells_of(line)), strict=True))
 
     def column(self, name: str) -> list[Scalar]:
-        """Return one column. A value that does not exist is None."""
+        """Return the column with the heading `name`. A value that does not exist is None."""
         if name not in self.columns:
             raise InputError.at("name", f"is not a column. They are: {', '.join(self.columns)}", name)
         return [row[name] for row in self]

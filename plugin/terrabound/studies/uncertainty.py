@@ -130,10 +130,10 @@ def reliability(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Reliability:
-    """Return the reliability of a case that has a `[reliability]` table, by the first-order method.
+    """Return the reliability of a `case` that has a `[reliability]` table, by the first-order method.
 
     Importance sampling with `samples` draws checks it; the same `seed` gives the same draws, and 0 samples skip the
-    check. The other arguments are those of `sweep`. Raises `AnalysisError` if there is no design point.
+    check. `workers`, `scheduler` and `progress` are as for `sweep`. Raises `AnalysisError` if there is no design point.
     """
     if case.reliability is None:
         raise InputError.at(
