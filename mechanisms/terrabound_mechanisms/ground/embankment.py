@@ -57,7 +57,10 @@ class Embankment(Input):
     fill: EmbankmentFill = Field(description="The fill.")
     traffic: Pressure = Field(default=0.0, ge=0, le=1e5, description="A passing load over the whole finished crest.")
     opening: Duration | None = Field(
-        default=None, ge=0, le=LONGEST_TIME, description="Wait from the last stage until the traffic. By default none."
+        default=None,
+        ge=0,
+        le=LONGEST_TIME,
+        description="Wait from the last stage until a last check, with the traffic.",
     )
     minimum_depth: Length | None = same_as(Slope, "minimum_depth")
     bracket: Literal["worst", "all"] = Field(default="worst", description="The stages that the bounds bracket.")

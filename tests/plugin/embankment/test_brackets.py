@@ -20,6 +20,12 @@ def test_each_stage_gets_its_bracket_and_verdict_on_request():
     assert (document["verdict"]["status"], document["verdict"]["governing"]) == ("fail", "Stage 2")
 
 
+def test_a_verdict_takes_in_every_stage_though_only_the_worst_is_bracketed():
+    case = embankment({"safety.required": 1.1, "bounds.gap": 0.1}, stages=[lift(2.5), lift(5, 1e6)])
+    verdict = tb.bounds(case, workers=1).verdict
+    assert {check.name: check.status for check in verdict.checks} == {"Stage 1": "pass", "Stage 2": "pass"}
+
+
 @pytest.mark.verify
 def test_the_example_passes_at_every_stage():
     result = tb.bounds(tb.load(EXAMPLES / "staged-embankment.toml"))

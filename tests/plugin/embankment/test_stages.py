@@ -1,6 +1,7 @@
 """The staged embankment as a case: its stages, its warnings and its refusals."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -25,14 +26,15 @@ def last_factor(case):
 
 @pytest.mark.parametrize(("index", "height", "traffic"), [(0, 2.5, 0), (1, 5, 10)])
 def test_with_no_gain_each_stage_is_the_plain_section(index, height, traffic):
-    crest = 17 - 2 * height
+    crest, end = 17 - 2 * height, 17 + height  # the search for blocks is laid out over the points of the surface
+    surface = [[-end, 0], [-17, 0], [-crest, height], [crest, height], [17, 0], [end, 0]]
     plain = tb.SlopeCase(
-        slope={"surface": [[-30, 0], [-17, 0], [-crest, height], [crest, height], [17, 0], [30, 0]], "firm_depth": 12},
+        slope={"surface": surface, "firm_depth": 12},
         soil=[FILL | {"thickness": height}, STRENGTH],
         surcharge=[{"pressure": traffic, "x": [-crest, crest]}] * bool(traffic),
     )
     ours = without_gain().results["stages"][index]["factor_of_safety"]
-    assert ours == pytest.approx(tb.solve(plain).results["factor_of_safety"], rel=2e-3)
+    assert ours == pytest.approx(tb.solve(plain).results["factor_of_safety"], rel=1e-3)
 
 
 def test_the_result_says_that_there_is_no_gain_and_is_that_of_the_worst_stage():
@@ -90,12 +92,25 @@ def test_a_stage_that_is_picked_and_is_not_the_worst_says_so():
     assert any("Less safe: Stage 2" in warning for warning in result.warnings)
 
 
-def test_a_vacuum_that_ends_after_the_last_check_and_a_sudden_lift_on_sand_are_warned_of():
+def test_strength_that_goes_with_a_vacuum_is_warned_of_with_the_factor_that_is_left():
+    loading = {"drainage": "top", "vacuum": [["0 days", 60], ["200 days", 60], ["200 days", 0]]}
+    case = embankment(stages=[lift(3, 150, 5)], drains=DRAINS, consolidation=loading)
+    result = tb.solve(case)
+    (warning,) = (warning for warning in result.warnings if "The ground swells" in warning)
+    left = float(re.search(r"in the long term is at most ([\d.]+),", warning)[1])
+    assert 0.95 < left / last_factor(tb.changed(case, {"embankment.opening": "1e5 days"})) < 1.005
+    assert left < result.results["factor_of_safety"]
+
+
+def test_a_slip_in_the_fill_does_not_hide_the_one_through_the_foundation():
+    """Fill without cohesion slides at tan φ/tan β, whatever is under it."""
     sand = FLOW | {"thickness": 1, "unit_weight": 19, "cohesion": 3, "friction_angle": 33}
-    loading = {"drainage": "top", "vacuum": [["0 days", 50], ["90 days", 50], ["90 days", 0]]}
-    warnings = " ".join(tb.solve(embankment(stages=[lift(1)], soil=[CLAY, sand], consolidation=loading)).warnings)
-    assert "The vacuum falls after day 0" in warnings
-    assert "comes on suddenly (stages.0)" in warnings
+    result = tb.solve(embankment({"embankment.fill.cohesion": 0}, stages=[lift(1.5)], soil=[CLAY, sand]))
+    (stage,) = result.results["stages"]
+    assert stage["factor_of_safety"] == pytest.approx(2 * np.tan(np.radians(32)), rel=0.01)
+    assert stage["foundation_factor_of_safety"] > 1.2 * stage["factor_of_safety"]
+    assert "stages.0.foundation_factor_of_safety" in [line.key for line in result.headline]
+    assert any("comes on suddenly (stages.0)" in warning for warning in result.warnings)
 
 
 def test_the_keys_that_come_from_a_plain_soil_keep_their_units():
@@ -135,7 +150,6 @@ def timed(height, start, end):
         ({"sheets": SHEET | {"heights": [1, 1]}}, "sheets.heights"),
         ({"water.level": 1}, "water.level"),
         ({"water.table": [[0, 0], [9, -1]]}, "water.table"),
-        ({"embankment.opening": "9 days"}, "embankment.traffic"),
         ({"embankment.stage": 3}, "embankment.stage"),
     ],
 )

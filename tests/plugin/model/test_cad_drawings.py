@@ -382,7 +382,9 @@ def test_supports_need_only_run_along_the_outline(tmp_path):
 def test_a_load_comes_from_its_layer(tmp_path, draw):
     ground = read(draw(), tmp_path, surcharge=[{"pressure": 10, "curve": "traffic"}])
     assert_soils(ground, UPPER, LOWER)
-    assert ground.section.surface_traction(np.array([39.999, 40.001, 49.999, 50.001]))[:, 1] == pytest.approx([0, -10, -10, 0])
+    assert ground.section.surface_traction(np.array([39.999, 40.001, 49.999, 50.001]))[:, 1] == pytest.approx(
+        [0, -10, -10, 0]
+    )
 
 
 def test_water_comes_from_its_layer_whatever_its_symbols(tmp_path):

@@ -86,7 +86,5 @@ class EmbankmentCase(SectionCase):
             if height >= lowest - LOWEST_LIFT / 2:
                 problem = f"is not inside the fill that stays, which is {lowest:g} m high. Lower the sheet"
                 yield Fault(f"sheets.heights.{index}", problem, height)
-        if embankment.opening is not None and not embankment.traffic:
-            yield Fault("embankment.traffic", "is missing; embankment.opening says when it starts")
         if (embankment.stage or 0) > (count := len(self.stages) + bool(embankment.opening)):
             yield Fault("embankment.stage", f"is past the last, which is {count}. They count from 1", embankment.stage)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from terrabound.cases.unit_systems import Units
 from terrabound.kinds.consolidation.chapters import EQUIVALENT_COLUMNS, LAYER_COLUMNS, layer_table
 from terrabound.kinds.embankment.charts import EXCESS_PRESSURE, GAINED_STRENGTH, history_chart, stage_charts
+from terrabound.kinds.embankment.drawing import works_scene
 from terrabound.kinds.embankment.solving import EmbankmentResult
+from terrabound.pictures.page import scene_png
 from terrabound.report.parts import Chapter, Picture, Table
 from terrabound.result import span_text
 
@@ -17,7 +20,7 @@ _METHOD = (
     "the slip surface instead.",
     "Each stage is checked when it is complete, which is when it is least safe. The section is symmetric, so the "
     "mechanisms are searched on one face. The degree of consolidation is the mean gain in effective stress on "
-    "the axis, over what the loading so far would give in the end.",
+    "the axis, over what the loading at that time would give in the end; after a surcharge or a vacuum it may pass 1.",
 )
 _STAGE_COLUMNS = {
     "name": "Stage",
@@ -29,7 +32,7 @@ _STAGE_COLUMNS = {
     "settlement": "Settlement (m)",
     "strength_gain": "Mean gain in strength (kPa)",
     "factor_of_safety": "Factor of safety, at most",
-    "deep_factor_of_safety": "Deep slips, at most",
+    "foundation_factor_of_safety": "Through the foundation, at most",
     "bracket": "Bracket",
     "verdict": "Verdict",
 }
@@ -44,6 +47,8 @@ def embankment_chapters(result: EmbankmentResult) -> Iterator[Chapter]:
     """Yield the stages, the ground under each, what an FE model needs, and the method."""
     results = result.results
     course = Picture("Height, settlement and factor of safety against time", history_chart(result), wide=True)
+    drawing = scene_png(works_scene(result.works), Units.of(result.case))
+    yield Chapter("", [Picture("The works, to scale, with the top of each lift", drawing, wide=True)], within="section")
     yield Chapter("Consolidation of the layers", _ground_tables(result), within="ground")
     yield Chapter("The stages", [_stage_table(result), course])
     yield Chapter("The ground at each stage", [*_stage_pictures(result), _strength_table(result)])
@@ -71,6 +76,8 @@ def _stage_table(result: EmbankmentResult) -> Table:
         if stage.get("bounds", {}).get("quantity") == "factor_of_safety":
             stage["bracket"] = span_text(stage["bounds"]["lower"], stage["bounds"]["upper"])
     keys = [key for key in _STAGE_COLUMNS if any(stage.get(key) is not None for stage in stages)]
+    if not any(each.fill_governs for each in result.solved):
+        keys = [key for key in keys if key != "foundation_factor_of_safety"]
     rows = [["" if stage.get(key) is None else stage[key] for key in keys] for stage in stages]
     caption = "Each stage. Degree, settlement and gain are estimates, on the axis"
     return Table(caption, [_STAGE_COLUMNS[key] for key in keys], rows)
@@ -79,12 +86,13 @@ def _stage_table(result: EmbankmentResult) -> Table:
 def _stage_pictures(result: EmbankmentResult) -> Iterator[Picture]:
     layers = [layer for each in result.solved for layer in each.section.layers]
     has_excess = any(layer.excess_pore_pressure for layer in layers)
-    dashed = " The drains are inside the dashed line." * bool(result.works.case.drains)
+    legend = " The drains are inside the grey dashes." * bool(result.works.case.drains)
+    legend += " Red dashes are the slip through the foundation." * any(each.fill_governs for each in result.solved)
     if any(layer.gained_strength for layer in layers) or not has_excess:
-        caption = f"The undrained strength gained by each stage, under its mechanism.{dashed}"
+        caption = f"The undrained strength gained by each stage, under its mechanism.{legend}"
         yield from (Picture(caption, figure, wide=True) for figure in stage_charts(result, GAINED_STRENGTH))
     if has_excess:
-        caption = f"The excess pore pressure left in the layers with friction, under each mechanism.{dashed}"
+        caption = f"The excess pore pressure left in the layers with friction, under each mechanism.{legend}"
         yield from (Picture(caption, figure, wide=True) for figure in stage_charts(result, EXCESS_PRESSURE))
 
 

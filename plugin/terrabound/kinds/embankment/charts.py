@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from terrabound.kinds.embankment.solving import EmbankmentResult, SolvedState
-from terrabound.kinds.embankment.states import State
+from terrabound.kinds.embankment.states import State, foundation_slip
 from terrabound.pictures.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, SOILS, blank_figure
 from terrabound.result import readable
 from terrabound_mechanisms.arrays import FloatArray
@@ -20,6 +21,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.staging.consolidated_layers import excess_pore_pressure, gained_strength
 
 _PANELS = 4  # stages in one figure
+_SLIGHT = 0.02  # of the largest value of a field
 _MOST_WAITS = 10  # past this many stages, their own factors draw the curve
 
 
@@ -64,19 +66,24 @@ def history_chart(result: EmbankmentResult) -> Figure:
 
 
 def _draw_safety(axes: Axes, result: EmbankmentResult) -> None:
+    """Draw the slips through the foundation, which the waits act on, and those of the fill where they are less safe."""
     stages = result.stage_results()
-    ends = np.array([(each.state.time, each.factor) for each in result.solved])
+    ends = np.array([(each.state.time, each.foundation_slip.factor) for each in result.solved])
     course = np.array([point for index, end in enumerate(ends) for point in (*_after_wait(result, index), end)])
     course[~np.isfinite(course)] = ends[~np.isfinite(ends)] = np.nan  # nothing fails, which leaves a gap
     axes.plot(*course.T, ":o", color=RED, markerfacecolor="white", markersize=4, linewidth=1, label="After a wait")
     axes.plot(*ends.T, "o", color=RED, markersize=5.5, label="End of a stage")
+    if in_fill := [
+        (each.state.time, each.factor) for each in result.solved if each.factor < each.foundation_slip.factor
+    ]:
+        axes.plot(*np.transpose(in_fill), "s", color=ORANGE, markersize=4.5, label="Slip in the fill alone")
     brackets = [(s["end"], s["bounds"]) for s in stages if s.get("bounds", {}).get("quantity") == "factor_of_safety"]
     proved = [(time, found["lower"]) for time, found in brackets if found["lower"] is not None]
     if proved:
         axes.plot(*np.transpose(proved), "^", color=GREEN, markersize=5.5, label="Lower bound")
     required = result.works.case.safety.required_factor
     axes.axhline(required or 1.0, linestyle="--", color=INK, linewidth=0.9, label="Required" if required else "Failure")
-    axes.legend(fontsize=8, loc="upper right")
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.3), ncols=5, frameon=False)
 
 
 def _after_wait(result: EmbankmentResult, index: int) -> list[FloatArray]:
@@ -85,21 +92,21 @@ def _after_wait(result: EmbankmentResult, index: int) -> list[FloatArray]:
     if not 0 < index < len(result.solved) <= _MOST_WAITS or start <= works.states[index - 1].time:
         return []
     section = works.section(State("", works.states[index - 1].placed, start))
-    return [np.array([start, min(analysis.value for analysis in works.analyses(section))])]
+    return [np.array([start, foundation_slip(works.analyses(section)).factor])]
 
 
 def stage_charts(result: EmbankmentResult, shading: Shading) -> list[Figure]:
     """Return figures with one panel for each stage: its mechanism over a field, all to one scale."""
     foundation = result.works.foundation
-    slips = [
-        line.points for each in result.solved if each.result.governing for line in each.result.governing.slip_lines
-    ]
+    slips = [line.points for each in result.solved for line in each.foundation_slip.lines]
     works_reach = float(np.clip(foundation.improved_half_width, 1.15 * foundation.shape.toe, 2 * foundation.shape.toe))
     reach = 1.08 * max([works_reach, *(np.abs(line[:, 0]).max() for line in slips)])
     x, y = np.meshgrid(np.linspace(-reach, reach, 361), -foundation.site.depth * np.linspace(1e-6, 1 - 1e-6, 121))
     points = np.column_stack([x.ravel(), y.ravel()])
     fields = [shading.values(each.section, points).reshape(x.shape) for each in result.solved]
-    limits = min(0.0, np.min(fields)), max(np.max(fields), 1.0)
+    largest = max(np.abs(fields).max(), 1.0)
+    has_suction = np.min(fields) < -_SLIGHT * largest
+    colours, norm = ("RdBu", Normalize(-largest, largest)) if has_suction else ("YlGnBu", Normalize(0, largest))
     top = max(each.section.size for each in result.solved)
     window = (-reach, reach, -1.02 * foundation.site.depth, 1.3 * top)
     aspect = float(np.clip((window[3] - window[2]) / (2 * reach), 0.15, 0.6))
@@ -111,7 +118,7 @@ def stage_charts(result: EmbankmentResult, shading: Shading) -> list[Figure]:
         figure = blank_figure(9.0, (7.2 / columns * aspect + 0.5) * rows + 0.3)
         panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(shown))]
         for axes, each, field in zip(panels, shown, fields[first:], strict=False):
-            image = axes.pcolormesh(x, y, field, cmap="YlGnBu", vmin=limits[0], vmax=limits[1], rasterized=True)
+            image = axes.pcolormesh(x, y, field, cmap=colours, norm=norm, rasterized=True)
             _draw_stage(axes, result, each)
             axes.axis(window)
             axes.set(box_aspect=aspect, xlabel="x (m)", ylabel="y (m)")
@@ -139,10 +146,13 @@ def _draw_stage(axes: Axes, result: EmbankmentResult, solved: SolvedState) -> No
         _draw_lines(axes, [line.points for line in mechanism.slip_lines if line.inner], RED, 0.6)
         _draw_lines(axes, [line.points for line in mechanism.slip_lines if not line.inner], RED, 1.8)
     factor = solved.result.headline[0].text
+    if solved.fill_governs:
+        _draw_lines(axes, [line.points for line in solved.foundation_slip.lines if not line.inner], RED, 1.4, "--")
+        factor += f" (foundation {solved.foundation_slip.factor:#.4g})"
     title = f"{state.name}: {readable(section.size)} m on day {readable(state.time)}, F = {factor}"
-    axes.set_title(title, fontsize=9.5, loc="left")
+    axes.set_title(title, fontsize=8.5 if solved.fill_governs else 9.5, loc="left")
 
 
-def _draw_lines(axes: Axes, lines: Sequence[FloatArray], colour: str, width: float) -> None:
+def _draw_lines(axes: Axes, lines: Sequence[FloatArray], colour: str, width: float, style: str = "-") -> None:
     for line in lines:
-        axes.plot(*line.T, color=colour, linewidth=width)
+        axes.plot(*line.T, color=colour, linewidth=width, linestyle=style)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from terrabound.kinds.embankment.case import EmbankmentCase
 from terrabound.kinds.embankment.results import ground_results, state_results
-from terrabound.kinds.embankment.states import OTHER_FACE, State, Works
+from terrabound.kinds.embankment.states import OTHER_FACE, FoundationSlip, State, Works, foundation_slip
 from terrabound.kinds.embankment.warnings import embankment_notes, embankment_warnings
-from terrabound.kinds.stability.results import mechanisms_of
+from terrabound.kinds.stability.results import finite_or_none, mechanisms_of
 from terrabound.kinds.stability.solving import stability_headline, stability_results
 from terrabound.kinds.stability.warnings import stability_notes, stability_warnings
-from terrabound.result import Finding, SectionResult, readable
+from terrabound.result import Finding, SectionResult, readable, span_text
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.section import Section
+from terrabound_meshes.bounds.options import BoundsOptions
 
 _STAGE_KEYS = ("factor_of_safety", "governing", "deep_factor_of_safety", "combination")
 _AS_ASSUMED = "That the ground drains and gains strength as estimated: measure it before each lift"
@@ -34,11 +37,20 @@ class SolvedState:
         """The least factor of safety of the mechanisms; infinite if none fails."""
         return self.result.analyses[0].value
 
+    @cached_property
+    def foundation_slip(self) -> FoundationSlip:
+        """The least safe of its mechanisms that cut the ground under the fill."""
+        return foundation_slip(self.result.analyses)
+
+    @property
+    def fill_governs(self) -> bool:
+        """Whether a slip in the fill alone is less safe than any through the foundation."""
+        return self.factor < self.foundation_slip.factor < math.inf
+
     @property
     def severity(self) -> tuple[float, float]:
-        """Least for the worst state. A slide of the surface is the same in all, and then the deep slips decide."""
-        deep = self.result.analyses[0].deep
-        return round(self.factor, 3 if deep else 12), deep.value if deep else self.factor
+        """Least for the worst state. A slide of the surface is the same in all, and then the foundation decides."""
+        return round(self.factor, 3 if self.fill_governs else 12), self.foundation_slip.factor
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +60,18 @@ class EmbankmentResult(SectionResult):
     works: Works = field(repr=False)
     solved: tuple[SolvedState, ...] = field(repr=False)
     shown: int
+
+    def __post_init__(self) -> None:
+        """Put the bracket of each stage that has one in place of its line of the headline."""
+        brackets = {
+            f"stages.{index}.factor_of_safety": (f"stages.{index}.bounds", stage["bounds"])
+            for index, stage in enumerate(self.stage_results())
+            if stage.get("bounds", {}).get("quantity") == "factor_of_safety" and stage["bounds"]["lower"] is not None
+        }
+        superseded = (*self.superseded, *(line for line in self.headline if line.key in brackets))
+        lines = (_bracketed(line, *brackets[line.key]) if line.key in brackets else line for line in self.headline)
+        object.__setattr__(self, "headline", tuple(lines))
+        object.__setattr__(self, "superseded", superseded)
 
     def stage_results(self) -> list[Document]:
         """Return `results["stages"]`, with the bracket and the verdict of each stage that has them."""
@@ -76,12 +100,14 @@ def solve_embankment(case: EmbankmentCase) -> EmbankmentResult:
     stages = [
         state_results(works, each.state, each.section)
         | {key: each.result.results[key] for key in _STAGE_KEYS if key in each.result.results}
+        | {"foundation_factor_of_safety": finite_or_none(each.foundation_slip.factor)}
         for each in solved
     ]
     results = main.results | {"stage": shown + 1, "critical_stage": worst + 1, "stages": stages}
     results |= {"strength_gain": stages[shown]["strength_gain"]} | ground_results(works)
-    others = [each.result for index, each in enumerate(solved) if index != shown]
-    checks_all = case.embankment.bracket == "all"
+    others = _other_checks(case, [each.result for index, each in enumerate(solved) if index != shown])
+    names = [state.name for state in works.states]
+    unchecked = [] if others else [name for name in names if name != main.state]
     return EmbankmentResult(
         case=case,
         results=results,
@@ -91,15 +117,29 @@ def solve_embankment(case: EmbankmentCase) -> EmbankmentResult:
         warnings=(*main.warnings, *embankment_warnings(works, [each.result for each in solved], results)),
         notes=(*main.notes, *embankment_notes(works)),
         analyses=main.analyses,
-        stages=tuple(others) if checks_all else (),
+        stages=others,
         characteristic=main.characteristic,
         state=main.state,
-        also_checked=(f"The state at the end of: {_names([main, *others * checks_all])}",),
-        also_not_checked=(*[f"The other states: {_names(others)}"] * bool(others and not checks_all), _AS_ASSUMED),
+        also_checked=(f"The state at the end of: {', '.join(name for name in names if name not in unchecked)}",),
+        also_not_checked=(*[f"The other states: {', '.join(unchecked)}"] * bool(unchecked), _AS_ASSUMED),
         works=works,
         solved=solved,
         shown=shown,
     )
+
+
+def _other_checks(case: EmbankmentCase, others: Sequence[SectionResult]) -> tuple[SectionResult, ...]:
+    """Return the states that the bounds take up beside the one shown.
+
+    The mechanisms may rank the stages wrongly, so a verdict on the works takes in all of them. Those whose bracket was
+    not asked for have only to be decided, which a gap of 1 asks for.
+    """
+    if case.embankment.bracket == "all":
+        return tuple(others)
+    if case.embankment.stage is not None or case.safety.required_factor is None:
+        return ()
+    until_decided = BoundsOptions(**case.bounds.model_dump(exclude_none=True, exclude={"quantity"}) | {"gap": 1.0})
+    return tuple(replace(each, case=each.case.model_copy(update={"bounds": until_decided})) for each in others)
 
 
 def solve_state(works: Works, state: State) -> SolvedState:
@@ -131,21 +171,26 @@ def _headline(case: EmbankmentCase, solved: Sequence[SolvedState], results: Docu
         factor = stage["factor_of_safety"]
         standing = "" if factor is None else solved[index].result.headline[0].standing.partition(":")[0]
         yield Finding(f"stages.{index}.factor_of_safety", _described(stage), factor, "", standing)
+        if solved[index].fill_governs:
+            key, label = f"stages.{index}.foundation_factor_of_safety", f"{stage['name']}, slips through the foundation"
+            yield Finding(key, label, stage["foundation_factor_of_safety"], "", "upper bound")
     if not any(soil.strength_gain for soil in case.soil):
         yield Finding("strength_gain", "Gain in undrained strength", None)
     else:
         yield Finding("strength_gain", "Mean gain in strength on the axis", results["strength_gain"], "kPa", "estimate")
+    swells = (results["residual_settlement"] or 0.0) < 0
     for key, text, unit in (
         ("final_settlement", "Final settlement of the axis", "m"),
-        ("residual_settlement", "Settlement still to come", "m"),
+        ("residual_settlement", "Settlement still to come" + " (heave)" * swells, "m"),
         ("time_to_90_percent", "Time to 90 %", "days"),
     ):
         if results[key] is not None:
             yield Finding(key, text, results[key], unit, "estimate")
 
 
-def _names(states: Sequence[SectionResult]) -> str:
-    return ", ".join(each.state for each in states)
+def _bracketed(line: Finding, key: str, bounds: Document) -> Finding:
+    span = bounds["lower"], bounds["upper"]
+    return Finding(key, line.label, span_text(*span), "", "bracket", span)
 
 
 def _described(stage: Document) -> str:

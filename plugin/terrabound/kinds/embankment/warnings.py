@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from terrabound.kinds.consolidation.warnings import drain_warnings, soil_warnings
-from terrabound.kinds.embankment.states import Works
+from terrabound.kinds.embankment.states import Works, foundation_slip
 from terrabound.result import SectionResult
 from terrabound_mechanisms.arrays import Document
 
-_CLOSE = 1.1  # a stage within this ratio of the worst may be the worse in truth
+_CLEARLY_LESS = 0.99  # two searches of one section may differ by less than this ratio
 _SAME = 0.999  # factors that differ by less than this ratio are one
 _SUNK = 0.3  # of the height of the fill
 
@@ -18,6 +16,7 @@ def embankment_warnings(works: Works, stages: Sequence[SectionResult], results: 
     """Yield the warnings of a solved case, given the answer for each of its states."""
     yield from _about_strength(works)
     yield from _about_other_stages(works, stages, results["stage"] - 1)
+    yield from _about_swelling(works, stages)
     yield from _about_times(works)
     yield from soil_warnings(works.foundation.axis)
     yield from drain_warnings(works.foundation.site, results)
@@ -61,25 +60,26 @@ def _about_other_stages(works: Works, stages: Sequence[SectionResult], shown: in
     others = [(works.states[index].name, factor) for index, factor in enumerate(factors) if index != shown]
     if falls := [name for name, factor in others if factor < 1]:
         yield f"The factor of safety is below 1 at other stages: {', '.join(falls)}. What follows them cannot be built."
-    if works.case.embankment.bracket == "all":
-        return
-    if worse := [name for name, factor in others if factor < _SAME * factors[shown]]:
+    worse = [name for name, factor in others if factor < _SAME * factors[shown]]
+    if worse and works.case.embankment.bracket != "all":
         yield f"The answer is for {works.states[shown].name} alone, as asked. Less safe: {', '.join(worse)}."
-    elif works.case.safety.required_factor and (close := [name for name, f in others if f < _CLOSE * factors[shown]]):
-        yield (
-            f"The verdict is on {works.states[shown].name} alone. Nearly as critical: {', '.join(close)}. "
-            'Set embankment.bracket = "all" to prove each stage.'
-        )
+
+
+def _about_swelling(works: Works, stages: Sequence[SectionResult]) -> Iterator[str]:
+    """Warn where the checks count on effective stress that a vacuum or a surcharge takes with it when it goes."""
+    least = min(foundation_slip(stage.analyses).factor for stage in stages)
+    for state in works.states_after_swelling:
+        factor = foundation_slip(works.analyses(works.section(state))).factor
+        if factor < _CLEARLY_LESS * least:
+            cure = "Give embankment.opening to check a later day" if state.placed == len(works.case.stages) else ""
+            yield (
+                f"The ground swells once the vacuum or the surcharge is off. If it loses the strength that they gave, "
+                f"the factor of safety {state.name} is at most {factor:.3g}, which is less than at any stage and is "
+                f"not in the verdict. {cure or 'Keep the vacuum on until the surcharge is off'}."
+            )
 
 
 def _about_times(works: Works) -> Iterator[str]:
     for index, (stage, lift) in enumerate(zip(works.case.stages, works.foundation.lifts, strict=True)):
         if stage.wait is not None and stage.start is not None:
             yield f"stages.{index}.wait moves that stage to days {lift.start:.4g} to {lift.end:.4g}."
-    vacuum, last = works.foundation.site.vacuum, works.states[-1].time
-    later = vacuum.settled[np.repeat(vacuum.times, 2) >= last]
-    if np.any(later < vacuum.at(last)):
-        yield (
-            f"The vacuum falls after day {last:.4g}, when stability is last checked, and that check counts on it. "
-            "Give embankment.opening, to check a later day."
-        )

@@ -189,7 +189,7 @@ def _outline_warnings(case: ModelCase, outline: Outline) -> Iterator[str]:
     if gaps:
         yield f"There is a narrow gap in the ground near {place(gaps[0])}. It is taken as an open crack."
     if len(pieces := sorted(polygons(outline.shape), key=shapely.area)) > 1:
-        yield f"The ground is in {len(pieces)} pieces. If that near {place(pieces[0])} is a legend, ignore or remove it."
+        yield f"The ground is in {len(pieces)} pieces. If that near {place(pieces[0])} is a legend, leave it out."
     under = outline.sides[outline.free & (outline.steps[:, 0] > outline.tolerance)]
     if len(under):
         yield f"Nothing holds up the ground near {place(shapely.LineString(under[0]))}: that boundary is free."
