@@ -1,4 +1,4 @@
-"""Run the packaged examples and keep their overlays in `images/`: `make docs`, or name some of the examples."""
+"""Draw the pictures of the gallery and the tutorial into `images/`: `make docs`, or name some examples or `tutorial`."""
 
 import sys
 import tempfile
@@ -9,26 +9,37 @@ from PIL import Image
 import terrabound as tb
 from terrabound.cases.examples import examples
 
-IMAGES = Path(__file__).resolve().parent / "images"
+DOCS = Path(__file__).resolve().parent
 WIDTH = 900  # pixels
 WIDE = {"road-cut": 1400}  # it heads the README
+NO_PICTURE = ("nailed-wall-reliability",)  # its answer is a table
 
 
-def keep(overlay: Path, name: str) -> None:
+def keep(picture: Path, name: str) -> None:
     """Save a picture at the width of a page, with a palette that keeps the file small."""
-    with Image.open(overlay) as picture:
-        small = picture.convert("RGB")
+    with Image.open(picture) as opened:
+        small = opened.convert("RGB")
     small.thumbnail((WIDE.get(name, WIDTH), small.height), Image.Resampling.LANCZOS)
-    small.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(IMAGES / f"{name}.png", optimize=True)
+    small = small.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    small.save(DOCS / f"images/{name}.png", optimize=True)
 
 
-def draw(name: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        tb.run(tb.load(examples()[name]), folder)
-        keep(Path(folder) / "overlay.png", name)
+def draw_example(name: str, folder: Path) -> None:
+    tb.run(tb.load(examples()[name]), folder)
+    keep(folder / "overlay.png", name)
+
+
+def draw_tutorial(name: str, folder: Path) -> None:
+    from manual import follow
+
+    follow(DOCS / f"{name}.md", folder)
+    for picture in ("overlay", "comparison"):
+        keep(folder / f"results/{picture}.png", f"{name}-{picture}")
 
 
 if __name__ == "__main__":
-    for example in sys.argv[1:] or examples():
-        print(example, flush=True)
-        draw(example)
+    sys.path.insert(0, str(DOCS.parent / "tests"))
+    for wanted in sys.argv[1:] or [*(name for name in examples() if name not in NO_PICTURE), "tutorial"]:
+        print(wanted, flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            (draw_tutorial if wanted == "tutorial" else draw_example)(wanted, Path(scratch))
