@@ -50,7 +50,9 @@ _SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise fas
 _ROUGH_GAP, _ROUGH_RESIDUAL = 3e-3, 1e-5
 _SETTLED = 1e-6  # a row without variables holds if its constant is this near to it
 _STRONG = 1.0  # the radius, in units of stress, past which a circle is scaled down
-_COST = 0.003  # for each cone: the multipliers are then about one
+# The weight of the cost for each row of a cone, by what must be precise. With the larger, the multipliers are about one.
+# With the smaller the solver seeks feasible variables first, and on reinforced walls needs half as many steps.
+_COST = {"multipliers": 3e-3, "variables": 2e-5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +132,18 @@ class Program:
         """Return the cost that is the first variable."""
         return np.eye(1, self.size).ravel()
 
-    def solve(self, cost: FloatArray, stop: Callable[[], bool], careful: bool = False, futile: int = 0) -> ConeSolution:
+    def solve(
+        self,
+        cost: FloatArray,
+        stop: Callable[[], bool],
+        careful: bool = False,
+        futile: int = 0,
+        precise: Literal["variables", "multipliers"] = "multipliers",
+    ) -> ConeSolution:
         """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits.
 
-        A least cost with the sign `futile` proves nothing, and is only found roughly.
+        A least cost with the sign `futile` proves nothing, and is only found roughly. A stress field needs `precise`
+        variables, and a velocity field precise multipliers.
         """
         blocks = sorted(self.blocks, key=lambda block: _CONES.index(block.cone))
         sizes = [len(block.constant) for block in blocks]
@@ -148,9 +158,9 @@ class Program:
         scale = _row_scales(matrix, constant, cones)
         kept = scale > 0
         scaled = sparse.csc_matrix(sparse.diags_array(scale[kept]) @ matrix[kept])
-        constant, weight = (scale * constant)[kept], _COST * np.sum(cones == _CIRCLE)
+        constant, weight = (scale * constant)[kept], _COST[precise] * float(np.sum(cones == _CIRCLE))
         watch, start = _Watch(stop, futile), time.thread_time()
-        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, careful)
+        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, _settings(careful, weight))
         seconds = time.thread_time() - start
         x, s, z = np.array(found.x), np.array(found.s), np.array(found.z) / weight
         if not all(np.all(np.abs(part) < 1e100) for part in (x, s, z)):
@@ -190,18 +200,24 @@ def _row_scales(matrix: sparse.csr_array, constant: FloatArray, cones: IntArray)
     return np.where(settled, 0.0, scale)
 
 
+def _settings(careful: bool, weight: float) -> dict[str, Any]:
+    """Return Clarabel's settings. It takes a small cost as 1, so the gaps must shrink with a small `weight`."""
+    settings: dict[str, Any] = _SETTINGS | (_CAREFUL if careful else _QUICK)
+    return settings | {gap: settings[gap] * min(weight, 1.0) for gap in ("tol_gap_rel", "tol_gap_abs")}
+
+
 def _clarabel(
     cost: FloatArray,
     matrix: sparse.csc_matrix,
     constant: FloatArray,
     cones: IntArray,
     watch: Callable[[Any], bool],
-    careful: bool,
+    options: dict[str, Any],
 ) -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
-    for name, value in (_SETTINGS | (_CAREFUL if careful else _QUICK)).items():
+    for name, value in options.items():
         setattr(settings, name, value)
     settings.direct_solve_method = "faer" if len(cost) > _SUPERNODAL else "qdldl"
     zero, positive, circle = np.bincount(cones, minlength=3).tolist()

@@ -60,7 +60,7 @@ def solve_static(
     _hold_rows(criteria, unknowns)
     criteria.limit_soil(*cell_points(mesh, bernstein.lattice(DEGREE)), stress, tensions)
     cost = _objective(program, mesh, stress)
-    solution = program.solve(cost, stop, careful, futile=int(criteria.nonlinear))
+    solution = program.solve(cost, stop, careful, futile=int(criteria.nonlinear), precise="variables")
     if solution.status not in ("solved", "stalled") or not len(solution.variables):
         return Attempt(solution.status, None, None, solution.seconds)
     values = solution.variables
