@@ -122,10 +122,10 @@ def add_row(row: dict[str, Any]) -> None:
         ops.element("Truss", next(TAGS), first, second, 1.0, never_singular(row["stiffness"], row["strength"], 0.0))
     for soil, force in zip(row["facing_nodes"], row["facing"], strict=True):
         slipping(soil + 1, own[0], force)  # OpenSees warns that these springs have a length, which does no harm
-    firm = next(TAGS)
-    ops.node(firm, *ops.nodeCoord(own[-1]))
-    ops.fix(firm, 1, 1)
-    slipping(firm, own[-1], row["anchorage"])
+    if row["anchorage"] > 0:  # a node that nothing joins corrupts the memory of SparseSYM
+        ops.node(firm := next(TAGS), *ops.nodeCoord(own[-1]))
+        ops.fix(firm, 1, 1)
+        slipping(firm, own[-1], row["anchorage"])
 
 
 def add_free_footing(nodes: list[int], footing: dict[str, Any]) -> None:
