@@ -1,4 +1,4 @@
-"""Draw the pictures of the gallery and the tutorial into `images/`: `make docs`, or name some examples or `tutorial`."""
+"""Draw the pictures of the manual into `images/`: `make docs`, or name some examples or `tutorial`."""
 
 import sys
 import tempfile

@@ -28,7 +28,12 @@ def unbalanced_work(section, mechanism, factor):
                 total += weight * (section.seismic * velocity[0] - velocity[1])
                 scale += weight * np.linalg.norm(velocity)
         total += _work_on_sides(section, mechanism, block, polygon, factor)
-    return (total - sum(_work_of_row(mechanism, bar) for bar in section.bars)) / scale
+    rows = [bar for bar in section.bars if not (bar.kind == "nail" and section.nails_are_smeared)]
+    return (total - sum(_work_of_row(mechanism, bar) for bar in rows) / _divisor(section, factor)) / scale
+
+
+def _divisor(section, factor):
+    return factor if section.reduces_reinforcement else 1.0
 
 
 def _work_on_sides(section, mechanism, block, polygon, factor):
@@ -48,13 +53,14 @@ def _work_on_sides(section, mechanism, block, polygon, factor):
     costs = [_cost(section, middles + side * beside, slip, opening, factor) for side in (-1, 1)]
     cost = np.min(costs, axis=0)
     assert lengths[~free & np.isinf(cost)].sum() < 2e-3 * polygon.length, "a side breaks the flow rule"
+    cost += _smeared_cost(section, middles, other - own, outward) / _divisor(section, factor)
     share = np.where(np.any(other, axis=1), 0.5, 1.0)  # a side between two blocks is met twice
     counted = ~free & np.isfinite(cost)
     return work - np.sum((share * lengths)[counted] * cost[counted])
 
 
 def _cost(section, points, slip, opening, factor):
-    """Return the dissipation for each metre, less the work of the pore water; infinite where the soil cannot flow so."""
+    """Return the dissipation for each metre, less the work of the pore water; infinite against the flow rule."""
     cost, slack = np.full(len(points), np.inf), 5e-3 * np.hypot(slip, opening) + 1e-4 * slip.max()
     for layer in section.layers:
         cohesion, friction = layer.soil.cohesion / factor, np.tan(np.radians(layer.soil.friction_angle)) / factor
@@ -62,6 +68,16 @@ def _cost(section, points, slip, opening, factor):
         parted = np.where(opening > slip * friction + slack, opening / (friction or 1.0), slip)
         chosen = flows & shapely.contains_xy(layer.polygon, *points.T)
         cost[chosen] = (cohesion * parted - section.pore_pressure(points) * opening)[chosen]
+    return cost
+
+
+def _smeared_cost(section, points, jump, normal):
+    cost = np.zeros(len(points))
+    for family in section.families:
+        if family.kind == "strips" or (family.kind == "nail" and section.nails_are_smeared):
+            inside = shapely.contains_xy(family.zone, *points.T)
+            stretch = ((jump @ family.direction) * (normal @ family.direction))[inside]
+            cost[inside] += family.capacity(points[inside]) * np.maximum(stretch, -family.compression_ratio * stretch)
     return cost
 
 

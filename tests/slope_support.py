@@ -7,6 +7,8 @@ import shapely
 
 import terrabound as tb
 
+RIGID_BODIES = ["wedge", "spiral", "two_wedge", "two_spiral", "face_spiral", "deep_spiral", "back_spiral", "circle"]
+
 
 def slope(geometry, soil, **tables):
     """Return a case. `geometry` is (height, angle) or a table; `soil` is (γ, c, φ) or a list of tables."""
@@ -31,6 +33,14 @@ def nails(**changes):
 def factors(case):
     """Return the factor of safety of each mechanism."""
     return {name: found.values["factor_of_safety"] for name, found in tb.solve(case).mechanisms.items()}
+
+
+def rigid_bodies(case):
+    """Return a case that searches the rigid bodies alone, each of which converges on its optimum.
+
+    Blocks end near theirs, wherever their nodes lead them, and have their own tests.
+    """
+    return case if case.slope.mechanisms else tb.changed(case, {"slope.mechanisms": RIGID_BODIES})
 
 
 def random_slope(seed):

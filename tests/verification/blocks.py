@@ -11,8 +11,8 @@ TITLE = "Rigid blocks"
 NOTES = """
 Here `blocks` runs alone, where a simpler method is exact and would be used instead. A fan is made of a few blocks, so a
 footing comes out a little high. Culmann's and Coulomb's planes are the worst of all planes, so free blocks must match
-them or do better. The reinforced wall is Coulomb's active wedge, held by a perfectly bonded σ0; its turning block is the
-log-spiral.
+them or do better. The reinforced wall is Coulomb's active wedge, held by a perfectly bonded σ0; its turning block is
+the log-spiral.
 """
 
 

@@ -8,9 +8,9 @@ TITLE = "Smeared rows"
 NOTES = """
 The cards homogenise the reinforcement, and these rows show what that is worth. A vertical cut in clay, 6 m high with
 c = 30 kPa, has level nails that reach far behind any slip. Their strength is shared among 2, 4 or 8 rows, and so is
-σ0 = 30 kPa throughout. Each bracket of the rows as lines is set against the middle of the homogenised one, which does not
-change. The difference is a known departure, and the test holds that it falls as the rows get closer. For your own wall,
-`bounds.reinforcement = "both"` measures it.
+σ0 = 30 kPa throughout. Each bracket of the rows as lines is set against the middle of the homogenised one, which does
+not change. The difference is a known departure, and the test holds that it falls as the rows get closer. For your own
+wall, `bounds.reinforcement = "both"` measures it.
 """
 
 

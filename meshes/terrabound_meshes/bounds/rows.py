@@ -132,7 +132,9 @@ def _pieces(bar: Bar, problem: Problem, model: Model, edges: Edges) -> tuple[Int
     if np.any(shapely.contains_xy(section.outline, *(line[0] + gaps.mean(axis=1)[:, None] * bar.direction).T)):
         raise AnalysisError(f"The mesh of the bounds does not follow {bar.name}. Please report this case.")
     firm = shapely.multilinestrings(model.points[edges.nodes[edges.having(FIXED)]])
-    gaps = gaps[shapely.dwithin(firm, shapely.linestrings(line[0] + gaps[..., None] * bar.direction), near)]
+    outside_parts = line[0] + gaps[..., None] * bar.direction
+    outside_parts[gaps[:, 0] == 0, 0] = bar.head  # an anchor may enter firm ground along its free length
+    gaps = gaps[shapely.dwithin(firm, shapely.linestrings(outside_parts), near)]
     buried = np.isin(edges.support[edge], (INNER, FIXED))
     edge = np.concatenate([edge[buried], np.full(len(gaps), OUTSIDE)])
     stations = np.concatenate([spans[buried], gaps]) + line[0] @ bar.direction

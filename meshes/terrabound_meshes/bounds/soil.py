@@ -20,6 +20,7 @@ CellField = Callable[[FloatArray], FloatArray]
 
 _SAMPLES = bernstein.lattice(12)  # of a field that is not linear
 _BETWEEN_SAMPLES = 1.15  # on the furthest that a sample lies from the chord, for what lies between the samples
+_OTHER_SIDE = 0.02  # of that distance on either side: a field may cross its chord between two samples, unseen
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,4 +94,5 @@ def _lift(chord: FloatArray, excess: FloatArray) -> FloatArray:
     movable = (chord != 0).astype(float)
     uneven = np.max(np.maximum(excess, 0.0) / np.maximum(movable @ _SAMPLES.T, 1e-12), axis=1)
     keeps_zero = uneven <= 4 * even
-    return np.asarray(_BETWEEN_SAMPLES * np.where(keeps_zero[:, None], uneven[:, None] * movable, even[:, None]))
+    seen = np.where(keeps_zero[:, None], uneven[:, None] * movable, even[:, None])
+    return np.asarray(_BETWEEN_SAMPLES * seen + _OTHER_SIDE * np.abs(excess).max(axis=1, keepdims=True) * movable)

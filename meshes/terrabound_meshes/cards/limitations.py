@@ -8,14 +8,13 @@ import shapely
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_meshes.cards.materials import DeckSoil, Overlay
-from terrabound_meshes.domains.homogenisation import widest_spacing
+from terrabound_meshes.domains.homogenisation import too_wide_to_smear
 from terrabound_meshes.model import Model
 
 HELD_LEVEL = (
     "The ground is not symmetric, and this deck pushes the footing straight down, where a real one is free to slide "
     "and turn. This errs on the unsafe side. In opensees and plaxis a footing on the surface is free."
 )
-_CLOSE_SPACING = 1 / 6  # of the height of the slope or the width of the footing
 
 
 def heaviest_load(section: Section) -> float:
@@ -90,12 +89,8 @@ def homogenisation_standing(model: Model) -> Iterator[str]:
 
 def homogenisation_warnings(model: Model) -> Iterator[str]:
     """Warn of rows that are smeared though they are far apart."""
-    if model.section and _smears_rows(model) and (spacing := widest_spacing(model.section)) > _CLOSE_SPACING * 1.001:
-        scale = "width of the footing" if model.section.footing else "height of the slope"
-        yield (
-            f"The rows are smeared, though they are up to {spacing:.0%} of the {scale} apart. That may be well on the "
-            'unsafe side. Set mesh.reinforcement = "lines" and export to opensees, abaqus or a mesh.'
-        )
+    if model.section and _smears_rows(model) and (warning := too_wide_to_smear(model.section)):
+        yield f'{warning} Set mesh.reinforcement = "lines" and export to opensees, abaqus or a mesh.'
 
 
 def elastic_defaults(soils: Iterable[DeckSoil]) -> Iterator[str]:

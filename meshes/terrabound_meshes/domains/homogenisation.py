@@ -10,6 +10,7 @@ from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_mechanisms.ground.section import Section
 
 _END_BAND = 1.5  # spacings: an end row takes half of the gap to its neighbour, and all of the one to the toe or crest
+_CLOSE_SPACING = 1 / 6  # of the height of the slope or the width of the footing
 
 
 def reason_for_lines(section: Section) -> str | None:
@@ -51,3 +52,14 @@ def _spacings(bars: Sequence[Bar]) -> FloatArray:
 def widest_spacing(section: Section) -> float:
     """Return the widest spacing of rows of one kind, over the height of the slope or the width of the footing."""
     return max((float(_spacings(bars).max()) for bars in _rows_by_kind(section).values()), default=0.0) / section.size
+
+
+def too_wide_to_smear(section: Section) -> str | None:
+    """Return the warning that smeared rows earn if they are far apart."""
+    if (spacing := widest_spacing(section)) <= _CLOSE_SPACING * 1.001:
+        return None
+    scale = "width of the footing" if section.footing else "height of the slope"
+    return (
+        f"The rows are smeared, though they are up to {spacing:.0%} of the {scale} apart. That may be well on the "
+        "unsafe side."
+    )

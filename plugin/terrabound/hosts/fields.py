@@ -15,6 +15,7 @@ from terrabound_mechanisms.ground.inputs import Input, Key, Unit, describe, fold
 from terrabound_mechanisms.ground.numbers import split_number
 
 _TITLE_BLOCK = ("project", "job", "engineer", "checker")
+_OPTIONS = ("bounds", "mesh", "reliability")  # these tables follow the ground
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ def entries(
     field takes its unit from the `system`.
     """
     found = [entry for entry in _walk(model, tables, "", (), kept_units or {}) if entry.key != "kind"]
+    found.sort(key=lambda entry: entry.key.partition(".")[0] in _OPTIONS)
     return [
         replace(entry, unit=system.unit(entry.unit)[1]) if entry.is_one_number and not entry.text else entry
         for entry in found

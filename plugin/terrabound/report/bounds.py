@@ -12,6 +12,7 @@ from terrabound.report.parts import Chapter, Table
 from terrabound.result import Finding, Result, SectionResult, readable
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds, Round
+from terrabound_meshes.domains.homogenisation import too_wide_to_smear
 
 SomeResult = TypeVar("SomeResult", bound=Result)
 
@@ -112,7 +113,7 @@ def with_bounds(result: SomeResult, bounds: Bounds, options: BoundsOptions) -> S
         result,
         bounds=bounds,
         headline=_headline(result, bounds),
-        warnings=(*_warnings(bounds, options), *earlier),
+        warnings=(*_warnings(bounds, options), *_wide_rows(result, bounds), *earlier),
         notes=(*result.notes, *_notes(result, bounds, options)),
     )
 
@@ -151,6 +152,13 @@ def _warnings(bounds: Bounds, options: BoundsOptions) -> Iterator[str]:
         yield _skin_text(bounds)
     if bounds.outcome in _OUTCOMES and (options.gap or not _is_slight(bounds)):
         yield _outcome_text(bounds, options)
+
+
+def _wide_rows(result: Result, bounds: Bounds) -> Iterator[str]:
+    if not (isinstance(result, SectionResult) and bounds.smeared) or bounds.safe_side is None:
+        return
+    if warning := too_wide_to_smear(result.analyses[0].section):
+        yield f'{warning} Set bounds.reinforcement = "rows".'
 
 
 def _notes(result: Result, bounds: Bounds, options: BoundsOptions) -> Iterator[str]:

@@ -29,6 +29,7 @@ Table = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 _LABELS = frozenset(
     {"borehole", "case", "chainage", "comment", "comments", "date", "description", "id", "label", "location", "name"}
     | {"no", "note", "notes", "nr", "remark", "remarks", "row", "section", "site", "station", "variant"}
+    | {"checker", "engineer", "job", "project"}  # keys of the report, which change no number
 )
 _OPTIONS = ("bounds", "mesh", "reliability")  # tables whose keys a header must give in full
 _LINES_ABOVE_HEADER = 50

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -106,7 +107,8 @@ def test_bars_as_lines_or_smeared_around_a_hole(origin):
     assert row[[0, -1], [0, 1]] == pytest.approx(at((0, 4), (4, 3)), abs=1e-6, rel=0)
     assert np.array_equal(row[1:, 0], row[:-1, 1])
     assert lined.areas().sum() == pytest.approx(53)
-    smeared = mesh_along(section, None, tb.MeshOptions())
+    assert list(mesh_along(section, None, tb.MeshOptions()).lines) == ["row"]  # a lone row is never smeared
+    smeared = mesh_along(replace(section, nails_are_smeared=True), None, tb.MeshOptions())
     assert [region.name for region in smeared.regions] == ["soil", "soil + nails"]
     x = smeared.centres()[:, 0] - origin[0]
     expected = np.where(smeared.region == 1, np.minimum(25, np.minimum(5 + 10 * x, 10 * (4 - x))), 0)

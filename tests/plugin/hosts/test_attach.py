@@ -40,8 +40,8 @@ def _in_millimetres(gmsh, folder):
 
 def test_the_model_is_solved_and_left_alone(tmp_path):
     result = in_gmsh(_in_millimetres, tmp_path)
-    expected = tb.solve(drawn([("clay", CUT)])).results["factor_of_safety"]
-    assert result.results["factor_of_safety"] == pytest.approx(expected, rel=1e-6)
+    found, expected = (each.mechanisms["spiral"].values for each in (result, tb.solve(drawn([("clay", CUT)]))))
+    assert found["factor_of_safety"] == pytest.approx(expected["factor_of_safety"], rel=1e-6)
     assert tb.solve(tb.changed(result.case, {})).results == result.results  # with the session closed
 
 

@@ -70,7 +70,7 @@ def test_a_failed_run_leaves_the_earlier_one_whole(folder, monkeypatch):
 
 
 def slip_line_pixels(path):
-    picture = np.asarray(Image.open(path).convert("RGB"), dtype=int)
+    picture = np.asarray(Image.open(path).convert("RGB"), dtype=int)[:650]  # above the legend
     return np.argwhere(np.abs(picture - [200, 30, 30]).max(axis=-1) < 25)
 
 

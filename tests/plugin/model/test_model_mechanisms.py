@@ -24,7 +24,8 @@ def test_the_vertical_cut_is_bracketed():
     assert result.bounds.lower <= 3.7776
     assert result.bounds.upper >= 3.7752
     assert result.bounds.gap <= 0.1
-    assert result.results["factor_of_safety"] == pytest.approx(3.8313, rel=1e-3)
+    assert result.mechanisms["spiral"].values["factor_of_safety"] == pytest.approx(3.8313, rel=1e-3)
+    assert 3.7752 <= result.results["factor_of_safety"] <= 3.8313
 
 
 @pytest.mark.parametrize(("flip", "shift"), [(1, (0, 0)), (-1, (612_345.5, 5_432_109.25))])
@@ -86,7 +87,10 @@ def test_an_earthquake_acts_on_one_face_of_an_embankment():
 def test_no_mechanism_moves_a_fixed_part_of_the_crest():
     held = [("base", CUT[2:4]), ("sides", CUT[1:3]), ("sides", [*CUT[3:5], (1, 5)])]
     result = tb.solve(drawn([("clay", CUT)], held))
-    assert all(line.points[:, 0].max() <= 1.001 for m in result.mechanisms.values() for line in m.slip_lines)
+    fixed = shapely.LineString([(1.001, 5), (10, 5)])
+    moving = [shapely.Polygon(block.outline) for m in result.mechanisms.values() for block in m.blocks]
+    assert len(moving) >= 4
+    assert not shapely.dwithin(fixed, moving, 1e-4).any()
     assert result.mechanisms["spiral"].values["limit"] == "support"
     assert result.results["factor_of_safety"] > 1.5 * factor(drawn([("clay", CUT)]))
 

@@ -93,7 +93,7 @@ def test_run_meshes_the_rows_and_reports_the_forces(tmp_path):
     case = tb.load(EXAMPLES / "nailed-wall.toml", changes)
     tb.run(case, tmp_path / "out", bounds=False)
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert all(text in report for text in ("polygon of the forces", "Friction, inner line", "Force in each row"))
+    assert all(text in report for text in ("polygon of the forces", "Friction, inner line", "Forces in one bar"))
     assert len(tb.mesh(case).lines) == 9
     written = json.loads((tmp_path / "out/result.json").read_text(encoding="utf-8"))
     assert tb.solve(tb.load(tmp_path / "out/result.json")).document()["results"] == written["results"]

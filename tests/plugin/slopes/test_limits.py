@@ -5,7 +5,7 @@ import math
 import pytest
 
 import terrabound as tb
-from slope_support import factors, layer, nails, slope
+from slope_support import factors, layer, nails, rigid_bodies, slope
 from terrabound_mechanisms.methods.table import methods_for
 
 
@@ -92,19 +92,19 @@ def test_deep_clay_goes_to_taylors_limit_and_says_so():
 
 
 def test_a_submerged_slope_is_a_dry_one_with_buoyant_weight():
-    drowned = factors(slope((10, 50), (20, 9, 25), water={"table": [[0, 14], [1, 14]]}))
+    drowned = factors(rigid_bodies(slope((10, 50), (20, 9, 25), water={"table": [[0, 14], [1, 14]]})))
     assert drowned == pytest.approx(factors(slope((10, 50), (20 - 9.81, 9, 25))), rel=1e-5)
 
 
 def test_still_water_halfway_up_is_a_lighter_layer():
-    ponded = factors(slope((10, 50), (20, 9, 25), water={"table": [[0, 4], [1, 4]]}))
-    layered = factors(slope((10, 50), [layer(20, 9, 25, thickness=6), layer(20 - 9.81, 9, 25)]))
+    ponded = factors(rigid_bodies(slope((10, 50), (20, 9, 25), water={"table": [[0, 4], [1, 4]]})))
+    layered = factors(rigid_bodies(slope((10, 50), [layer(20, 9, 25, thickness=6), layer(20 - 9.81, 9, 25)])))
     assert ponded == pytest.approx(layered, rel=1e-5)
 
 
 def test_a_weak_upper_lift_fails_as_it_would_alone():
     benched = {"surface": [[-10, 0], [0, 0], [8, 5], [20, 5], [22, 10], [40, 10]]}
-    result = tb.solve(slope(benched, (20, 10, 25)))
+    result = tb.solve(rigid_bodies(slope(benched, (20, 10, 25))))
     alone = factors(slope({"surface": [[0, 0], [2, 5]]}, (20, 10, 25)))
     assert result.results["governing"] == "face_spiral"
     assert result.results["factor_of_safety"] == pytest.approx(alone["spiral"], rel=1e-4)
@@ -120,7 +120,7 @@ def test_a_weak_top_layer_comes_out_of_the_face():
 
 def test_a_weak_layer_on_firm_ground_is_found():
     soil = [layer(20, 20, 34, thickness=11.5), layer(20, 5, 10)]
-    result = tb.solve(slope((10, 45), soil, firm_depth=3))
+    result = tb.solve(rigid_bodies(slope((10, 45), soil, firm_depth=3)))
     assert result.results["governing"] == "deep_spiral"
     assert result.governing.slip_lines[0].points[:, 1].min() == pytest.approx(-3, abs=0.01)
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import terrabound as tb
-from slope_support import layer, nails, slope
+from slope_support import layer, nails, rigid_bodies, slope
 from support import EXAMPLES
 from terrabound.kinds.slope.kind import KIND
 
@@ -134,7 +134,9 @@ def test_the_face_above_the_nailed_part_is_not_held():
 
 def test_strips_of_a_given_length_lie_between_none_and_throughout():
     def factor(*strips):
-        return tb.solve(slope((8, 75), (19, 5, 30), strips=strips, firm_depth=0)).results["factor_of_safety"]
+        return tb.solve(rigid_bodies(slope((8, 75), (19, 5, 30), strips=strips, firm_depth=0))).results[
+            "factor_of_safety"
+        ]
 
     throughout = factor({"strength": 40})
     assert factor() * 1.2 < factor({"strength": 40, "length": 3}) < throughout / 1.2

@@ -5,8 +5,14 @@ import functools
 import numpy as np
 import pytest
 
+import block_balance
+import slope_support
 import terrabound as tb
-from slope_support import factors, random_slope, unbalanced_work
+from slope_support import factors, rigid_bodies, unbalanced_work
+
+
+def random_slope(seed):
+    return rigid_bodies(slope_support.random_slope(seed))
 
 
 @functools.cache
@@ -42,6 +48,13 @@ def test_each_bound_balances_when_its_work_is_summed_over_the_section(seed):
     assert len(distinct) >= 2
     for mechanism in distinct:
         assert abs(unbalanced_work(result, mechanism)) < 3e-4, mechanism.name
+
+
+@pytest.mark.parametrize("seed", range(4, 20))
+def test_the_blocks_balance_with_rows_strips_water_and_an_earthquake(seed):
+    result = tb.solve(slope_support.random_slope(seed))
+    blocks, section = result.mechanisms["blocks"], result.analyses[0].section
+    assert abs(block_balance.unbalanced_work(section, blocks, blocks.values["factor_of_safety"])) < 3e-4
 
 
 @pytest.mark.parametrize("seed", [3, 7, 8, 9, 24, 27])

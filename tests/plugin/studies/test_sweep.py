@@ -193,8 +193,8 @@ def test_results_that_only_later_rows_have_get_their_columns(clay):
     layered = tb.changed(clay, second)
     sloping = tb.changed(layered, {"soil.0.thickness": None, "soil.1.top": [[-5, -1], [5, -2]]})
     done = tb.sweep(sloping, {"soil.1.top.1.1": [-2, -1]})
-    spiral = tb.solve(layered).mechanisms["spiral"].values["bearing_pressure"]
-    assert done.column("mechanisms.spiral.bearing_pressure") == [None, pytest.approx(spiral)]
+    prandtl = tb.solve(layered).mechanisms["prandtl"].values["bearing_pressure"]
+    assert done.column("mechanisms.prandtl.bearing_pressure") == [None, pytest.approx(prandtl)]
 
 
 def test_an_unexpected_failure_is_one_rows(clay, monkeypatch):

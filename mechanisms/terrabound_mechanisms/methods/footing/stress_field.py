@@ -14,7 +14,7 @@ def lower_bound(section: Section) -> float | None:
     footing and push beside it, which adds `(1 + k) σ0`. Clay feels no all-round pressure, so upright strips do the
     same. Inclined ones are left unstressed.
     """
-    if section.frictions.any() or unsupported(section, features("strips")):
+    if not section.is_open or section.frictions.any() or unsupported(section, features("strips")):
         return None
     ground = level_ground(section)
     square = [family for family in ground.strips if family.inclination % 90 == 0]

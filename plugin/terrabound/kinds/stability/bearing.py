@@ -34,7 +34,7 @@ def bearing_result(
     """
     analysis = _analysis(section, footing_factors(safety))
     pressure = analysis.value if analysis.answers else None
-    lower = lower_bound(analysis.section) if section.is_open else None
+    lower = lower_bound(analysis.section)
     exact = lower is not None and pressure is not None and math.isclose(lower, pressure, rel_tol=1e-7)
     results = {
         "bearing_pressure": pressure,
