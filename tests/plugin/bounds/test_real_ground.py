@@ -76,10 +76,10 @@ def test_a_lone_row_is_never_smeared_and_its_mechanism_is_borrowed():
     assert 1.14 < found.lower < found.upper == pytest.approx(1.223, abs=1e-3)
 
 
-def two_sheets(reinforcement, mechanisms=QUICK):
+def two_sheets(reinforcement):
     sheets = {"heights": [0, 3], "length": 12, "stiffness": 2000, "strength": 300, "interface_friction": 28}
     tables = {"sheets": sheets, "bounds": {"gap": 0.1, "reinforcement": reinforcement}}
-    return slope((6, 45), (19, 6, 28), firm_depth=0, mechanisms=mechanisms, **tables)
+    return slope((6, 45), (19, 6, 28), firm_depth=0, mechanisms=QUICK, **tables)
 
 
 def test_rows_that_are_smeared_though_far_apart_are_warned_of():
@@ -87,7 +87,7 @@ def test_rows_that_are_smeared_though_far_apart_are_warned_of():
 
 
 def test_smeared_rows_that_pass_a_mechanism_give_no_lower_bound():
-    result = tb.bounds(two_sheets("smeared", mechanisms=None))
+    result = tb.bounds(tb.changed(two_sheets("smeared"), {"sheets.strength": 40}))
     assert (result.bounds.outcome, result.bounds.lower) == ("smearing_unsafe", None)
     assert result.bounds.upper == least_mechanism(result)
     assert 'bounds.reinforcement = "rows"' in result.warnings[0]
