@@ -10,6 +10,7 @@ import pytest
 import typer.main
 
 import terrabound as tb
+from slope_support import RIGID_BODIES
 from terrabound.commands.main import application
 from terrabound.result import as_json
 from terrabound_meshes.cards.neutral import neutral_card
@@ -40,7 +41,7 @@ def offered():
 
 
 def test_no_public_name_or_flag_is_lost_or_unrecorded():
-    assert offered() == set((SAVED / "public.txt").read_text().splitlines())
+    assert offered() == {name for path in SAVED.glob("public*.txt") for name in path.read_text().splitlines()}
 
 
 def keys(document, prefix=""):
@@ -49,9 +50,24 @@ def keys(document, prefix=""):
     return keys(document[0], prefix) if isinstance(document, list) and document else set()
 
 
-@pytest.mark.parametrize(
-    "folder", sorted(path.parent for path in SAVED.glob("*/*/case.toml")), ids=lambda path: path.name
-)
+# Saved numbers that a tighter bound has moved, and their present values.
+# Rigid blocks find a worse mechanism than any that release 0.1 had: see docs/upgrading.md.
+TIGHTER = {
+    "format-1/geosynthetic-wall": {"factor_of_safety": 1.902},
+    "format-1/nailed-wall": {
+        "required_density": 0.8085,
+        "required_bond": 19.21,
+        "nail_force_ratio": 0.9630,
+        "required_spacing": 1.1557,
+    },
+}
+
+
+def name_of(folder):
+    return folder.relative_to(SAVED).as_posix()
+
+
+@pytest.mark.parametrize("folder", sorted(path.parent for path in SAVED.glob("*/*/case.toml")), ids=name_of)
 def test_saved_cases_results_and_cards_keep_their_meaning(folder):
     saved = json.loads((folder / "result.json").read_text())
     case = tb.load(folder / "case.toml")
@@ -59,7 +75,11 @@ def test_saved_cases_results_and_cards_keep_their_meaning(folder):
     result = tb.solve(case)
     assert keys(saved) <= keys(result.document())
     numbers = {key: value for key, value in saved["results"].items() if isinstance(value, float) and "error" not in key}
-    assert {key: result.results[key] for key in numbers} == pytest.approx(numbers, rel=1e-3)
+    moved = TIGHTER.get(name_of(folder), {})
+    assert {key: result.results[key] for key in numbers} == pytest.approx(numbers | moved, rel=1e-3)
+    if moved:
+        earlier = tb.solve(tb.changed(case, {"slope.mechanisms": RIGID_BODIES})).results
+        assert {key: earlier[key] for key in moved} == pytest.approx({key: numbers[key] for key in moved}, rel=1e-3)
     card = json.loads(as_json(neutral_card(tb.mesh(result))))
     assert keys(json.loads((folder / "materials.json").read_text())) <= keys(card)
 
@@ -70,6 +90,6 @@ def test_a_saved_sweep_resumes(tmp_path):
     table.write_bytes(kept := b"".join(whole.splitlines(keepends=True)[:3]))
     case = tb.load(SAVED / "format-1/reinforced-footing/case.toml")
     tb.sweep(case, {"soil.0.cohesion": "10:30:3"}, output=table, workers=1)
-    assert table.read_bytes().startswith(kept)
-    rows = list(csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines()))
+    rows, earlier = (list(csv.DictReader(text.decode("utf-8-sig").splitlines())) for text in (table.read_bytes(), kept))
+    assert all(old.items() <= new.items() for old, new in zip(earlier, rows[:2], strict=True))  # columns may be added
     assert [float(row["bearing_pressure"]) for row in rows] == pytest.approx([121.4159, 172.8319, 224.2478])

@@ -7,10 +7,10 @@ from verification import Row
 TITLE = "Smeared rows"
 NOTES = """
 The cards homogenise the reinforcement, and these rows show what that is worth. A vertical cut in clay, 6 m high with
-c = 30 kPa, has level nails that reach far behind any slip. Their strength is shared among 2, 4 or 8 rows, and so is
-σ0 = 30 kPa throughout. Each bracket of the rows as lines is set against the middle of the homogenised one, which does
-not change. The difference is a known departure, and the test holds that it falls as the rows get closer. For your own
-wall, `bounds.reinforcement = "both"` measures it.
+c = 30 kPa, has level nails 8 m long and no facing. Their strength and bond are shared among 2, 4 or 8 rows, so that
+σ0 = 30 kPa throughout. Each bracket of the rows as lines is set against the middle of the homogenised one. The
+difference is a known departure, on the unsafe side, and the test holds that it falls as the rows get closer. A facing
+that holds the soil between the rows makes it smaller. For your own wall, `bounds.reinforcement = "both"` measures it.
 """
 
 
@@ -20,9 +20,9 @@ def middle(found):
 
 def bracket(count, form):
     heights = [6 * (row + 0.5) / count for row in range(count)]
-    nails = {"heights": heights, "length": 14, "inclination": 0, "horizontal_spacing": 1, "bond": 1000}
-    nails["bar_strength"] = 180 / count
-    case = slope((6, 90), (20, 30, 0), firm_depth=0, nails=nails, bounds={"reinforcement": form, "gap": 0.01})
+    nails = {"heights": heights, "length": 8, "inclination": 0, "horizontal_spacing": 1, "head_strength": 0}
+    nails |= {"bond": 600 / count, "bar_strength": 180 / count}
+    case = slope((6, 90), (20, 30, 0), firm_depth=0, nails=nails, bounds={"reinforcement": form, "gap": 0.02})
     return tb.bounds(case).bounds
 
 
