@@ -27,6 +27,9 @@ _LONGEST_STEP = math.log(4)
 _ROUGH_TOLERANCE, _FAR_BEHIND = 3e-5, 0.02  # for a mechanism whose factor is this much above another's
 _SAMPLE, _GOLDEN_RATIO = 300, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
 _SCANS = 8  # of a grid, to bring its trial factor near
+_RESCANNED = 0.15  # the best share of a large grid, which is evaluated again at a corrected factor
+_OUT_OF_THE_RUNNING = math.log(2)  # above the rival factor: a grid with nothing admissible there is given up
+_STALLED, _PATIENCE = 3e-5, 8  # a mechanism far from governing is done if it gains so little in so many generations
 _NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
 _FIRST_CULL = 3  # the generation before which no population is given up
 _MERGED = 2e-3  # two populations this near each other have found one optimum
@@ -100,6 +103,13 @@ def _overload(balance: WorkBalance, goals: IntArray) -> FloatArray:
     return np.where(balance.admissible, value, -np.inf)
 
 
+def _promising(values: FloatArray) -> IntArray:
+    """Return the places on a grid that are worth another look: all, unless it is large and has had one."""
+    if len(values) <= 2 * _SAMPLE or values.max() == -np.inf:
+        return np.arange(len(values))
+    return np.argsort(-values, kind="stable")[: max(int(_RESCANNED * len(values)), _SAMPLE)]
+
+
 def _converged(populations: Populations, top: FloatArray, lead: FloatArray, tolerance: FloatArray) -> BoolArray:
     """Return which populations agree on their best value, or have shrunk to a point."""
     agreed = lead < tolerance * np.maximum(np.abs(top), 0.5)
@@ -128,7 +138,8 @@ class _Search:
         self._size = free * (14 if max(task.starts for task in tasks) < 3 else 20)
         self._limits = np.tile(np.log([LEAST_FACTOR, GREATEST_FACTOR]), (count, 1))
         self._limits[self._goals == Goal.BOND] = np.log([1e-4, 1e6])
-        self._logs = np.zeros(count)  # of the trial factors
+        first_trial = self._rival if LEAST_FACTOR < rival < GREATEST_FACTOR else 0.0
+        self._logs = np.where(self._goals == Goal.SAFETY, first_trial, 0.0)  # of the trial factors
         # The record of each task. With a factor, it is the least at which a collapse has been shown.
         self._best, self._best_trial = np.zeros((count, dimensions)), np.zeros(count)
         self._best_log, self._best_value = np.full(count, np.inf), np.full(count, -np.inf)
@@ -165,11 +176,15 @@ class _Search:
         for _ in range(_SCANS):
             if not pending.size:
                 break
-            again = []
-            for task, part in zip(pending, self._on_grids(grids, pending), strict=True):
+            again, chosen = [], [_promising(values) for values in found]
+            parts = self._on_grids([grid[some] for grid, some in zip(grids, chosen, strict=True)], pending)
+            for task, part in zip(pending, parts, strict=True):
                 top, log = part.max(), self._logs[task]
-                found[task] = part if top > -np.inf else found[task]
-                if not self._factored[task] or abs(top) < _NEAR_BALANCE or (sampled and top == -np.inf):
+                if top > -np.inf:
+                    found[task] = np.full(len(grids[task]), -np.inf)
+                    found[task][chosen[task]] = part
+                hopeless = top == -np.inf and (sampled or log > self._rival + _OUT_OF_THE_RUNNING)
+                if not self._factored[task] or abs(top) < _NEAR_BALANCE or hopeless:
                     continue
                 # With nothing admissible, try less friction: the spirals then curl less.
                 (failing if top > 0 else safe)[task] = log
@@ -211,6 +226,7 @@ class _Search:
 
     def refine(self, populations: Populations) -> None:
         """Move the populations and the trial factors until both have settled."""
+        records = []
         for generation in range(GENERATIONS):
             owner = populations.owner
             if not owner.size:
@@ -237,6 +253,10 @@ class _Search:
                 keep &= ~np.where(follows, converged | _dominated(populations, top, lead, leader), needs_no_nails)
             # The leader stays for as long as any of its followers does, since it sets their trial factor.
             keep[leader[keep]] = True
+            records.append(self._best_log.copy())
+            if generation >= _PATIENCE:
+                stalled = (records[-1] < np.inf) & (records[-1] > records[-_PATIENCE] - _STALLED)
+                keep &= ~(stalled & (self._tolerances() > _TOLERANCE))[owner]
             populations = populations.keep(keep)
 
     def _record(self, tasks: IntArray, centre: FloatArray, top: FloatArray, rate: FloatArray) -> BoolArray:
