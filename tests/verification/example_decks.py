@@ -5,7 +5,16 @@ TITLE = "The deck of each example, run to its end"
 _CODES = {"ogs": "OpenGeoSys", "opensees": "OpenSees", "calculix": "CalculiX"}
 _TOLERANCES = {"F": 0.05, "bearing pressure (kPa)": 0.05, "buckling load (kN)": 0.005}
 _CONSOLIDATION = 0.02
-DEPARTURES = {}
+DEPARTURES = {
+    "footing-on-grids": (
+        "OpenGeoSys smears the four grids and holds the footing level beside the slope. Both err on the unsafe side, "
+        "and the deck warns of both. The OpenSees deck does neither."
+    ),
+    "geosynthetic-wall": (
+        "OpenGeoSys stops converging a little below the analytical factor, before the wall runs away. `compare` says "
+        "that the ground has not collapsed, and gives no factor."
+    ),
+}
 
 
 def _row(name, outcome):

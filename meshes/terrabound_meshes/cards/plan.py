@@ -28,7 +28,7 @@ FOOTINGS = ("rough_footing", "smooth_footing")
 _LEAST_COHESION = 1e-3  # of the stress level: at the apex of the criterion no solver converges
 _LEAST_COHESION_UNDER_FOOTING = 5e-3
 _YIELD = 1.5  # yield strain of reinforcement that has no modulus, in units of q / E
-_PUSH, _PUSH_WITH_FRICTION = 4.5, 6.0  # settlement in units of q B / E. The load is level over the last third
+_PUSH, _PUSH_WITH_FRICTION = 6.5, 6.0  # settlement in units of q B / E. The load is level over the last third
 
 
 @dataclass(frozen=True)
