@@ -24,6 +24,7 @@ _US = {
     "MPa": "ksi",
     "kPa/m": "psf/ft",
     "kN/m³": "pcf",
+    "rad/m": "rad/ft",
     "m/s": "ft/s",
     "m/day": "ft/day",
     "m²/day": "ft²/day",

@@ -23,7 +23,7 @@ SomeResult = TypeVar("SomeResult", bound=Result)
 # The lines of the mechanisms that a bracket on each quantity makes obsolete.
 _SUPERSEDED = {
     "factor_of_safety": {"factor_of_safety", "nail_force_ratio", "required_density", "required_bond"},
-    "bearing_pressure": {"bearing_pressure", "collapse_load", "lower_bound", "gain", "load_ratio"},
+    "bearing_pressure": {"bearing_pressure", "collapse_load", "lower_bound", "load_ratio"},
     "required_density": {"nail_force_ratio", "required_density", "required_bond"},
 }
 _NAIL_LINES = {"available_density", "density_governing"}  # they mean nothing without the required density

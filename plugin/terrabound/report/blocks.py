@@ -84,7 +84,7 @@ def _lines_table(values: Document, footing: bool) -> Table:
     by_size = sorted(range(len(lines)), key=lambda place: -lines[place]["length"] * lines[place]["slip"])
     listed, rest = ([lines[place] for place in sorted(part)] for part in np.split(by_size, [_MOST_LISTED]))
     rows = [
-        (" | ".join(map(_number, line["between"])), line["material"], *(line[key] for key in keys)) for line in listed
+        ("/".join(map(_number, line["between"])), line["material"], *(line[key] for key in keys)) for line in listed
     ]
     for label, group in (*[(f"{len(rest)} lesser lines", rest)] * bool(rest), ("All lines", lines)):
         totals = [_total(group, key) if key in keys[4:] else "" for key in keys]
@@ -115,7 +115,7 @@ def _block_tables(state: CriticalMechanism) -> Iterator[Table]:
         (str(place + 1), float(areas[place]), *motion["centre"], *motion["velocity"], motion["spin"])
         for place, motion in zip(listed, motions, strict=True)
     ]
-    header = ("Block", "Area (m²)", "Centre x (m)", "Centre y (m)", "Velocity x", "Velocity y", "Spin (1/m)")
+    header = ("Block", "Area (m²)", "Centre x (m)", "Centre y (m)", "Velocity x", "Velocity y", "Spin (rad/m)")
     yield Table(f"Motion of {which}. Spin is anticlockwise", header, rows)
     forces = [{force.name: force.vector for force in state.blocks[place].forces} for place in listed]
     names = [name for name in _FORCES if any(name in each for each in forces)]

@@ -20,6 +20,7 @@ _SOURCES = {
         "reinforced slope stability analysis: I. Local stability. Geotextiles and Geomembranes 16, 1–25."
     ),
     "Prandtl": f"Prandtl (1920), the bearing capacity of a strip. {_RECALLED}",
+    "Smith and Gilbert": f"Smith and Gilbert (2007), discontinuity layout optimisation. {_RECALLED}",
     "Spencer's": f"Spencer (1967), the method of slices with parallel forces between them. {_RECALLED}",
     "Walker and Indraratna": (
         "Walker, R. and Indraratna, B. (2006). Vertical drain consolidation with parabolic distribution of "

@@ -68,6 +68,15 @@ def test_us_units_carry_through_and_names_stay_as_typed(report):
     assert not re.findall(r"\de[-+]\d|\.\d{6}|\b[a-z]+\.\d\b|\b[a-z]+_[a-z]+\b", ours)
 
 
+def test_blocks_that_govern_are_shown_with_work_that_sums_to_the_factor(tmp_path):
+    case = tb.changed(wall(units="US", mesh={"size": 1}), {"slope.mechanisms": ["blocks"]})
+    factor = tb.run(case, tmp_path, bounds=False).results["factor_of_safety"]
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    total = re.search(r"All lines.*?</tr>", page, re.DOTALL)[0]
+    assert float(re.findall(r">([\d.]+)<", total)[-1]) == pytest.approx(factor, abs=2e-3)
+    assert all(text in page for text in ("and the hodograph", "Spin (rad/ft)", "Smith and Gilbert (2007), disc"))
+
+
 def test_run_adds_slices_without_changing_the_case_or_the_answer(report):
     result, _ = report
     assert "slices" not in result.document()["case"]

@@ -10,6 +10,7 @@ from terrabound.cases.unit_systems import Units
 from terrabound.kinds.stability.diagrams import FORCES, has_polygon, mechanism_figure
 from terrabound.pictures.overlay import mechanism_scene
 from terrabound.pictures.page import scene_png
+from terrabound.report.blocks import blocks_chapters
 from terrabound.report.checks import check_chapters
 from terrabound.report.ground import ground_chapters
 from terrabound.report.parts import Chapter, Part, Picture, Table
@@ -52,9 +53,9 @@ def section_chapters(result: SectionResult) -> list[Chapter]:
 
 
 def working_chapters(result: SectionResult) -> list[Chapter]:
-    """Return what a checker follows by hand: the forces on the bodies, and the slices."""
+    """Return what a checker follows by hand: the work of the blocks, the forces on the bodies, and the slices."""
     forces = [Chapter(title, list(_force_parts(state))) for title, state in _shown(result.analyses[0])]
-    return [*forces, *slices_chapters(result)]
+    return [*blocks_chapters(result), *forces, *slices_chapters(result)]
 
 
 def failure_caption(result: SectionResult) -> str:
