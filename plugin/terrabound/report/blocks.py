@@ -102,7 +102,7 @@ def _work_table(values: Document, pressure: float | None) -> Table:
     scale = pressure / driving if driving else 0.0
     names = [name for name in _WORK if name in work and name != "footing"]
     parts = [(_WORK[name], -work[name], -work[name] * scale) for name in names]
-    total = ("All", *(sum(part[column] for part in parts) for column in (1, 2)))
+    total = ("All", sum(part[1] for part in parts), sum(part[2] for part in parts))
     return Table("Work that resists the footing", ("Of", "Work (kN/m)", "Part (kPa)"), [*parts, total])
 
 
