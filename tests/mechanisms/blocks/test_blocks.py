@@ -88,3 +88,12 @@ def test_a_slightly_weaker_fill_is_no_safer():
         return tb.solve(slope((8, 85), soil, firm_depth=0, nails=rows)).results["factor_of_safety"]
 
     assert nailed(32.9) == pytest.approx(nailed(33), rel=5e-3)
+
+
+def test_blocks_are_searched_where_the_net_of_a_sand_lies_over_a_clay():
+    """The characteristics fit inside the sand, but are not exact: the footing punches through."""
+    sand = {"unit_weight": 19.6, "cohesion": 0, "friction_angle": 34.1, "thickness": 2.5}
+    clay = {"unit_weight": 17, "cohesion": 40.6, "friction_angle": 0}
+    result = tb.solve(tb.FootingCase(footing={"width": 2, "surcharge": 20}, soil=[sand, clay]))
+    assert "characteristics" in result.mechanisms
+    assert result.results["governing"] == "blocks"

@@ -16,6 +16,7 @@ from terrabound_mechanisms.methods.blocks.outline import stations_of
 
 _STEEP = 0.1  # the sine of the angle above which the surface counts as a slope
 _UNDER_A_LOAD, _UNDER_A_FOOTING = 1.0, 0.4  # the spacing there, in widths, where that on a face is one size
+_AT_A_WALLS_TOE = 0.1  # in sizes: a reinforced wall may bear on the soil there as a footing does
 _GROWTH = 1.5  # of that spacing, for each unit of distance
 _ON_A_GUIDE, _ON_A_SHEET = 0.75, 1.5  # the spacing along a boundary and along a sheet, over that in the soil
 _CLEARANCE = 0.3  # of the spacing, between a node in the soil and any boundary
@@ -51,6 +52,8 @@ class Spacing:
         if ground.footing:
             ends = [ground.footing.right, *[ground.footing.left] * (not ground.half)]
             self._sources.append((shapely.multipoints(dots(np.array(ends))), _UNDER_A_FOOTING * size))
+        elif section.face and (section.bars or section.families) and section.firm_level < section.face.toe[1]:
+            self._sources.append((shapely.Point(section.face.toe), _AT_A_WALLS_TOE * size))
         self._sources = self._sources or [(ground.free_outline, size)]
         self._growth = _GROWTH
 

@@ -52,7 +52,7 @@ def already_exact(section: Section, earlier: Mapping[str, Answer]) -> str | None
             if _is_plain(section, earlier)
             else None
         )
-    if "characteristics" in earlier:
+    if "characteristics" in earlier and earlier["characteristics"].at_failure.values["exact"]:
         return "adds nothing to the exact value of the characteristics"
     lower = lower_bound(section)
     meets = lower is not None and any(math.isclose(each.value, lower, rel_tol=1e-6) for each in earlier.values())

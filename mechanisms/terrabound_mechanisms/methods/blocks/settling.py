@@ -17,8 +17,9 @@ ALLOWANCE = 1e-4
 
 _CHORDS = 12
 _FIRST_LIMIT, _LAST_LIMIT, _TIGHTER = 1e-2, 3e-6, 0.12  # on moving and bending. What does not close goes as its square.
+_GENTLY = 0.5
 _CLOSED = 2e-6  # of the greatest jump
-_MOST_STEPS, _CORRECTIONS = 16, 3
+_MOST_STEPS, _CORRECTIONS = 32, 3
 
 
 def settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | str:
@@ -47,6 +48,7 @@ def settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | 
 
 def _closed(refinement: Refinement, limit: float, mismatch: float) -> Layout | None:
     """Return the layout once steps within ever tighter limits have made it close, at the demand of the last."""
+    tighter = _TIGHTER
     for _ in range(_MOST_STEPS):
         demand = refinement.layout.demand
         refinement.tighten(limit)
@@ -56,5 +58,7 @@ def _closed(refinement: Refinement, limit: float, mismatch: float) -> Layout | N
             return replace(refinement.layout, demand=demand)
         # Another factor of safety turns every jump, which the next step must have room to follow.
         turning = abs(math.log(refinement.layout.demand.reduction / demand.reduction))
-        limit = min(max(limit * _TIGHTER, turning, 10 * refinement.gap), 3 * _FIRST_LIMIT)
+        if turning > limit:  # the limit fell faster than the mechanism could follow
+            tighter = _GENTLY
+        limit = min(max(limit * tighter, turning, 10 * refinement.gap), 3 * _FIRST_LIMIT)
     return None
