@@ -101,8 +101,8 @@ def pyslope_searches(sections):
             for soil, depth in zip(soils, depths, strict=True)
         ]
         return {
-            "height": face.height,
-            "run": face.run,
+            "height": round(face.height, 3),  # with more digits pyslope may miss its own surface
+            "run": round(face.run, 3),
             "materials": [*materials, _ROCK | {"depth_to_bottom": depths[-1] + face.height}],
             "water_depth": section.water and face.crest[1] - section.water.line[0, 1],
         }

@@ -17,6 +17,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.mechanism import Mechanism
 from terrabound_meshes.domains.drawing import Drawing, draw
 from terrabound_meshes.domains.fields import cell_fields
+from terrabound_meshes.domains.flat_cells import swap_flat_triangles
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.session import in_gmsh
 from terrabound_meshes.domains.sizing import GradedSizing, Sizing
@@ -139,6 +140,8 @@ def _collect(gmsh: Any, drawing: Drawing, cell_type: str) -> _RawMesh:
     clockwise = signed_areas(located, cells[:, : shape.corners]) < 0
     cells[clockwise] = cells[clockwise][:, _REVERSED[cell_type]]
     face = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
+    if shape.corners == 3:
+        swap_flat_triangles(located, cells, face)
     return _RawMesh(located[used], number[cells], face, [number[block] for block in edges])
 
 

@@ -15,6 +15,7 @@ from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Layer, Section
 from terrabound_mechanisms.ground.shapes import edges
 from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.staging.consolidated_layers import IMPROVED
 from terrabound_meshes.model import Model
 
 _MOST_EDGED_CELLS = 30_000  # past this the edges are all that one would see
@@ -44,6 +45,7 @@ def layer_marks(section: Section, filled: bool = True) -> Iterator[Fill]:
     """Yield each layer in its colour or, unless `filled`, only its entry in the legend."""
     for layer, colour in zip(section.layers, layer_colours(section.layers), strict=True):
         label = "" if layer.name.endswith(", saturated") else soil_text(layer.soil)
+        label = f"{layer.soil.name[:22]}{IMPROVED}" if layer.name.endswith(IMPROVED) else label
         # Triangles, since a layer may have holes.
         corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(layer.polygon) if filled else None)
         yield Fill(list(np.reshape(corners, (-1, 4, 2))[:, :3]), colour, label=label, tiled=True)
