@@ -9,6 +9,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.check import Checked, check
 from terrabound_mechanisms.methods.blocks.cutting import cut_into_blocks
+from terrabound_mechanisms.methods.blocks.enrichment import enriched
 from terrabound_mechanisms.methods.blocks.layout import Layout
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
 
@@ -19,16 +20,25 @@ _CHORDS = 12
 _FIRST_LIMIT, _LAST_LIMIT, _TIGHTER = 1e-2, 3e-6, 0.12  # on moving and bending. What does not close goes as its square.
 _GENTLY = 0.5
 _CLOSED = 2e-6  # of the greatest jump
+_OPEN = "its jumps do not close"
 _MOST_STEPS, _CORRECTIONS = 32, 3
 
 
 def settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | str:
     """Return the checked blocks of a layout in the whole `section`, or why they fail the check."""
+    found = _settled(section, ground, layout)
+    if found == _OPEN:
+        # It may lack a line that hardly slips, and that was dropped as noise. So all lines are offered once more.
+        found = _settled(section, ground, enriched(ground, layout, layout.nodes[:0]))
+    return found
+
+
+def _settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | str:
     refinement, limit, mismatch = Refinement(ground, layout), _FIRST_LIMIT, 0.0
     fault, collapsing = "its work does not balance", None
     for _ in range(_CORRECTIONS):
         if (closed := _closed(refinement, limit, mismatch)) is None:
-            return collapsing or "its jumps do not close"
+            return collapsing or _OPEN
         blocks, speed = cut_into_blocks(ground, closed)
         if not speed:
             return "nothing in it moves"
