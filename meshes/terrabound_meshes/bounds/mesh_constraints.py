@@ -11,7 +11,7 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.features import FEATURES
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.shapes import edges, polygons, segments
+from terrabound_mechanisms.ground.shapes import clipped_lines, edges, polygons, segments
 from terrabound_meshes.bounds.facings import panels
 from terrabound_meshes.bounds.problem import Problem
 from terrabound_meshes.bounds.rows import bonded_line
@@ -19,6 +19,7 @@ from terrabound_meshes.bounds.rows import bonded_line
 _NEAR = 1e-6  # of the section's size
 _SHARP = math.radians(20)  # a turn of the outline that one triangle cannot balance
 _MOST_FANS = 12
+_THIN, _WEAK = 0.15, 0.3  # an outcrop: its height over the size, and its c / γ over that height
 _LESSER_STEP = math.radians(20)
 # Lengths of rays, in sizes of the section. A footing's must reach through its whole plastic zone.
 _FOOTING_REACH, _MAIN_REACH, _LESSER_REACH = 1.6, 0.5, 0.15
@@ -82,7 +83,7 @@ def _short_of_rows(ray: FloatArray, section: Section) -> FloatArray:
 def _lesser_corners(section: Section, main: FloatArray) -> FloatArray:
     """Return the edges of loads and the sharp turns of the free surface, which need more than one triangle."""
     found = [load.break_points for load in section.loads if load.pressure]
-    found.append(_springs(section))
+    found += [_springs(section), *_weak_outcrops(section)]
     if section.footing:
         found.append(shapely.get_coordinates(shapely.boundary(section.footing.line)))
     for polygon in polygons(section.outline):
@@ -107,6 +108,16 @@ def _springs(section: Section) -> FloatArray:
     kinks = shapely.MultiLineString(section.pore_pressure_kinks)
     points = shapely.get_coordinates(shapely.intersection(kinks, shapely.boundary(section.outline)))
     return points[section.cohesion(points) == 0] if len(points) and _has_seepage(section) else points[:0]
+
+
+def _weak_outcrops(section: Section) -> Iterator[FloatArray]:
+    """Yield where a thin layer of little cohesion comes out of the ground. It may fail there on its own."""
+    for layer in section.layers:
+        exposed = shapely.line_merge(clipped_lines(shapely.boundary(section.outline), layer.polygon))
+        for part in shapely.get_parts(exposed):
+            height = np.ptp(shapely.get_coordinates(part)[:, 1])
+            if 0 < height < _THIN * section.size and layer.soil.cohesion < _WEAK * layer.soil.unit_weight * height:
+                yield shapely.get_coordinates(shapely.boundary(part))
 
 
 def _has_seepage(section: Section) -> bool:

@@ -174,3 +174,11 @@ def test_a_list_of_mechanisms_none_of_which_applies_gives_no_number():
     assert result.results["factor_of_safety"] is None
     assert "reinforced zone" in result.skipped["two_wedge"]
     assert "slope.mechanisms" in result.skipped["spiral"]
+
+
+def test_a_thin_weak_seam_may_fail_on_its_own_where_it_comes_out():
+    soil = [layer(19, 31, 27, thickness=8.4), layer(19, 0.6, 11, thickness=0.4), layer(21, 36, 27)]
+    result = tb.solve(slope((9.7, 36), soil, firm_depth=4))
+    proved = tb.bounds(result).bounds.lower
+    assert proved < result.results["factor_of_safety"] < 1.05 * proved
+    assert result.results["deep_factor_of_safety"] > 1.25 * proved

@@ -6,8 +6,9 @@ through these.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -26,6 +27,8 @@ from terrabound_mechanisms.methods.rigid_bodies.two_body import Rear, TwoBody, r
 _FEATURES = 8  # of one sort on one axis
 _FIXED = np.zeros(1)
 _BULGES = np.array([0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0])
+_THIN = 0.15  # of the face
+_FEET_IN_AN_OUTCROP, _TOPS_IN_AN_OUTCROP = np.array([0.0, 0.15, 0.4]), np.array([0.5, 0.7, 0.85, 0.95, 1.0, 1.3])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +105,15 @@ def _outcrops(profile: Profile) -> FloatArray:
     return _some(places[1:][np.diff(profile.layer_at(inside)) != 0])
 
 
+def _thin_outcrops(profile: Profile, outcrops: FloatArray) -> Iterator[tuple[float, float]]:
+    """Yield the places between which a thin layer of little cohesion comes out. The main grids step over it."""
+    for low, high in pairwise([0.0, *outcrops, 1.0]):
+        foot, middle, top = profile.point_at(np.array([low, (low + high) / 2, high]) * profile.face_length)
+        layer = profile.nearest_layer(np.array([middle]))[0]
+        if high - low < _THIN and profile.cohesion[layer] < profile.unit_weight[layer] * (top - foot).imag:
+            yield low, high
+
+
 def _intricate(profile: Profile) -> bool:
     """Return whether the section has anything that may give a mechanism many optima."""
     section = profile.section
@@ -151,6 +163,9 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:
     if profile.firm_level >= 0 or front >= -1e-3:
         del grids["deep_spiral"]
     found = [SearchSpace(name, evaluate, loading, axes, starts, name == "circle") for name, axes in grids.items()]
+    for low, high in _thin_outcrops(profile, outcrops):
+        feet, tops = low + (high - low) * _FEET_IN_AN_OUTCROP, low + (high - low) * _TOPS_IN_AN_OUTCROP
+        found.append(SearchSpace("face_spiral", evaluate, loading, (feet, tops, _BULGES), 1))
     grazing, contacts = Grazing(evaluate), np.linspace(-0.5, 1.5, 21)
     for layer in weak_layers(profile) if profile.layered or not profile.section.is_open else ():
         for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
