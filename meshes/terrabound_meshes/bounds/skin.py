@@ -18,12 +18,13 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, polygons
-from terrabound_meshes.bounds.facings import band_of
+from terrabound_meshes.bounds.facings import across, band_of
 
 _RESERVE = 4.0  # on the cohesion that a patch needs: a slip then goes round it, and through the real soil
 _SMALLEST, _LARGEST = 0.01, 0.08  # radius of a patch, in sizes of the section
 _SHORT_SEEPAGE = 0.05  # a spring this near to the foot of its face, in the same unit, wets too little of it to count
 _SPRING_REACH = 12.0  # the radius of its patch, over the wetted length
+_GRIP = 0.9  # the share of the friction that a facing may use at the edge of a load
 _NEAR = 1e-6
 _HEXAGON = np.array([(math.cos(angle), math.sin(angle)) for angle in np.radians(np.arange(0, 360, 60))])
 
@@ -103,11 +104,18 @@ def _soil_at(section: Section, point: FloatArray) -> tuple[float, float, float]:
     return float(cohesions.min()), float(section.frictions[layer]), float(section.unit_weights[layer])
 
 
-def _is_held(section: Section, point: FloatArray) -> bool:
-    """Say whether a support, smeared reinforcement or a facing gives the soil at `point` some strength."""
+def _is_held(section: Section, point: FloatArray, friction: float = 1e9) -> bool:
+    """Say whether a support, smeared reinforcement or a facing gives the soil at `point` some strength.
+
+    A facing pushes along its row. On a face that leans far back, that push slides on soil of the mobilised `friction`.
+    """
     holders = [part.line for part in section.boundaries if part.support != "free"]
     holders += [family.zone for family in section.families]
-    holders += [shapely.LineString(band) for bar in section.bars if (band := band_of(section, bar)) is not None]
+    for bar in section.bars:
+        if (band := band_of(section, bar)) is not None:
+            run = band[-1] - band[0]
+            if abs(run @ bar.direction) <= _GRIP * friction * abs(float(across(bar.direction, run))):
+                holders.append(shapely.LineString(band))
     return bool(np.any(shapely.dwithin(holders, shapely.Point(point), _NEAR * section.size)))
 
 
@@ -123,9 +131,9 @@ def _at_load_edges(section: Section, factor_of_safety: float) -> Iterator[Patch]
     near = _NEAR * section.size
     points = np.concatenate([np.empty((0, 2)), *(load.break_points for load in section.loads)])
     for point in np.unique(points, axis=0):
-        if _is_held(section, point):
-            continue
         cohesion, friction, weight = _soil_at(section, point)
+        if _is_held(section, point, friction / factor_of_safety):
+            continue
         tractions = section.surface_traction(point[0] + np.array([-near, near]))
         # A horizontal load counts twice over, roughly, in a bearing capacity.
         low, high = sorted(np.abs(tractions) @ [2.0, 1.0])

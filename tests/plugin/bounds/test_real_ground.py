@@ -197,3 +197,12 @@ def test_a_later_situation_is_only_shown_to_be_no_worse():
     assert (found.lower, found.outcome, other.outcome) == (worst.lower, "gap_met", "no_worse")
     assert other.lower >= worst.lower
     assert len(other.rounds) == 1 < len(worst.rounds)
+
+
+def test_a_load_at_the_crest_of_a_battered_wall_of_sand_gets_a_skin():
+    """The facing pushes at 30° to the face's normal, which is more than the sand's mobilised friction."""
+    sheets = {"heights": [0.5, 1.5, 2.5, 3.5], "length": 4, "strength": 40, "interface_friction": 26}
+    tables = {"sheets": sheets, "surcharge": [{"pressure": 10}], "bounds": {"gap": 0.1}}
+    found = tb.bounds(slope((4, 60), (20, 0, 32), firm_depth=0, **tables)).bounds
+    assert (found.outcome, [patch.cause for patch in found.skin]) == ("gap_met", ["load edge"])
+    assert found.skin_effect < 0.005
