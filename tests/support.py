@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
+BLOCKS = 0.01  # the search for blocks ends this near to where it ended before, since rounding steers it
 
 
 def command(*arguments, cwd=None, env=None, timeout=600):

@@ -11,6 +11,7 @@ import typer.main
 
 import terrabound as tb
 from slope_support import RIGID_BODIES
+from support import BLOCKS
 from terrabound.commands.main import application
 from terrabound.result import as_json
 from terrabound_meshes.cards.neutral import neutral_card
@@ -53,7 +54,7 @@ def keys(document, prefix=""):
 # Saved numbers that a tighter bound has moved, and their present values.
 # Rigid blocks find a worse mechanism than any that release 0.1 had: see docs/upgrading.md.
 TIGHTER = {
-    "format-1/geosynthetic-wall": {"factor_of_safety": 1.902},
+    "format-1/geosynthetic-wall": {"factor_of_safety": 1.898},
     "format-1/nailed-wall": {
         "required_density": 0.8085,
         "required_bond": 19.21,
@@ -68,15 +69,17 @@ def name_of(folder):
 
 
 @pytest.mark.parametrize("folder", sorted(path.parent for path in SAVED.glob("*/*/case.toml")), ids=name_of)
-def test_saved_cases_results_and_cards_keep_their_meaning(folder):
+def test_saved_cases_results_and_cards_keep_their_meaning(folder, tmp_path):
     saved = json.loads((folder / "result.json").read_text())
     case = tb.load(folder / "case.toml")
     assert tb.load(folder / "result.json") == case
-    result = tb.solve(case)
+    result = tb.run(case, tmp_path) if saved.get("bounds") else tb.solve(case)
     assert keys(saved) <= keys(result.document())
     numbers = {key: value for key, value in saved["results"].items() if isinstance(value, float) and "error" not in key}
     moved = TIGHTER.get(name_of(folder), {})
-    assert {key: result.results[key] for key in numbers} == pytest.approx(numbers | moved, rel=1e-3)
+    by_blocks = set(numbers if saved["results"].get("governing") == "blocks" else moved)
+    for key, value in (numbers | moved).items():
+        assert result.results[key] == pytest.approx(value, rel=BLOCKS if key in by_blocks else 1e-3), key
     if moved:
         earlier = tb.solve(tb.changed(case, {"slope.mechanisms": RIGID_BODIES})).results
         assert {key: earlier[key] for key in moved} == pytest.approx({key: numbers[key] for key in moved}, rel=1e-3)

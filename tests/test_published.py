@@ -3,7 +3,7 @@
 import pytest
 
 import published
-from support import page_rows
+from support import BLOCKS, page_rows
 
 QUICK = ("vp003", "vp007", "vp021b", "vp047", "fredlund-krahn")
 
@@ -17,7 +17,8 @@ def test_a_published_section(name):
     assert ours.lower <= ours.mechanism <= 1.1 * ours.upper
     assert ours.agrees or "reason" in ours.published
     _, spencer, mechanism, bracket, *_ = page_rows("published.md")[ours.published["title"]][0]
-    assert float(mechanism.split()[0]) == pytest.approx(ours.mechanism, rel=5e-3), "run `make verify`"
+    slack = BLOCKS if "blocks" in (ours.governing, mechanism.split()[1].strip("()")) else 5e-3
+    assert float(mechanism.split()[0]) == pytest.approx(ours.mechanism, rel=slack), "run `make verify`"
     assert ours.spencer is None or float(spencer) == pytest.approx(ours.spencer, rel=5e-3), "run `make verify`"
     assert [float(end) for end in bracket.split(" to ")] == pytest.approx([ours.lower, ours.upper], rel=0.02)
 

@@ -27,7 +27,7 @@ from terrabound_mechanisms.methods.rigid_bodies.two_body import Rear, TwoBody, r
 _FEATURES = 8  # of one sort on one axis
 _FIXED = np.zeros(1)
 _BULGES = np.array([0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0])
-_THIN = 0.15  # of the face
+_THINNEST, _THIN = 0.01, 0.15  # of the face
 _FEET_IN_AN_OUTCROP, _TOPS_IN_AN_OUTCROP = np.array([0.0, 0.15, 0.4]), np.array([0.5, 0.7, 0.85, 0.95, 1.0, 1.3])
 
 
@@ -106,11 +106,17 @@ def _outcrops(profile: Profile) -> FloatArray:
 
 
 def _thin_outcrops(profile: Profile, outcrops: FloatArray) -> Iterator[tuple[float, float]]:
-    """Yield the places between which a thin layer of little cohesion comes out. The main grids step over it."""
+    """Yield the places between which a thin layer of little cohesion comes out. The main grids step over it.
+
+    A wet one without any cohesion is left to them: its spring fails at a size that tends to nothing.
+    """
     for low, high in pairwise([0.0, *outcrops, 1.0]):
         foot, middle, top = profile.point_at(np.array([low, (low + high) / 2, high]) * profile.face_length)
         layer = profile.nearest_layer(np.array([middle]))[0]
-        if high - low < _THIN and profile.cohesion[layer] < profile.unit_weight[layer] * (top - foot).imag:
+        cohesion, height = profile.cohesion[layer], (top - foot).imag
+        is_wet = profile.section.pore_pressure(profile.outward(np.array([middle - 0.5j * height])))[0] > 0
+        is_weak = cohesion < profile.unit_weight[layer] * height
+        if _THINNEST < high - low < _THIN and is_weak and (cohesion or not is_wet):
             yield low, high
 
 
