@@ -23,7 +23,7 @@ def swap_flat_triangles(points: FloatArray, cells: IntArray, face: IntArray) -> 
         long_side = np.roll(corners[flat], -sides.argmax())[:2]
         sharing = np.flatnonzero((np.isin(corners, long_side).sum(axis=1) == 2) & (face == face[flat]))
         if len(sharing) == 2:
-            _swap(points, cells, flat, int(sharing[sharing != flat][0]), long_side)
+            _swap(points, cells, int(flat), int(sharing[sharing != flat][0]), long_side)
     if np.any(signed_areas(points, corners) <= 0):
         raise AnalysisError("Gmsh made a cell without area. Look for slivers in the geometry.")
 
