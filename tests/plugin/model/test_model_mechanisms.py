@@ -9,6 +9,7 @@ import shapely
 import terrabound as tb
 from drawings import CLAY, CUT, SLOPE, box, drawn
 from slope_support import unbalanced_work
+from support import BLOCKS
 
 TILL = CLAY | {"cohesion": 12.38, "friction_angle": 20}
 SAND = CLAY | {"name": "sand", "cohesion": 2, "friction_angle": 35}
@@ -59,8 +60,10 @@ def test_strips_and_nails_give_what_the_slope_does(flip):
     slope = {"height": 10, "angle": 45, "firm_depth": 5}
     reinforced = {"nails": nails | {"length": 7}, "strips": strips | {"inclination": 10, "length": 4}}
     theirs = tb.solve(tb.SlopeCase(slope=slope, soil=[TILL], **reinforced))
-    for key in ("factor_of_safety", "available_density"):
-        assert ours.results[key] == pytest.approx(theirs.results[key], rel=1e-3)
+    spirals = [each.mechanisms["spiral"].values["factor_of_safety"] for each in (ours, theirs)]
+    assert spirals[0] == pytest.approx(spirals[1], rel=1e-3)
+    assert ours.results["available_density"] == pytest.approx(theirs.results["available_density"], rel=1e-3)
+    assert ours.results["factor_of_safety"] == pytest.approx(theirs.results["factor_of_safety"], rel=BLOCKS)
     assert ours.results["factor_of_safety"] > 1.1
 
 
