@@ -10,6 +10,12 @@ from terrabound_mechanisms.ground.inputs import Input, Name
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.domains.options import MeshOptions
 
+TITLE_BLOCK = ("project", "job", "engineer", "checker")
+"""The keys that only head the report, and change no number."""
+
+OPTION_TABLES = ("bounds", "mesh", "reliability")
+"""The tables that say how a case is analysed, and not what the ground is."""
+
 
 class Case(Input):
     """A whole case file. Each kind of case has its own subclass."""

@@ -8,14 +8,12 @@ from typing import Any
 
 import tomlkit
 
+from terrabound.cases.case import OPTION_TABLES, TITLE_BLOCK
 from terrabound.cases.keys import parse_setting
 from terrabound.cases.unit_systems import SI, Units
 from terrabound_mechanisms.ground import units
 from terrabound_mechanisms.ground.inputs import Input, Key, Unit, describe, fold, parts
 from terrabound_mechanisms.ground.numbers import split_number
-
-_TITLE_BLOCK = ("project", "job", "engineer", "checker")
-_OPTIONS = ("bounds", "mesh", "reliability")  # these tables follow the ground
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def entries(
     field takes its unit from the `system`.
     """
     found = [entry for entry in _walk(model, tables, "", (), kept_units or {}) if entry.key != "kind"]
-    found.sort(key=lambda entry: entry.key.partition(".")[0] in _OPTIONS)
+    found.sort(key=lambda entry: entry.key.partition(".")[0] in OPTION_TABLES)  # the ground comes first
     return [
         replace(entry, unit=system.unit(entry.unit)[1]) if entry.is_one_number and not entry.text else entry
         for entry in found
@@ -78,8 +76,8 @@ def _walk(
     for name, key in describe(model).items():
         value, heading = given.get(name), name.replace("_", " ").capitalize()
         items = [value] if isinstance(value, Mapping) else [] if value is None else value
-        if name in _TITLE_BLOCK and not prefix:
-            block = (("Title block", any(given.get(each) for each in _TITLE_BLOCK)),)
+        if name in TITLE_BLOCK and not prefix:
+            block = (("Title block", any(given.get(each) for each in TITLE_BLOCK)),)
             yield _entry(model, name, key, value, (prefix, block, True), kept)
         elif key.table is None or not isinstance(items, list) or not all(isinstance(i, Mapping) for i in items):
             yield _entry(model, name, key, value, (prefix, groups, bool(given)), kept)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from terrabound.cases.case import Case
+from terrabound.cases.case import OPTION_TABLES, TITLE_BLOCK, Case
 from terrabound.cases.faults import nearest
 from terrabound.cases.keys import steps
 from terrabound.cases.notation import Notation, narrow
@@ -29,9 +29,8 @@ Table = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 _LABELS = frozenset(
     {"borehole", "case", "chainage", "comment", "comments", "date", "description", "id", "label", "location", "name"}
     | {"no", "note", "notes", "nr", "remark", "remarks", "row", "section", "site", "station", "variant"}
-    | {"checker", "engineer", "job", "project"}  # keys of the report, which change no number
+    | set(TITLE_BLOCK)
 )
-_OPTIONS = ("bounds", "mesh", "reliability")  # tables whose keys a header must give in full
 _LINES_ABOVE_HEADER = 50
 _WITH_UNIT = (r"(.+?)\s*\((.*)\)", r"(.+?)\s*\[([^][]*)\]", r"(.+?)(?:\s*[,/]\s*|\s+in\s+)(.+)", r"(.+)\s(\S+)")
 _NO_UNIT = ("", "-", "–", "—", "1")
@@ -95,7 +94,7 @@ def _with_header(case: Case, sheets: list[Sheet]) -> tuple[Sheet, list[_Column],
         if best and not sheet.separator:
             break  # the sheet that was open when the workbook was saved comes first
     if best is None:
-        physical = (key for key in keys_of(case) if "." in key and key.partition(".")[0] not in _OPTIONS)
+        physical = (key for key in keys_of(case) if "." in key and key.partition(".")[0] not in OPTION_TABLES)
         known = ", ".join(itertools.islice(physical, 40))
         raise InputError.at("", f"has no header that names an input. Head each column with a key: {known}")
     return best
@@ -116,13 +115,13 @@ def _column(case: Case, heading: str) -> _Column:
 
 
 def _input_named(case: Case, name: str) -> Variable:
-    """Return the input with this key, or the one whose key ends so."""
+    """Return the input with this key, or the one whose key ends so. That of an option must be given in full."""
     try:
         return variable(case, name)
     except InputError:
         if len(steps(name)) > 1:
             raise
-    known = [key for key in keys_of(case) if key.partition(".")[0] not in _OPTIONS]
+    known = [key for key in keys_of(case) if key.partition(".")[0] not in OPTION_TABLES]
     matches = [key for key in known if key.rpartition(".")[2] == fold(name)]
     # Of several, a key that the case gives is meant before one that it leaves out.
     matches = [key for key in matches if variable(case, key).value is not None] or matches
