@@ -111,12 +111,14 @@ def _thin_outcrops(profile: Profile, outcrops: FloatArray) -> Iterator[tuple[flo
     A wet one without any cohesion is left to them: its spring fails at a size that tends to nothing.
     """
     for low, high in pairwise([0.0, *outcrops, 1.0]):
+        if not _THINNEST < high - low < _THIN:
+            continue
         foot, middle, top = profile.point_at(np.array([low, (low + high) / 2, high]) * profile.face_length)
         layer = profile.nearest_layer(np.array([middle]))[0]
         cohesion, height = profile.cohesion[layer], (top - foot).imag
         is_wet = profile.section.pore_pressure(profile.outward(np.array([middle - 0.5j * height])))[0] > 0
         is_weak = cohesion < profile.unit_weight[layer] * height
-        if _THINNEST < high - low < _THIN and is_weak and (cohesion or not is_wet):
+        if is_weak and (cohesion or not is_wet):
             yield low, high
 
 
