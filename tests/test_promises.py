@@ -3,6 +3,7 @@
 import csv
 import inspect
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -46,8 +47,10 @@ def test_no_public_name_or_flag_is_lost_or_unrecorded():
 
 
 def keys(document, prefix=""):
+    """Return the path of every key. Blocks are numbered as they are found, so all of them count as one."""
     if isinstance(document, dict):
-        return {path for key, value in document.items() for path in {prefix + key, *keys(value, f"{prefix}{key}.")}}
+        named = [(prefix + re.sub(r"^block \d+$", "block", key), value) for key, value in document.items()]
+        return {path for key, value in named for path in {key, *keys(value, f"{key}.")}}
     return keys(document[0], prefix) if isinstance(document, list) and document else set()
 
 
@@ -74,6 +77,8 @@ def test_saved_cases_results_and_cards_keep_their_meaning(folder, tmp_path):
     case = tb.load(folder / "case.toml")
     assert tb.load(folder / "result.json") == case
     result = tb.run(case, tmp_path) if saved.get("bounds") else tb.solve(case)
+    if saved.get("bounds") and result.bounds.kinematic_source != "mesh":
+        saved["bounds"]["residuals"].pop("kinematic", None)  # only a field on the mesh has any
     assert keys(saved) <= keys(result.document())
     numbers = {key: value for key, value in saved["results"].items() if isinstance(value, float) and "error" not in key}
     moved = TIGHTER.get(name_of(folder), {})
