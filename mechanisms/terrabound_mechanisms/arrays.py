@@ -22,3 +22,10 @@ def finite(values: ArrayLike, name: str) -> FloatArray:
     if not np.isfinite(array).all():
         raise InputError.at(name, "must hold finite numbers only")
     return array
+
+
+def pairs(marks: BoolArray) -> tuple[IntArray, IntArray]:
+    """Return the row and the column of each mark in a table, as `nonzero` does, in a fraction of its time."""
+    places = marks.ravel().nonzero()[0]
+    rows = places // max(marks.shape[1], 1)
+    return rows, places - rows * marks.shape[1]

@@ -37,7 +37,8 @@ class Columns:
         self._limits = np.concatenate([[x[0] - self._hair], self.knots[1:-1], [x[-1] + self._hair]])
         kinds, lines = self._stacks(sides, owner)
         self.layers, place = _common_order(kinds, len(shapes))
-        self._levels, self._gradients = np.take_along_axis(lines, place[None], axis=2).transpose(0, 2, 1)
+        self._levels, self._gradients = np.take_along_axis(lines, place[None], axis=2).transpose(0, 2, 1).copy()
+        self._strata = np.array([-1, *range(len(self.layers)), -1])  # under so many tops
 
     def _stacks(self, sides: FloatArray, owner: IntArray) -> tuple[IntArray, FloatArray]:
         """Return what lies in each column from the top down, and the level and the gradient of each boundary."""
@@ -70,19 +71,20 @@ class Columns:
 
     def tops(self, x: FloatArray) -> FloatArray:
         """Return the top of each stratum at n places `x`, and last the underside of the ground: (strata + 1, n)."""
-        column = np.searchsorted(self._limits, x, side="right")
-        return np.asarray(self._levels[:, column] + self._gradients[:, column] * (x - self._middles[column]))
+        column = self._limits.searchsorted(x, side="right")
+        tops = self._gradients.take(column, axis=1) * (x - self._middles[column])
+        tops += self._levels.take(column, axis=1)
+        return np.asarray(tops)
 
     def stratum_at(self, x: FloatArray, y: FloatArray) -> IntArray:
         """Return the stratum at each point, or -1 above, beside and below the ground."""
-        above = np.count_nonzero(self.tops(x) > y, axis=0)
-        return np.where(above > len(self.layers), -1, above - 1)
+        return np.asarray(self._strata[np.add.reduce(self.tops(x) > y, axis=0, dtype=np.int32)])
 
     def nearest_stratum(self, x: FloatArray, y: FloatArray) -> IntArray:
         """Return the stratum at each point. One above or below the ground takes the stratum that is next to it."""
-        tops = self.tops(np.clip(x, self.knots[0], self.knots[-1]))
+        tops = self.tops(np.minimum(np.maximum(x, self.knots[0]), self.knots[-1]))
         inside = np.maximum(np.minimum(y, tops[0] - self._hair), tops[-1] + self._hair)
-        return np.asarray(np.clip(np.count_nonzero(tops > inside, axis=0) - 1, 0, len(self.layers) - 1))
+        return np.asarray(np.add.reduce(tops[1:-1] > inside, axis=0, dtype=np.int64))
 
     def skyline(self) -> FloatArray:
         """Return the top of the ground from left to right, with straight lines across any gaps in it."""

@@ -16,11 +16,11 @@ from terrabound_mechanisms.ground.polylines import mirrored, straightened
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.shapes import edges, segments
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
-from terrabound_mechanisms.kinematics.spirals import dot
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
 _USUAL_REACH, _FURTHEST_REACH = 6, 30  # lengths of the face
 _ON_SURFACE = 1e-6  # heights
+_NEIGHBOURS = np.array([[-2], [-1], [0]])
 
 
 @functools.lru_cache(maxsize=4)
@@ -44,7 +44,8 @@ class Profile:
         self.surface = as_complex(straightened(mirrored(section.surface - face.toe, face.facing)))
         steps = np.diff(self.surface)
         self.stations = np.concatenate([[0.0], np.cumsum(np.abs(steps))])
-        self.stations -= self.station_of(np.zeros(1, dtype=complex))[0]
+        at_toe = self.stations[self.surface == 0]  # exactly, if that is a corner
+        self.stations -= at_toe[0] if at_toe.size else self.station_of(np.zeros(1, dtype=complex))[0]
         self.surface_sides = np.array([self.surface[:-1], self.surface[1:]])[..., None]
         self.bends = np.concatenate([[0.0], np.diff(np.angle(steps)), [0.0]])  # positive at a concave corner
         self.fall = max(-float(np.angle(steps).min()), 0.0)  # the steepest descent towards +x, in radians
@@ -63,7 +64,7 @@ class Profile:
 
     def outward(self, points: ComplexArray) -> FloatArray:
         """Return `points` of this frame in the case's coordinates."""
-        return np.asarray(as_points(points) * [self.face.facing, 1] + self.face.toe)
+        return as_points((points if self.face.facing > 0 else -points.conjugate()) + complex(*self.face.toe))
 
     def point_at(self, stations: FloatArray) -> ComplexArray:
         """Return the points of the surface at `stations`."""
@@ -72,16 +73,24 @@ class Profile:
     def station_of(self, points: ComplexArray) -> FloatArray:
         """Return the station of each of `points` of the surface."""
         # On a vertical face x alone does not tell the segment, so the nearest of its neighbours is taken.
-        after = np.searchsorted(self.surface.real, points.real)
-        near = np.clip(after + np.arange(-2, 1)[:, None], 0, len(self.surface) - 2)
-        start, step = self.surface[near], self.surface[near + 1] - self.surface[near]
-        share = np.clip(dot(step, points - start) / np.abs(step) ** 2, 0, 1)
-        nearest = np.argmin(np.abs(start + share * step - points), axis=0)
-        return np.asarray((self.stations[near] + share * np.abs(step))[nearest, np.arange(len(points))])
+        starts, ways, lengths = self._segments
+        near = self.surface.real.searchsorted(points.real) + _NEIGHBOURS
+        near = np.minimum(np.maximum(near, 0), len(lengths) - 1)
+        local = (points - starts[near]) * ways[near]
+        along = np.minimum(np.maximum(local.real, 0.0), lengths[near])
+        (before, at, after), stations = np.abs(local - along), self.stations[near] + along
+        return np.where(before <= np.minimum(at, after), stations[0], np.where(at <= after, stations[1], stations[2]))
 
-    def on_surface(self, points: ComplexArray) -> BoolArray:
-        """Return which `points` lie on the free surface."""
-        return np.asarray(np.abs(self.point_at(self.station_of(points)) - points) < _ON_SURFACE * self.height)
+    @cached_property
+    def _segments(self) -> tuple[ComplexArray, ComplexArray, FloatArray]:
+        """The start of each segment of the surface, what turns it on to +x, and its length."""
+        steps = np.diff(self.surface)
+        return self.surface[:-1], steps.conjugate() / np.abs(steps), np.abs(steps)
+
+    def on_surface(self, points: ComplexArray, stations: FloatArray | None = None) -> BoolArray:
+        """Return which `points` lie on the free surface. Their `stations` may be given, if they are known."""
+        nearest = self.point_at(self.station_of(points) if stations is None else stations)
+        return np.asarray(np.abs(nearest - points) < _ON_SURFACE * self.height)
 
     def layer_at(self, points: ComplexArray) -> IntArray:
         """Return the layer at each of `points`, or -1 outside the ground."""

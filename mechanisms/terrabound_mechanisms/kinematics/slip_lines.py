@@ -10,9 +10,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray, pairs
+from terrabound_mechanisms.kinematics.plane import bearing, expm1
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, dot
+from terrabound_mechanisms.kinematics.spirals import Arcs, Crossings, Turning, cross
 
 Values = TypeVar("Values", FloatArray, BoolArray, IntArray)
 TIGHTEST = 8.0
@@ -77,7 +78,7 @@ def across(
     """
     count = sides.shape[1]
     if count <= _FEW_SIDES:
-        return _across(arcs, sides if column is None else sides[:, :, column], falling_only)
+        return _across(arcs, sides, column, falling_only)
     # Along a surveyed line, an arc comes near only a few runs of segments.
     size = math.isqrt(count // 2)
     index = np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
@@ -85,18 +86,21 @@ def across(
     centre = runs.mean(axis=(0, 2))
     radius = np.abs(runs - centre[:, None]).max(axis=(0, 2))
     column = np.zeros(len(arcs.start), dtype=np.int64) if column is None else column
-    run, arc = np.nonzero(arcs.may_meet(centre[:, column], radius[:, column]))
-    found, points = _across(arcs.take(arc), sides[:, index[run].T, column[arc]], falling_only)
+    run, arc = pairs(arcs.may_meet(centre[:, column], radius[:, column]))
+    found, points = _across(arcs.take(arc), sides[:, index[run].T, column[arc]], np.arange(len(arc)), falling_only)
     return found._replace(arc=arc[found.arc], line=index[run[found.arc], found.line]), points
 
 
-def _across(arcs: Arcs, sides: ComplexArray, falling_only: bool) -> tuple[Crossings, ComplexArray]:
-    start, step = sides[0], sides[1] - sides[0]
-    found = arcs.crossings(1j * step, dot(1j * step, start), arcs.near(*sides), falling_only)
-    column = found.arc if step.shape[1] > 1 else 0
-    points, step = arcs.take(found.arc).at(found.share), step[found.line, column]
-    on = np.abs(dot(step, points - start[found.line, column]) / np.abs(step) ** 2 - 0.5) <= 0.5 + 1e-10
-    return Crossings(found.arc[on], found.line[on], found.share[on], found.rising[on]), points[on]
+def _across(
+    arcs: Arcs, sides: ComplexArray, column: IntArray | None, falling_only: bool
+) -> tuple[Crossings, ComplexArray]:
+    line, arc = pairs(arcs.near(sides[0], sides[1], column))
+    start, end = sides.reshape(2, -1).take(line if column is None else line * sides.shape[2] + column[arc], axis=1)
+    arcs, step = arcs.take(arc), end - start
+    pair, share, rising = arcs.crossing_own(1j * step, cross(step, start), falling_only)
+    points, step = arcs.take(pair).at(share), step[pair]
+    on = (np.abs(((points - start[pair]) / step).real - 0.5) <= 0.5 + 1e-10).nonzero()[0]
+    return Crossings(arc[pair[on]], line[pair[on]], share[on], rising[on]), points[on]
 
 
 def meets(arcs: Arcs, sides: ComplexArray) -> BoolArray:
@@ -114,78 +118,98 @@ def split(profile: Profile, arcs: Arcs) -> SlipPaths:
     floors = end.real >= start.real
     floors &= (start.imag < profile.surface.imag.max()) & (np.maximum(start.imag, end.imag) > profile.firm_level)
     breaks = arcs.breaks(across(arcs, profile.sides.reshape(2, -1, 1)[:, floors])[0])
-    owner, panel = np.nonzero(np.diff(breaks, axis=1) > 0)
+    owner, panel = pairs(breaks[:, 1:] > breaks[:, :-1])
     pieces = arcs.take(owner).part(breaks[owner, panel], breaks[owner, panel + 1])
     return SlipPaths(pieces, profile.nearest_layer(pieces.at(np.array(0.5))), owner, count)
 
 
 class Walked(NamedTuple):
-    """Slip lines, where each comes out of the ground in each way that it was walked, and whether it does."""
+    """Slip lines, and whether each comes out of the ground."""
 
     paths: SlipPaths
-    ends: ComplexArray
+    stations: FloatArray  # (2, lines): where each comes out backwards and onwards, if it was walked that way
     arrived: BoolArray
 
 
-def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: tuple[int, ...] = (1,)) -> Walked:
-    """Follow the motion of each of the arcs `aim` from its start out of the ground: onwards (1), back (-1), or both.
+def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: BoolArray) -> Walked:
+    """Follow the motion of each of the arcs `aim` from its start out of the ground.
 
+    `ways` is (2, lines): whether each is to be followed backwards, and whether onwards.
     In each layer the line is the spiral about the same pole whose m is that layer's tan φ times `mobilised`. A line
     does not arrive if it meets a support, rises above its pole, or would be turned straight back by a layer.
     """
-    count = len(aim.start)
-    line, way = np.tile(np.arange(count), len(ways)), np.repeat(np.array(ways, dtype=float), count)
-    motion, ends, out = aim.motion(), aim.end[line], np.zeros(len(line), dtype=bool)
-    live, point, friction = np.arange(len(line)), aim.start[line], aim.friction[line]
-    pieces = []
+    half, line = pairs(ways)
+    way, motion, mobilised = 2.0 * half - 1, aim.motion().take(line), mobilised[line]
+    live, point, ends = np.arange(len(line)), aim.start[line], aim.start[line]
+    ahead = _layer_ahead(profile, point, way * aim.tangent[line])
+    out, pieces = np.zeros(len(line), dtype=bool), []
     for step in range(1, 2 * len(profile.friction) + _MOST_REENTRIES):
-        there = Turning(motion.take(line[live]).at(point), motion.spin[line[live]])
-        layer, able = _entered(profile, point, -way[live] * there.velocity, friction, mobilised[line[live]])
-        friction = profile.friction[layer] * mobilised[line[live]]
-        arcs = _onwards(profile, point, there, friction, way[live])
+        there, sense = motion.take(live), way[live]
+        there = Turning(there.at(point), there.spin)
+        layer, friction, able = _entered(profile, point, -sense * there.velocity, ahead, mobilised[live])
+        arcs = _onwards(profile, point, there, friction, sense)
         leaves = _leaving(profile, arcs, layer)
-        going = able & (there.velocity.real < 0) & (leaves <= 1)
-        arcs, leaves, live, friction = arcs.take(going), leaves[going], live[going], friction[going]
-        arcs = Arcs.leaving(arcs.start, arcs.tangent * leaves, arcs.turn * leaves)
-        heading = arcs.tangent * np.exp(arcs.turn)
-        pieces.append((*arcs, heading, layer[going], line[live], step * way[live]))
-        ends[live] = arcs.end
-        out[live] = profile.layer_at(arcs.end + _PROBE * profile.height * heading / np.abs(heading)) < 0
-        live, point, friction = live[~out[live]], arcs.end[~out[live]], friction[~out[live]]
+        going = (able & (there.velocity.real < 0) & (leaves <= 1)).nonzero()[0]
+        arcs, heading = _up_to(arcs.take(going), leaves[going])
+        live = live[going]
+        pieces.append((*arcs, heading, layer[going], line[live], step * sense[going]))
+        ahead = _layer_ahead(profile, arcs.end, heading)
+        ends[live], out[live], inside = arcs.end, ahead < 0, (ahead >= 0).nonzero()[0]
+        live, point, ahead = live[inside], arcs.end[inside], ahead[inside]
         if not live.size:
             break
-    out[out] = profile.on_surface(ends[out])
-    arrived = np.asarray(out.reshape(len(ways), count).all(axis=0))
-    return Walked(_in_order(pieces, arrived), ends.reshape(len(ways), count), arrived)
+    stations = np.zeros(ways.shape)
+    stations[ways] = reached = profile.station_of(ends)
+    out &= profile.on_surface(ends, reached)
+    arrived = ways[0] | ways[1]
+    arrived[line[~out]] = False
+    return Walked(_in_order(pieces, arrived), stations, arrived)
+
+
+def _up_to(arcs: Arcs, share: FloatArray) -> tuple[Arcs, ComplexArray]:
+    """Return the arcs from their starts to u = `share`, and their tangents there."""
+    tangent, turn = arcs.tangent * share, arcs.turn * share
+    grown = expm1(turn)
+    return Arcs(arcs.start, arcs.start + tangent * grown / turn, tangent, turn), tangent * (grown + 1)
 
 
 def _in_order(pieces: Sequence[tuple[NDArray[Any], ...]], wanted: BoolArray) -> SlipPaths:
     """Return the `wanted` lines from the steps of a walk, with the arcs that were walked backwards turned round."""
     start, end, tangent, turn, heading, layer, owner, rank = map(np.concatenate, zip(*pieces, strict=True))
-    arcs = Arcs(*np.where(rank > 0, [start, end, tangent, turn], [end, start, -heading, -turn]))
-    kept = np.flatnonzero(wanted[owner])
-    kept = kept[np.argsort(rank[kept], kind="stable")]
-    return SlipPaths(arcs.take(kept), layer[kept], owner[kept], len(wanted))
+    back = (rank < 0).nonzero()[0]
+    start[back], end[back], tangent[back], turn[back] = end[back], start[back], -heading[back], -turn[back]
+    kept = wanted[owner].nonzero()[0]
+    kept = kept[rank[kept].argsort(kind="stable")]
+    return SlipPaths(Arcs(start, end, tangent, turn).take(kept), layer[kept], owner[kept], len(wanted))
+
+
+def _layer_ahead(profile: Profile, point: ComplexArray, heading: ComplexArray) -> IntArray:
+    """Return the layer that lies just past each `point` along its `heading`, or -1."""
+    return profile.layer_at(point + heading * (_PROBE * profile.height / (np.abs(heading) + 1e-300)))
 
 
 def _entered(
-    profile: Profile, point: ComplexArray, heading: ComplexArray, friction: FloatArray, mobilised: FloatArray
-) -> tuple[IntArray, BoolArray]:
-    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it, and whether there is one."""
-    step = _PROBE * profile.height * heading / (np.abs(heading) + 1e-300)
-    layer = profile.layer_at(point + step * (1 + 1j * friction))
-    for _ in range(2):
-        tried = np.maximum(layer, 0)
-        layer = profile.layer_at(point + step * (1 + 1j * profile.friction[tried] * mobilised))
-        if np.array_equal(layer, tried):
-            break
-    return tried, layer == tried
+    profile: Profile, point: ComplexArray, heading: ComplexArray, ahead: IntArray, mobilised: FloatArray
+) -> tuple[IntArray, FloatArray, BoolArray]:
+    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it; its m; and whether there is one.
+
+    The layer that lies straight `ahead` is tried first, and then the one into which that layer's spiral leads.
+    """
+    layer = np.maximum(ahead, 0)
+    friction = profile.friction[layer] * mobilised
+    found = _layer_ahead(profile, point, heading * (1 + 1j * friction))
+    astray = (np.maximum(found, 0) != layer).nonzero()[0]
+    if astray.size:
+        layer[astray] = np.maximum(found[astray], 0)
+        friction = profile.friction[layer] * mobilised
+        found[astray] = _layer_ahead(profile, point[astray], heading[astray] * (1 + 1j * friction[astray]))
+    return layer, friction, found == layer
 
 
 def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: FloatArray) -> Arcs:
     """Return arcs from `point`, with the motion `there`, up to the level of the pole or right out of the profile."""
     tangent = -way * there.velocity * (1 + 1j * friction)
-    level = np.clip(np.pi / 2 + 1e-9 - way * np.angle(-there.velocity), 1e-9, 3.14)
+    level = np.minimum(np.maximum(np.pi / 2 + 1e-9 - way * bearing(-there.velocity), 1e-9), 3.14)
     opening = np.minimum(level, TIGHTEST / (friction + 1e-9))
     span = np.minimum(opening / -there.spin, profile.extent / (np.abs(tangent) + 1e-100))
     return Arcs.leaving(point, tangent * span, -way * there.spin * span * (1j - friction))

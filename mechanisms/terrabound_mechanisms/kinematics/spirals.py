@@ -11,13 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray, pairs
+from terrabound_mechanisms.kinematics.plane import bearing, expm1
 from terrabound_mechanisms.numerics.quadrature import gauss_points
 
 STRAIGHT = 1e-14
 """The opening angle that stands for none, and spares every formula a special case."""
 _NEARLY_STRAIGHT = 3e-4  # below this a parabola is closer to the segment than rounding leaves the exact formula
-_GAUSS_ORDER = 5
+_NODES, _WEIGHTS = (part.T for part in gauss_points(np.array([[0.0, 1.0]]), order=5))
+_WORTH_DROPPING = 50  # roots that are found, from among those that are still sought
+_LEVEL_AND_UPRIGHT = np.array([[1.0], [1j]])
 
 
 def cross(first: ComplexArray, second: ComplexArray) -> FloatArray:
@@ -70,12 +73,12 @@ class Arcs(NamedTuple):
     def between(cls, start: ComplexArray, end: ComplexArray, opening: FloatArray, friction: FloatArray) -> Arcs:
         """Return the arcs from `start` to `end` that turn left through `opening`, with m = `friction`."""
         turn = np.where(np.abs(opening) < STRAIGHT, STRAIGHT, opening) * (1j - friction)
-        return cls(start, end, (end - start) * turn / np.expm1(turn), turn)
+        return cls(start, end, (end - start) * turn / expm1(turn), turn)
 
     @classmethod
     def leaving(cls, start: ComplexArray, tangent: ComplexArray, turn: ComplexArray) -> Arcs:
         """Return the arcs that leave `start` along `tangent`."""
-        return cls(start, start + tangent * np.expm1(turn) / turn, tangent, turn)
+        return cls(start, start + tangent * expm1(turn) / turn, tangent, turn)
 
     @classmethod
     def joined(cls, parts: Sequence[Arcs]) -> Arcs:
@@ -88,13 +91,13 @@ class Arcs(NamedTuple):
 
     def at(self, share: FloatArray) -> ComplexArray:
         """Return the points at u = `share`, whose last axis runs over the arcs."""
-        return self.start + self.tangent / self.turn * np.expm1(self.turn * share)
+        return self.start + self.tangent / self.turn * expm1(self.turn * share)
 
     def part(self, first: FloatArray, last: FloatArray) -> Arcs:
         """Return the part of each arc from u = `first` to `last`."""
-        span = last - first
-        tangent = self.tangent * np.exp(self.turn * first) * span
-        return Arcs(self.at(first), self.at(last), tangent, self.turn * span)
+        span, grown, arm = last - first, expm1(self.turn * first), self.tangent / self.turn
+        start, end = self.start + arm * grown, self.start + arm * expm1(self.turn * last)
+        return Arcs(start, end, self.tangent * (grown + 1) * span, self.turn * span)
 
     @property
     def friction(self) -> FloatArray:
@@ -115,7 +118,7 @@ class Arcs(NamedTuple):
         square, cubed = np.abs(arm) ** 2, turn + growth
         triangle = cross(arm, chord) / 2
         area = square * opening * np.expm1(growth) / (2 * growth) - triangle
-        about_pole = (arm * (square * opening) * np.expm1(cubed) / cubed - triangle * (2 * arm + chord)) / 3
+        about_pole = (arm * (square * opening) * expm1(cubed) / cubed - triangle * (2 * arm + chord)) / 3
         moment = about_pole + area * (self.start - arm)
         area = np.where(flat, self.turn.imag * np.abs(chord) ** 2 / 12, area)
         return area, np.where(flat, area * (self.start + self.end) / 2, moment)
@@ -123,7 +126,7 @@ class Arcs(NamedTuple):
     def parallel(self, direction: ComplexArray | complex) -> FloatArray:
         """Return the u at which each arc runs along `direction` or against it; 1 if it never does."""
         opening = self.turn.imag
-        ahead = np.sign(opening) * (np.angle(direction) - np.angle(self.tangent))
+        ahead = np.sign(opening) * (bearing(direction) - bearing(self.tangent))
         return np.asarray(np.minimum((ahead - np.pi * np.floor(ahead / np.pi)) / np.abs(opening), 1.0))
 
     def lowest(self) -> FloatArray:
@@ -152,41 +155,48 @@ class Arcs(NamedTuple):
         gap = np.abs(there - np.clip(there.real, 0.0, 1.0))
         return np.asarray((speed <= bend) | (gap * speed <= 1.001 * radius))
 
-    def near(self, start: ComplexArray, end: ComplexArray) -> BoolArray:
-        """Return False for segments, given as (segments, 1) or (segments, arcs), that the arcs surely miss."""
+    def near(self, start: ComplexArray, end: ComplexArray, column: IntArray | None = None) -> BoolArray:
+        """Return False for segments that the arcs surely miss. They are (segments, columns), as for `across`."""
         # Each arc lies in the box of its ends and of the points at which it is level or upright.
-        shares = self.parallel(np.array([[1.0], [1j]]))
-        turning, extremes = np.nonzero(shares < 1), np.array([self.end, self.end])
-        extremes[turning] = self.take(turning[1]).at(shares[turning])
-        slack, overlap = 1e-8 * np.abs(self.end - self.start), np.ones((len(start), len(self.start)), dtype=bool)
-        for part, extreme in ((np.imag, extremes[0]), (np.real, extremes[1])):
-            first, last, middle = part(self.start), part(self.end), part(extreme)
-            overlap &= np.maximum(part(start), part(end)) >= np.minimum(np.minimum(first, last), middle) - slack
-            overlap &= np.minimum(part(start), part(end)) <= np.maximum(np.maximum(first, last), middle) + slack
-        return overlap
+        level, upright = self.at(self.parallel(_LEVEL_AND_UPRIGHT))
+        slack = 1e-8 * np.abs(self.end - self.start)
+        low, high = _box(self.start, self.end)
+        extremes = np.array([upright.real, level.imag])
+        low, high = np.minimum(low, extremes) - slack, np.maximum(high, extremes) + slack
+        first, last = (corner if column is None else corner.take(column, axis=2) for corner in _box(start, end))
+        along_x, along_y = (last >= low[:, None]) & (first <= high[:, None])
+        return np.asarray(along_x & along_y)
 
-    def crossings(
-        self, normal: ComplexArray, offset: FloatArray, near: BoolArray | None = None, falling_only: bool = False
-    ) -> Crossings:
+    def crossings(self, normal: ComplexArray, offset: FloatArray, near: BoolArray | None = None) -> Crossings:
         """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs).
 
-        `near` marks the pairs of a line and an arc that are worth a look. `falling_only` leaves out `rising` crossings.
+        `near` marks the pairs of a line and an arc that are worth a look.
         """
-        line, arc = np.nonzero(np.ones((len(normal), len(self.start)), dtype=bool) if near is None else near)
-        facing = normal[line, arc if normal.shape[1] > 1 else 0].conjugate()
-        offset, arcs = offset[line, arc if offset.shape[1] > 1 else 0], self.take(arc)
-        first, last = (facing * arcs.start).real - offset, (facing * arcs.end).real - offset
-        # The distance from a line has one turning point at most, and one root at most on each side of that.
-        middle, extreme = arcs.parallel(1j * facing.conjugate()), last.copy()
-        amplitude, turns = facing * (arcs.tangent / arcs.turn), np.flatnonzero(middle < 1)
-        extreme[turns] = first[turns] + (amplitude[turns] * np.expm1(arcs.turn[turns] * middle[turns])).real
-        before, after = np.array([first, extreme]), np.array([extreme, last])
-        half, pair = np.nonzero((before > 0) & (after <= 0) if falling_only else (before > 0) != (after > 0))
-        late, rising = half > 0, after[half, pair] > 0
-        bracket = np.where(late, middle[pair], 0.0), np.where(late, 1.0, middle[pair])
-        secant = before[half, pair] / (before[half, pair] - after[half, pair])
-        share = _root(first[pair], amplitude[pair], arcs.turn[pair], bracket, rising, secant)
+        line, arc = pairs(np.ones((len(normal), len(self.start)), dtype=bool) if near is None else near)
+        normal = normal[line, arc] if normal.shape[1] > 1 else normal[:, 0][line]
+        offset = offset[line, arc] if offset.shape[1] > 1 else offset[:, 0][line]
+        pair, share, rising = self.take(arc).crossing_own(normal, offset)
         return Crossings(arc[pair], line[pair], share, rising)
+
+    def crossing_own(
+        self, normal: ComplexArray, offset: FloatArray, falling_only: bool = False
+    ) -> tuple[IntArray, FloatArray, BoolArray]:
+        """Return each crossing of an arc with a line of its own: the arc, its u, and whether it is rising."""
+        facing = normal.conjugate()
+        first, last = (facing * self.start).real - offset, (facing * self.end).real - offset
+        # The distance from a line has one turning point at most, and one root at most on each side of that.
+        middle, amplitude = self.parallel(1j * normal), facing * (self.tangent / self.turn)
+        extreme = np.where(middle < 1, first + (amplitude * expm1(self.turn * middle)).real, last)
+        before, after = np.concatenate([first, extreme]), np.concatenate([extreme, last])
+        crossed = ((before > 0) & (after <= 0) if falling_only else (before > 0) != (after > 0)).nonzero()[0]
+        before, after, late = before[crossed], after[crossed], crossed >= len(first)
+        arc = crossed - late * len(first)
+        middle, rising = middle[arc], after > 0
+        bracket = late * middle, np.maximum(late, middle)
+        # The distance is level at the turning point, so beside that it goes as a square.
+        linear, turns = before / (before - after), middle < 1
+        guess = np.where(turns, np.where(late, np.sqrt(linear), 1 - np.sqrt(1 - linear)), linear)
+        return arc, _root(first[arc], amplitude[arc], self.turn[arc], bracket, rising, guess), rising
 
     def breaks(self, crossings: Crossings, *others: FloatArray) -> FloatArray:
         """Return, as (arcs, breaks), the u of each arc's ends, of its `crossings` and of `others`, in order."""
@@ -204,12 +214,17 @@ class Arcs(NamedTuple):
 
     def quadrature(self, breaks: FloatArray) -> tuple[IntArray, ComplexArray, ComplexArray]:
         """Return the arc of each panel between `breaks`, its Gauss points as (order, panels), and their steps dp."""
-        arc, panel = np.nonzero(np.diff(breaks, axis=1) > 1e-12)
-        nodes, weights = gauss_points(np.array([[0.0, 1.0]]), _GAUSS_ORDER)
-        low, turn, tangent = breaks[arc, panel], self.turn[arc], self.tangent[arc]
-        width = breaks[arc, panel + 1] - low
-        grown = np.expm1(turn * (low + width * nodes.T))
-        return arc, self.start[arc] + tangent / turn * grown, (tangent * width) * (grown + 1) * weights.T
+        widths = breaks[:, 1:] - breaks[:, :-1]
+        arc, panel = pairs(widths > 1e-12)
+        low, width, turn, tangent = breaks[arc, panel], widths[arc, panel], self.turn[arc], self.tangent[arc]
+        grown = expm1(turn * (low + width * _NODES))
+        return arc, self.start[arc] + tangent / turn * grown, (tangent * width) * (grown + 1) * _WEIGHTS
+
+
+def _box(start: ComplexArray, end: ComplexArray) -> tuple[FloatArray, FloatArray]:
+    """Return the lower left and the upper right corner of the boxes of segments, with x and y along the first axis."""
+    first, last = np.array([start.real, start.imag]), np.array([end.real, end.imag])
+    return np.minimum(first, last), np.maximum(first, last)
 
 
 def _root(
@@ -225,17 +240,17 @@ def _root(
     sign, share = np.where(rising, 1.0, -1.0), low + guess * (high - low)
     roots, live = np.empty(len(share)), np.arange(len(share))
     for _ in range(30):
-        grown = amplitude * np.expm1(turn * share)
+        grown = amplitude * expm1(turn * share)
         rate = (grown + amplitude) * turn
-        value, slope = base + grown.real, rate.real
-        steepness = np.abs(slope) + np.sqrt(np.maximum(slope**2 - 2 * value * (rate * turn).real, 0.0))
-        roots[live] = moved = np.minimum(np.maximum(share - 2 * sign * value / (steepness + 1e-200), low), high)
+        value, slope = 2 * (base + grown.real), np.abs(rate.real)
+        steepness = slope + np.sqrt(np.maximum(slope * slope - value * (rate * turn).real, 1e-300))
+        roots[live] = moved = np.minimum(np.maximum(share - sign * value / steepness, low), high)
         # Each step cubes the error, so a step this small leaves none.
-        moving = np.abs(moved - share) > 2e-5
-        if not moving.any():
+        moving = (np.abs(moved - share) > 2e-5).nonzero()[0]
+        if not moving.size:
             break
         share = moved
-        if not moving.all():
+        if len(share) - len(moving) > _WORTH_DROPPING:
             live, amplitude, turn = live[moving], amplitude[moving], turn[moving]
             share, base, sign, low, high = (column[moving] for column in (share, base, sign, low, high))
     return roots

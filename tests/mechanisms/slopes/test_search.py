@@ -10,7 +10,7 @@ from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.ground.builders.nail_layout import available_density
 from terrabound_mechanisms.kinematics.work import Strengths
 from terrabound_mechanisms.methods.analysis import analyse
-from terrabound_mechanisms.methods.rigid_bodies.one_body import place_of
+from terrabound_mechanisms.methods.rigid_bodies.places import place_of
 from terrabound_mechanisms.methods.rigid_bodies.search_spaces import search_spaces
 from terrabound_mechanisms.methods.rigid_bodies.two_body import rear_boundary
 

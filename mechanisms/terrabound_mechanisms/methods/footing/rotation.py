@@ -80,13 +80,12 @@ class _TurningBlock:
         entry = profile.point_at(self._width * (1 + 4 * behind**2))
         turn = np.asarray(1j - profile.friction[profile.nearest_layer(entry)], dtype=complex)
         aim = Arcs.leaving(entry, (entry - pole) * turn, turn)
-        return pole, aim, walk(profile, aim, np.ones(len(pole)), ways=(-1,))
+        return pole, aim, walk(profile, aim, np.ones(len(pole)), np.repeat([[True], [False]], len(pole), axis=1))
 
     def pressure(self, candidates: FloatArray) -> FloatArray:
         """Return the pressure whose rate of work makes up what the other loads lack of the dissipation."""
         loading, ones = self._loading, np.ones(len(candidates))
-        _, aim, (paths, (ends,), arrived) = self._walked(candidates)
-        lower = loading.profile.station_of(ends)
+        _, aim, (paths, (lower, _), arrived) = self._walked(candidates)
         forces = [
             *loading.along(Slip(paths, aim.motion(), ones, ones < 0), ones).values(),
             *loading.above(lower, 0 * ones).values(),

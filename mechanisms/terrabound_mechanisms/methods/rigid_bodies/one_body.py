@@ -1,7 +1,7 @@
 """One rigid body on a plane, a log-spiral or a circle: TRA-I and ROT-I of Gässler (1988), on any section.
 
 A candidate is the place of the slip line's lower end, that of its upper end, and its bulge as a share of the most that
-it could have. A place runs from 0 at the toe to 1 at the crest, and ever faster beyond them.
+it could have. Where spirals may graze a floor, all candidates have a fourth entry, which is 0 but for those.
 """
 
 from __future__ import annotations
@@ -9,11 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
+from terrabound_mechanisms.kinematics.plane import bearing
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import BARS, Slip
 from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, cracked, deepest, meets, split, walk
 from terrabound_mechanisms.kinematics.spirals import Arcs, dot
 from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial, WorkBalance, total
+from terrabound_mechanisms.methods.rigid_bodies.grazing import grazing_arcs
+from terrabound_mechanisms.methods.rigid_bodies.places import station_at
 
 _WIDEST = 3.1  # radians: an arc must turn through less than half a circle
 _STEEP_FALL = 0.6  # radians
@@ -21,19 +24,6 @@ _SHORTEST = 1e-3  # chord, in heights
 _RIM = 0.25  # heights: a short slip in sand must take this much of a load, or all of it
 _TRACE = 1e-3  # cohesion that holds less than this share of the load is as good as none
 _THINNEST = 1e-6  # mean thickness of a body over its chord
-
-
-def station_at(profile: Profile, places: FloatArray) -> FloatArray:
-    """Return the distance along the surface from the toe to each of `places`."""
-    face = np.minimum(np.maximum(places, 0.0), 1.0)
-    return np.asarray(profile.face_length * (face + np.sinh(2 * (places - face)) / 2))
-
-
-def place_of(profile: Profile, stations: FloatArray) -> FloatArray:
-    """Return the place at each of `stations`."""
-    shares = stations / profile.face_length
-    face = np.clip(shares, 0.0, 1.0)
-    return np.asarray(face + np.arcsinh(2 * (shares - face)) / 2)
 
 
 class OneBody:
@@ -49,7 +39,7 @@ class OneBody:
         self._walks = profile.fall > _STEEP_FALL or not profile.one_friction
 
     def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths) -> Trial:
-        """Return the forces and the work for (n, 3) `candidates`, of which some are Krey's `circle`."""
+        """Return the forces and the work for (n, 3) or (n, 4) `candidates`, of which some are Krey's `circle`."""
         profile = self._profile
         lower, upper = station_at(profile, candidates[:, :2].T)
         lower, admissible = self._clear_of_facing(lower), upper - lower > _SHORTEST * profile.height
@@ -57,18 +47,33 @@ class OneBody:
         mobilised = np.where(circle, 0.0, 1 / strengths.reduction)
         start, end = profile.point_at(np.array([lower, upper]))
         aim = self._aim(start, end, candidates[:, 2], profile.face_friction * mobilised)
-        motion = aim.motion()
-        if self._walks:
-            paths, (end,), arrived = walk(profile, aim, mobilised)
-            upper = profile.station_of(end)
-            admissible &= arrived
-            admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))
+        if self._walks or candidates.shape[1] > 3:
+            side = candidates[:, 3] if candidates.shape[1] > 3 else np.zeros(len(lower))
+            if (grazing := side.nonzero()[0]).size:
+                for ours, theirs in zip(aim, grazing_arcs(profile, candidates[grazing], mobilised[grazing]), strict=True):
+                    ours[grazing] = theirs
+            paths, lower, upper, admissible = self._walked(aim, mobilised, side, lower, admissible)
+            if circle.any():
+                admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))
+            motion = aim.motion()
         else:
-            paths = split(profile, aim)
+            paths, motion = split(profile, aim), aim.motion()
             admissible &= self._in_soil(aim, lower, upper) & (motion.at(end).real <= 1e-9 * profile.height)
-        return self.weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible)
+        return self._weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible)
 
-    def weigh(
+    def _walked(
+        self, aim: Arcs, mobilised: FloatArray, side: FloatArray, lower: FloatArray, wanted: BoolArray
+    ) -> tuple[SlipPaths, FloatArray, FloatArray, BoolArray]:
+        """Return the slip lines, the stations of their two ends, and which are admissible.
+
+        A line that grazes a floor is followed both ways from there, and must come out on its `side` of the toe.
+        """
+        grazing, (front, back) = side != 0, self._profile.reach
+        paths, (first, upper), arrived = walk(self._profile, aim, mobilised, np.array([grazing, grazing | wanted]))
+        lower = np.where(grazing, first, lower)
+        return paths, lower, upper, arrived & (~grazing | ((side * lower > 0) & (lower > front) & (upper < back)))
+
+    def _weigh(
         self, slip: Slip, stations: tuple[FloatArray, FloatArray], strengths: Strengths, admissible: BoolArray
     ) -> Trial:
         """Return the forces and the work of the bodies on slip lines that come out of the ground at `stations`."""
@@ -96,7 +101,7 @@ class OneBody:
         The limits are exact for circles. For spirals they are wide, and what is not admissible is found out later.
         """
         chord, profile = end - start, self._profile
-        angle, slack = np.angle(chord), 1.0 if profile.one_friction else 1.4
+        angle, slack = bearing(chord), 1.0 if profile.one_friction else 1.4
         most = np.minimum(np.pi - 2 * angle + 2 * np.arctan(friction), TIGHTEST / (friction + 1e-9))
         if profile.firm_level > -np.inf:
             rise = chord.imag + 2 * np.maximum(start.imag - profile.firm_level, 0.0)
@@ -104,7 +109,8 @@ class OneBody:
             touching = 2 * (np.arctan2(rise, chord.real) + sag)
             most = np.minimum(most, touching * (slack + 0.4 * friction * touching))
         most = np.minimum(most, _WIDEST)
-        under_toe = np.where((start.real < 0) & (end.real >= 0), 2 * np.angle(-end * start.conjugate()), 0.0)
+        in_front = (start.real < -1e-9 * profile.height) & (end.real >= 0)
+        under_toe = np.where(in_front, 2 * bearing(-end * start.conjugate()), 0.0)
         least = np.minimum(np.maximum(under_toe, 0.0) / (slack + 0.2 * friction * np.abs(under_toe)), most)
         return Arcs.between(start, end, least + bulge * (most - least), friction)
 

@@ -20,8 +20,9 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.profile import Profile, profile_of
 from terrabound_mechanisms.kinematics.work import Loading
 from terrabound_mechanisms.methods.rigid_bodies.critical_search import Evaluator
-from terrabound_mechanisms.methods.rigid_bodies.grazing import Grazing, weak_layers
-from terrabound_mechanisms.methods.rigid_bodies.one_body import OneBody, place_of
+from terrabound_mechanisms.methods.rigid_bodies.grazing import weak_layers
+from terrabound_mechanisms.methods.rigid_bodies.one_body import OneBody
+from terrabound_mechanisms.methods.rigid_bodies.places import place_of
 from terrabound_mechanisms.methods.rigid_bodies.two_body import Rear, TwoBody, rear_boundary
 
 _FEATURES = 8  # of one sort on one axis
@@ -174,12 +175,14 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:
     for low, high in _thin_outcrops(profile, outcrops):
         feet, tops = low + (high - low) * _FEET_IN_AN_OUTCROP, low + (high - low) * _TOPS_IN_AN_OUTCROP
         found.append(SearchSpace("face_spiral", evaluate, loading, (feet, tops, _BULGES), 1))
-    grazing, contacts = Grazing(evaluate), np.linspace(-0.5, 1.5, 21)
-    for layer in weak_layers(profile) if profile.layered or not profile.section.is_open else ():
+    floors = weak_layers(profile) if profile.layered or not profile.section.is_open else []
+    if floors:
+        found = [replace(space, axes=(*space.axes, _FIXED)) for space in found]
+    for layer in floors:
         for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
             if name in grids and (side < 0 or shapely.bounds(profile.outlines[layer])[3] > 0):
-                axes = (contacts, np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
-                found.append(SearchSpace(name, grazing, loading, axes, 2))
+                axes = (np.linspace(-0.5, 1.5, 21), np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
+                found.append(SearchSpace(name, evaluate, loading, axes, 2))
     return found
 
 

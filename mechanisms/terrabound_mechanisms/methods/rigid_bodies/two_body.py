@@ -19,7 +19,7 @@ from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, across, cracke
 from terrabound_mechanisms.kinematics.spirals import STRAIGHT, Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial
 from terrabound_mechanisms.kinematics.wrenches import Wrench
-from terrabound_mechanisms.methods.rigid_bodies.one_body import station_at
+from terrabound_mechanisms.methods.rigid_bodies.places import station_at
 
 _WIDEST = 2.0  # radians that the second line may turn through
 
