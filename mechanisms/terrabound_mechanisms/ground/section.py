@@ -191,9 +191,10 @@ class Section:
     def cohesion(self, points: FloatArray, layers: IntArray | None = None) -> FloatArray:
         """Return the cohesion at (n, 2) `points`, in kPa. `layers` settles the soil of points on a boundary."""
         layers = self.layer_at(points) if layers is None else layers
-        values = np.empty(len(points))
-        for index in np.flatnonzero(np.bincount(layers)):
-            values[layers == index] = self.layers[index].cohesion(points[layers == index])
+        values = np.array([layer.soil.cohesion for layer in self.layers], dtype=float)[layers]
+        for index, layer in enumerate(self.layers):
+            if not layer.uniform and (inside := layers == index).any():
+                values[inside] = layer.cohesion(points[inside])
         return values
 
     @cached_property

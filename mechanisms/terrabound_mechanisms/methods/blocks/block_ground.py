@@ -102,6 +102,8 @@ class BlockGround:
         self.contacts = list(self._contacts())
         self.footing = self._footing()
         self.crack_material = len(self.regions) + len(self.contacts)
+        # Of each material. A contact has no layer, and takes the first so that it can be looked up with the rest.
+        self.first_layers = np.array([*(region.layers[0] for region in self.regions), *[0] * (len(self.contacts) + 1)])
         self._frictions = np.array([*np.unique(section.frictions), *(each.friction for each in self.contacts), 0.0])
 
     def _region(self, friction: float) -> Region:

@@ -75,9 +75,11 @@ def fit(ground: BlockGround, lines: Lines, demand: Demand) -> BoolArray:
     fitting &= lines.turn == 0
     chosen = np.flatnonzero(ground.in_soil(lines) & (lines.lengths > ground.hair) & (np.abs(lines.turn) < _MOST_TURN))
     lines = lines.take(chosen)
-    curved = np.flatnonzero(lines.turn)
+    curved, straight = lines.turn.nonzero()[0], (lines.turn == 0).nonzero()[0]
     points = lines.start[:, None] + (lines.end - lines.start)[:, None] * _SHARES
-    shapes = np.asarray(shapely.linestrings(as_points(points[:, [0, -1]])))
+    shapes = np.empty(len(lines), dtype=object)
+    if straight.size:
+        shapes[straight] = shapely.linestrings(as_points(points[straight, :: len(_SHARES) - 1]))
     if curved.size:
         spirals = lines.take(curved)
         friction = ground.frictions(spirals, demand)
@@ -106,8 +108,8 @@ def _around(spirals: Lines, friction: FloatArray, points: ComplexArray) -> Compl
     growth = step * (1j + (spirals.sense * friction)[:, None])
     tangent = growth / np.expm1(growth)  # at the start of a chord, as a multiple of that chord
     following = tangent * np.exp(1j * step)
-    meeting = points[:, :-1] + np.diff(points) * tangent * following.imag / (following * tangent.conj()).imag
-    return np.hstack([points, meeting[:, ::-1], points[:, :1]])
+    meeting = points[:, :-1] + (points[:, 1:] - points[:, :-1]) * tangent * following.imag / (following * tangent.conj()).imag
+    return np.concatenate([points, meeting[:, ::-1], points[:, :1]], axis=1)
 
 
 def _on_the_side_of_a_sheet(ground: BlockGround, lines: Lines) -> BoolArray:

@@ -63,12 +63,12 @@ def crossings(ours: Segments, others: Segments, pairs: IntArray | None = None) -
     near = way.real * start.imag - way.imag * start.real
     sine = way.real * other_way.imag - way.imag * other_way.real
     # Cheaply first: the other segment must reach from one side of our line to the other.
-    place = np.nonzero(np.abs(2 * near + sine) < (1 + _PAST_THE_END) * np.abs(sine))
-    segment, other = place if pairs is None else pairs[:, place[0]]
-    way, other_way, sine = (ours.end - ours.start)[segment], (others.end - others.start)[other], sine[place]
-    share = (start[place].conj() * other_way).imag / sine
+    place = (np.abs(2 * near + sine) < (1 + _PAST_THE_END) * np.abs(sine)).ravel().nonzero()[0]
+    segment, other = np.divmod(place, max(len(others.start), 1)) if pairs is None else pairs[:, place]
+    way, other_way, sine = (ours.end - ours.start)[segment], (others.end - others.start)[other], sine.take(place)
+    share = (start.take(place).conj() * other_way).imag / sine
     kept = (share >= 0) & (share < 1) & (np.abs(sine) > _PARALLEL * np.abs(way * other_way))
-    return Crossings(segment[kept], other[kept], share[kept], (-near[place] / sine)[kept])
+    return Crossings(segment[kept], other[kept], share[kept], (-near.take(place) / sine)[kept])
 
 
 def split(whole: Segments, found: Crossings) -> tuple[IntArray, Segments]:
@@ -78,21 +78,24 @@ def split(whole: Segments, found: Crossings) -> tuple[IntArray, Segments]:
     share = np.concatenate([np.zeros(count), found.share])
     order = np.argsort(2.0 * owner + share, kind="stable")
     owner, share = owner[order], share[order]
-    upto = np.where(np.diff(owner, append=-1) == 0, np.roll(share, -1), 1.0)
+    upto = np.ones(len(share))
+    upto[:-1] = np.where(owner[1:] == owner[:-1], share[1:], 1.0)
     kept = upto > share
-    return owner[kept], Segments(whole.at(owner[kept], share[kept]), whole.at(owner[kept], upto[kept]))
+    owner = owner[kept]
+    start, step = whole.start[owner], (whole.end - whole.start)[owner]
+    return owner, Segments(start + share[kept] * step, start + upto[kept] * step)
 
 
 def gauss_pairs(pieces: Segments) -> tuple[ComplexArray, ComplexArray]:
     """Return the two Gauss points of each piece in turn, and the step along it that each stands for."""
     half = (pieces.end - pieces.start) / 2
-    points = (pieces.start + half)[:, None] + half[:, None] * np.array([-1.0, 1.0]) / np.sqrt(3)
-    return points.ravel(), np.repeat(half, 2)
+    middle, reach = pieces.start + half, half * 3**-0.5
+    return np.array([middle - reach, middle + reach]).T.ravel(), half.repeat(2)
 
 
 def dots(points: ComplexArray) -> Shapes:
     """Return points as shapes."""
-    return np.asarray(shapely.points(points.real, points.imag))
+    return np.asarray(shapely.points(as_points(points)))
 
 
 def near(shape: Shapes, points: ComplexArray, distance: float | FloatArray) -> BoolArray:

@@ -11,7 +11,7 @@ from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.line_work import Columns, LineForces, columns, line_forces
 from terrabound_mechanisms.methods.blocks.lines import Lines
-from terrabound_mechanisms.methods.blocks.program import Unknowns, least_margin
+from terrabound_mechanisms.methods.blocks.program import Program, Unknowns
 
 CHORDS = 4
 """The number of straight pieces that stand for a spiral in the search."""
@@ -96,9 +96,9 @@ def best_layout(
 ) -> Layout | None:
     """Return the worst mechanism of `lines`. It starts with those `chosen`, and adds in each round those that help."""
     forces, chosen, best = line_forces(ground, lines, demand, CHORDS), chosen.copy(), None
-    table, spent = columns(ground, lines, forces, demand), 0.0
+    table, spent, program = columns(ground, lines, forces, demand), 0.0, Program(interior=True)
     while spent < rounds:
-        solved = least_margin([unknowns(table, lines, chosen)], equations(ground, nodes), interior=True)
+        solved = program.least_margin([unknowns(table, lines, chosen)], equations(ground, nodes))
         if solved is None:
             break
         amounts = np.zeros(len(lines))

@@ -88,8 +88,8 @@ def _chords(ground: BlockGround, lines: Lines, demand: Demand, count: int) -> tu
     """Return straight pieces that stand for the lines, and the line of each."""
     fine = ground.section.has_curved_fields or ground.section.nails_are_smeared
     parted = (lines.turn != 0) | (fine & (lines.lengths > ground.size / _PIECES_IN_A_SIZE))
-    straight, curved = (np.flatnonzero(~lines.on_outline & kind) for kind in (~parted, parted))
-    spirals, shares = lines.take(curved), np.linspace(0.0, 1.0, count + 1)
+    straight, curved = ((~lines.on_outline & kind).nonzero()[0] for kind in (~parted, parted))
+    spirals, shares = lines.take(curved), np.arange(count + 1) / count
     chord = (spirals.end - spirals.start)[:, None]
     local = (spirals.points(ground.frictions(spirals, demand), shares) - spirals.start[:, None]) / chord
     # Set out a little, so that the polygon holds the area of the spiral.
@@ -104,23 +104,12 @@ def _strength(
 ) -> tuple[FloatArray, FloatArray]:
     """Return the cohesion and the pore pressure at points of lines. Between two layers, a line takes the weaker."""
     section = ground.section
-    cohesion, pore_pressure = np.zeros((2, len(points)))
+    at, layers = as_points(points), ground.first_layers[material]
     for index, region in enumerate(ground.regions):
-        ours = np.flatnonzero(material == index)
-        at, layers = as_points(points[ours]), np.full(len(ours), region.layers[0])
-        if len(region.layers) > 1 and len(ours):
-            aside = 10j * ground.touch * np.sign(steps[ours])
-            left, right = (section.layer_at(as_points(points[ours] + side * aside)) for side in (1, -1))
-            layers, differ = left, np.flatnonzero(left != right)
-            strengths = [
-                section.cohesion(at[differ], side)
-                - region.friction * section.pore_pressure(at[differ], side)
-                + np.where(section.frictions[side] == region.friction, 0.0, np.inf)
-                for side in (left[differ], right[differ])
-            ]
-            layers[differ] = np.where(strengths[0] <= strengths[1], left[differ], right[differ])
-        cohesion[ours], pore_pressure[ours] = section.cohesion(at, layers), section.pore_pressure(at, layers)
-    others = np.flatnonzero(material >= len(ground.regions))
+        if len(region.layers) > 1 and (ours := np.flatnonzero(material == index)).size:
+            layers[ours] = _weaker_layer(ground, region.friction, points[ours], steps[ours])
+    cohesion, pore_pressure = section.cohesion(at, layers), section.pore_pressure(at, layers)
+    others = (material >= len(ground.regions)).nonzero()[0]
     if others.size:
         adhesions = np.array([*(contact.adhesion for contact in ground.contacts), 0.0])
         cohesion[others] = adhesions[material[others] - len(ground.regions)]
@@ -129,6 +118,22 @@ def _strength(
         if cracked.size:
             pore_pressure[cracked] = crack_pressure(section, as_points(points[cracked]))
     return cohesion, pore_pressure
+
+
+def _weaker_layer(ground: BlockGround, friction: float, points: ComplexArray, steps: ComplexArray) -> IntArray:
+    """Return the layer at points of lines in soil of one `friction`: on a boundary, the weaker of the two."""
+    section, aside = ground.section, 10j * ground.touch * np.sign(steps)
+    left, right = (section.layer_at(as_points(points + side * aside)) for side in (1, -1))
+    differ = np.flatnonzero(left != right)
+    at = as_points(points[differ])
+    on_left, on_right = (
+        section.cohesion(at, side)
+        - friction * section.pore_pressure(at, side)
+        + np.where(section.frictions[side] == friction, 0.0, np.inf)
+        for side in (left[differ], right[differ])
+    )
+    left[differ] = np.where(on_left <= on_right, left[differ], right[differ])
+    return left
 
 
 def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segments, demand: Demand) -> Iterator[Pulls]:
@@ -218,9 +223,9 @@ def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Deman
     for sign, points in zip(signs, [*holes, lines.start, lines.end], strict=True):
         there = sign * jump(slice(None), points)
         entries += [there.real, there.imag, sign * spin * ground.size]
-    rows = (3 * np.transpose(places)[:, :, None] + np.arange(3)).reshape(len(lines), -1)
+    rows = np.array([3 * place + equation for place in places for equation in range(3)])
     unit = ground.stress * ground.size
-    return Columns(rows, np.column_stack(entries), cost / unit, scale / unit)
+    return Columns(rows.T, np.array(entries).T, cost / unit, scale / unit)
 
 
 def _passes_under(lines: Lines, point: complex) -> FloatArray:

@@ -8,18 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.kinematics.plane import expm1
 
 SLIP, HINGE, ALONG_X, ALONG_Y, SPIN = range(5)
 """The modes of a line. It slips, or opens about one end; the rest move a stretch of the free outline."""
 
+_OUTLINE_VELOCITIES = np.array([0, 0, 1, 1j, 0])  # of each mode
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False, slots=True)
 class Lines:
     """Lines, each in one mode."""
 
@@ -50,15 +53,14 @@ class Lines:
     @classmethod
     def joined(cls, parts: Sequence[Lines]) -> Lines:
         """Return several sets of lines as one."""
-        arrays: list[Any] = [np.concatenate([getattr(part, field.name) for part in parts]) for field in _FIELDS]
-        return cls(*arrays)
+        return cls(*map(np.concatenate, zip(*map(_columns, parts), strict=True)))
 
     def __len__(self) -> int:
         return len(self.first)
 
     def take(self, which: IntArray | BoolArray) -> Lines:
         """Return some of the lines."""
-        return Lines(*(getattr(self, field.name)[which] for field in _FIELDS))
+        return Lines(*[column[which] for column in _columns(self)])
 
     def on(self, nodes: ComplexArray, renumbered: IntArray | None = None) -> Lines:
         """Return the lines between nodes that have moved and, perhaps, been `renumbered`."""
@@ -100,14 +102,15 @@ class Lines:
         """Return the jump in velocity at the start of each line, and the jump in spin, for one unit of its mode."""
         length = self.lengths + 1e-100
         along, growth = (self.end - self.start) / length, self._growth(friction) + 1e-100
-        slip = along * (self.sense + 1j * friction) * growth / np.expm1(growth)
-        velocity = np.choose(self.mode, [slip, 1j * along * (1 - self.sense), 1.0, 1j, 0.0])
-        curving = self.sense * self.turn * (1 + friction**2) / length
-        return velocity, np.choose(self.mode, [curving, 2 * self.sense / length, 0.0, 0.0, 1 / size])
+        slip = along * (self.sense + 1j * friction) * growth / expm1(growth)
+        slips, hinges = self.mode == SLIP, self.mode == HINGE
+        velocity = np.where(slips, slip, _OUTLINE_VELOCITIES[self.mode] + 1j * along * (hinges * (1 - self.sense)))
+        turning = np.where(slips, self.turn * (1 + friction**2), 2.0 * hinges)
+        return velocity, self.sense * turning / length + (self.mode == SPIN) / size
 
 
-_FIELDS = fields(Lines)
+_columns = attrgetter(*(field.name for field in fields(Lines)))
 
 
 def _share_of_chord(growth: ComplexArray, shares: FloatArray) -> ComplexArray:
-    return np.asarray(np.expm1(growth * shares) / np.expm1(growth))
+    return np.asarray(expm1(growth * shares) / expm1(growth))

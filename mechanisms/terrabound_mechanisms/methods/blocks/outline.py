@@ -145,6 +145,6 @@ class LoadedStretch:
 
     def between(self, start: ComplexArray, end: ComplexArray) -> tuple[ComplexArray, FloatArray]:
         """Return the load between each two points, and its moment about the first."""
-        along_x, along_y, moment = self._table.between(self.locate(start), self.locate(end))
+        along_x, along_y, moment = self._table.between(*self.locate(np.array([start, end])))
         force = along_x + 1j * along_y
         return force, moment - ((start - self.points[0]).conj() * force).imag

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 
 _NEGLIGIBLE = 1e-12
 
@@ -32,52 +33,70 @@ class Solved(NamedTuple):
     multipliers: FloatArray
 
 
-def least_margin(groups: Sequence[Unknowns], equations: int, interior: bool = False) -> Solved | None:
-    """Solve by the simplex method, or by the `interior` point method. Return None if there is no solution.
+class Program:
+    """A run of linear programs, solved by the simplex method or by the `interior` point method.
 
     The second has no crossover. Its multipliers lie well inside their range, and so pick better lines to add.
     """
-    import highspy
 
-    offsets = np.cumsum([0, *(len(group.cost) for group in groups)])
-    count = int(offsets[-1])
-    cost, scale, lower, upper = (np.concatenate([group[place] for group in groups]) for place in range(3, 7))
-    owner = np.concatenate([*(g.owner + offset for g, offset in zip(groups, offsets, strict=False)), np.arange(count)])
-    rows = np.concatenate([*(group.rows for group in groups), np.full(count, equations)])
-    keys, place = np.unique(owner * (equations + 1) + rows, return_inverse=True)
-    entries = np.bincount(place, np.concatenate([*(group.entries for group in groups), scale]))
-    kept = np.abs(entries) > _NEGLIGIBLE
-    owner, rows = np.divmod(keys[kept], equations + 1)
-    starts, right = np.searchsorted(owner, np.arange(count)), np.append(np.zeros(equations), 1.0)
-    highs = highspy.Highs()
-    for name, value in (_INTERIOR if interior else _SIMPLEX).items():
-        highs.setOptionValue(name, value)
-    matrix = starts.astype(np.int32), rows.astype(np.int32), entries[kept]
-    by_columns, minimise, continuous = 1, 1, np.zeros(count, dtype=np.int32)
-    highs.passModel(
-        count,
-        equations + 1,
-        len(rows),
-        by_columns,
-        minimise,
-        0.0,
-        cost,
-        lower,
-        upper,
-        right,
-        right,
-        *matrix,
-        continuous,
-    )
-    highs.run()
-    solution = highs.getSolution()
-    if highs.getModelStatus() not in (
-        highspy.HighsModelStatus.kOptimal,
-        *[highspy.HighsModelStatus.kUnknown] * interior,
-    ):
-        return None
-    values = np.array(solution.col_value)
-    return Solved(float(cost @ values), np.split(values, offsets[1:-1]), np.array(solution.row_dual[:-1]))
+    def __init__(self, interior: bool = False) -> None:
+        import highspy
+
+        self._highs, status = highspy.Highs(), highspy.HighsModelStatus
+        for name, value in (_INTERIOR if interior else _SIMPLEX).items():
+            self._highs.setOptionValue(name, value)
+        self._good = (status.kOptimal, status.kUnknown) if interior else (status.kOptimal,)
+        self._basic: IntArray | None = None  # the names of the unknowns and equations in the last basis
+
+    def least_margin(self, groups: Sequence[Unknowns], equations: int, names: IntArray | None = None) -> Solved | None:
+        """Return the solution, or None if there is none.
+
+        `names` are numbers that stay with the unknowns, and then the equations, from one program to the next. With
+        them the simplex method starts from the last solution, which saves most of its steps.
+        """
+        highs, cost = self._highs, self._load(groups, equations)
+        if names is not None and self._basic is not None:
+            self._start_from(np.isin(names, self._basic, kind="table"), len(cost))
+        highs.run()
+        if highs.getModelStatus() not in self._good:
+            was_warm, self._basic = self._basic is not None, None
+            return self.least_margin(groups, equations, names) if was_warm else None
+        if names is not None:
+            places = highs.getBasicVariables()[1]
+            self._basic = names[np.where(places < 0, len(cost) - 1 - places, places)]
+        solution = highs.getSolution()
+        values, ends = np.array(solution.col_value), [0, *accumulate(len(group.cost) for group in groups)]
+        parts = [values[first:last] for first, last in pairwise(ends)]
+        return Solved(float(cost @ values), parts, np.array(solution.row_dual[:-1]))
+
+    def _load(self, groups: Sequence[Unknowns], equations: int) -> FloatArray:
+        """Hand the program to the solver, with a last equation that makes the scale 1. Return its costs."""
+        offsets = accumulate((len(group.cost) for group in groups), initial=0)
+        cost, scale, lower, upper = (np.concatenate([group[place] for group in groups]) for place in range(3, 7))
+        count, height = len(cost), equations + 1
+        keys = [(group.owner + offset) * height + group.rows for group, offset in zip(groups, offsets, strict=False)]
+        places = np.concatenate([*keys, np.arange(count) * height + equations])
+        order = places.argsort(kind="stable")
+        places = places[order]
+        firsts = np.concatenate([[True], places[1:] != places[:-1]]).nonzero()[0]
+        entries = np.add.reduceat(np.concatenate([*(group.entries for group in groups), scale])[order], firsts)
+        kept = np.abs(entries) > _NEGLIGIBLE
+        places = places[firsts[kept]]
+        starts, rows = places.searchsorted(np.arange(count) * height), places % height
+        right = (np.arange(height) == equations).astype(float)
+        by_columns, minimise, continuous = 1, 1, np.zeros(count, dtype=np.int32)
+        sizes, matrix = (count, height, len(rows)), (starts.astype(np.int32), rows.astype(np.int32), entries[kept])
+        self._highs.passModel(*sizes, by_columns, minimise, 0.0, cost, lower, upper, right, right, *matrix, continuous)
+        return cost
+
+    def _start_from(self, basic: BoolArray, unknowns: int) -> None:
+        import highspy
+
+        basis, status = highspy.HighsBasis(), highspy.HighsBasisStatus
+        statuses = np.array([status.kNonbasic, status.kBasic], dtype=object)[basic.astype(np.int8)].tolist()
+        basis.col_status, basis.row_status = statuses[:unknowns], statuses[unknowns:]
+        basis.alien = np.count_nonzero(basic) != len(basic) - unknowns  # the solver then makes up the number
+        self._highs.setBasis(basis)
 
 
 _SIMPLEX = {
@@ -85,6 +104,8 @@ _SIMPLEX = {
     "threads": 1,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_scale_strategy": 0,  # the program comes in its own units, and takes more steps if it is scaled again
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing at a warm start
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
 }

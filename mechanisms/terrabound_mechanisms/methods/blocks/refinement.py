@@ -19,7 +19,7 @@ from terrabound_mechanisms.methods.blocks.layout import CHORDS, Layout, equation
 from terrabound_mechanisms.methods.blocks.line_work import Columns, LineForces, columns, line_forces
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
 from terrabound_mechanisms.methods.blocks.nodes import Freedoms, freedoms
-from terrabound_mechanisms.methods.blocks.program import Unknowns, least_margin
+from terrabound_mechanisms.methods.blocks.program import Program, Unknowns
 
 _NUDGE = 1e-8  # of the size, to find the effect of moving a node
 _FIRST_MOVE, _MOST_MOVE = 0.12, 0.25  # of the shortest line at a node
@@ -29,6 +29,7 @@ _IDLE_STEPS = 2  # after which a line that does not slip is dropped
 _COST_OF_A_GAP = 3.0  # times all forces in the mechanism, so that a gap never pays
 _WIDE_GAP = 1e-4  # of the greatest jump; the multipliers then tell of the gap, not of the ground
 _SETBACK = 0.01  # a step that raises the demand by so much more than the last changed it undoes that one
+_WORTH_MEASURING = 0.02  # a change in the demand after which the sensitivity is measured again
 _STRAIGHT = 1e-9  # radians
 
 
@@ -61,19 +62,23 @@ class _State:
     bends: _Limits
     idle: IntArray  # the steps for which each line has not slipped
     offered: BoolArray  # lines that have never slipped, and are on offer for one step
+    line_names: IntArray  # the place that each had at the start
+    node_names: IntArray
 
 
 class Refinement:
     """A mechanism that is being sharpened. Its `margin`, `sensitivity` and `gap` are those of the last step."""
 
     def __init__(self, ground: BlockGround, layout: Layout, boldness: float = 1.0) -> None:
-        self._ground = ground
+        self._ground, self._program = ground, Program()
         self.margin = self.sensitivity = self.gap = 0.0
         offered = (layout.amounts == 0) & ~layout.lines.on_outline
         moves = _Limits.even((2, len(layout.nodes)), boldness * _FIRST_MOVE)
         bends = _Limits.even(len(layout.lines), boldness * _FIRST_BEND)
-        self._state = self._before = _State(layout, moves, bends, offered * (_IDLE_STEPS - 1), offered)
+        names = np.arange(len(layout.lines)), np.arange(len(layout.nodes))
+        self._state = self._before = _State(layout, moves, bends, offered * (_IDLE_STEPS - 1), offered, *names)
         self._change = math.inf
+        self._stale = 0.0  # the change in the logarithm of the demand since the sensitivity was measured
 
     @property
     def layout(self) -> Layout:
@@ -97,23 +102,27 @@ class Refinement:
         table, real = columns(ground, every, forces, layout.demand), np.arange(len(every)) < len(trials)
         rows = equations(ground, layout.nodes)
         gaps = _gaps(rows, _total_force(ground, layout, forces))
-        solved = least_margin([unknowns(table, every, real), nudges.moves(table, ground.size), gaps], rows)
+        groups = [unknowns(table, every, real), nudges.moves(table, ground.size), gaps]
+        bent = trials.turn - layout.lines.turn[origin]
+        solved = self._program.least_margin(groups, rows, _names(state, origin, bent, ways, rows))
         if solved is None:
             return False
         parts, moves, gaping = solved.values
         self.margin, self.gap = float(solved.margin - gaps.cost @ gaping), float(gaping.max() / np.abs(parts).max())
-        if self.gap < _WIDE_GAP or not self.sensitivity:
+        if not self.sensitivity or (self.gap < _WIDE_GAP and self._stale > _WORTH_MEASURING):
             rates = sensitivity(ground, every, forces, layout.demand, table, solved.multipliers)
             self.sensitivity = float(rates[real] @ parts)
+            self._stale = 0.0
         demand = layout.demand.balancing(self.margin + surplus, self.sensitivity)
         change = math.log(demand.value / layout.demand.value)
+        self._stale += abs(change)
         if change > _SETBACK + 1.5 * abs(self._change):
             before, self._change = self._before, math.inf
             self._state = replace(before, moves=before.moves.times(_SHRINK**2), bends=before.bends.times(_SHRINK**2))
             return True
         amounts = np.bincount(origin, parts, count).astype(float)
         active = slipping(layout.lines, amounts, 1e-9)
-        bending = np.bincount(origin, parts * (trials.turn - layout.lines.turn[origin]), count)
+        bending = np.bincount(origin, parts * bent, count)
         bends = np.clip(bending / np.where(active, amounts, np.inf), -state.bends.most, state.bends.most)
         idle = np.where(active | layout.lines.on_outline, 0, state.idle + 1)
         solution = replace(state, layout=replace(layout, amounts=amounts * active, demand=demand), idle=idle)
@@ -167,7 +176,8 @@ def _advanced(ground: BlockGround, state: _State, ways: Freedoms, moves: FloatAr
     taken = np.zeros((2, len(nodes)))
     taken[_axis(ways), ways.node] = moves
     limits = state.moves.after(taken, held, _MOST_MOVE), state.bends.after(bends, stiff, _MOST_BEND)
-    return _State(replace(layout, nodes=nodes, lines=lines), *limits, state.idle, np.zeros(len(lines), dtype=bool))
+    moved, offered = replace(layout, nodes=nodes, lines=lines), np.zeros(len(lines), dtype=bool)
+    return _State(moved, *limits, state.idle, offered, state.line_names, state.node_names)
 
 
 def _without_idle(state: _State) -> _State:
@@ -176,7 +186,23 @@ def _without_idle(state: _State) -> _State:
         return state
     used = state.layout.lines.touching(kept, len(state.layout.nodes))
     limits = state.moves.only(used), state.bends.only(kept)
-    return _State(state.layout.only(kept), *limits, state.idle[kept], state.offered[kept])
+    names = state.line_names[kept], state.node_names[used]
+    return _State(state.layout.only(kept), *limits, state.idle[kept], state.offered[kept], *names)
+
+
+def _names(state: _State, origin: IntArray, bent: FloatArray, ways: Freedoms, rows: int) -> IntArray:
+    """Return a number for each unknown and each equation of a step, which is the same in the next."""
+    holes = rows // 3 - len(state.node_names)
+    equations = (3 * np.concatenate([np.arange(holes), holes + state.node_names])[:, None] + np.arange(3)).ravel()
+    kinds = [
+        3 * state.line_names[origin] + np.sign(bent).astype(np.int64) + 1,
+        2 * state.node_names[ways.node] + _axis(ways),
+        equations,  # the gaps of one sign
+        equations,  # and of the other
+        equations,
+        np.zeros(1, dtype=np.int64),  # the equation of the scale
+    ]
+    return np.concatenate([len(kinds) * numbers + kind for kind, numbers in enumerate(kinds)])
 
 
 def _total_force(ground: BlockGround, layout: Layout, forces: LineForces) -> float:

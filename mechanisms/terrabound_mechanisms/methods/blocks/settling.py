@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.check import Checked, check
@@ -20,6 +22,7 @@ _CHORDS = 12
 _FIRST_LIMIT, _LAST_LIMIT, _TIGHTER = 1e-2, 3e-6, 0.12  # on moving and bending. What does not close goes as its square.
 _GENTLY = 0.5
 _CLOSED = 2e-6  # of the greatest jump
+_UNSEEN = 2e-7  # likewise: what a step may leave open, being linear in the moves and in the slips
 _OPEN = "its jumps do not close"
 _MOST_STEPS, _CORRECTIONS = 32, 3
 
@@ -60,15 +63,25 @@ def _closed(refinement: Refinement, limit: float, mismatch: float) -> Layout | N
     """Return the layout once steps within ever tighter limits have made it close, at the demand of the last."""
     tighter = _TIGHTER
     for _ in range(_MOST_STEPS):
-        demand = refinement.layout.demand
+        before = refinement.layout
+        demand = before.demand
         refinement.tighten(limit)
         if not refinement.step(_CHORDS, mismatch + ALLOWANCE * refinement.sensitivity):
             return None
-        if limit <= max(_LAST_LIMIT, 20 * refinement.gap) and refinement.gap < _CLOSED:
-            return replace(refinement.layout, demand=demand)
         # Another factor of safety turns every jump, which the next step must have room to follow.
         turning = abs(math.log(refinement.layout.demand.reduction / demand.reduction))
+        balanced = abs(math.log(refinement.layout.demand.value / demand.value)) < ALLOWANCE / 2
+        at_rest = balanced and limit * (limit + _change_of_slips(before, refinement.layout)) < _UNSEEN
+        if (at_rest or limit <= max(_LAST_LIMIT, 20 * refinement.gap)) and refinement.gap < _CLOSED:
+            return replace(refinement.layout, demand=demand)
         if turning > limit:  # the limit fell faster than the mechanism could follow
             tighter = _GENTLY
         limit = min(max(limit * tighter, turning, 10 * refinement.gap), 3 * _FIRST_LIMIT)
     return None
+
+
+def _change_of_slips(before: Layout, after: Layout) -> float:
+    """Return the greatest change in any line's amount, over the greatest amount; 1 if lines have been dropped."""
+    if len(before.lines) != len(after.lines):
+        return 1.0
+    return float(np.abs(after.amounts - before.amounts).max() / np.abs(after.amounts).max())
