@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray
 
-_MANY = 128  # numbers: with fewer, the cost of numpy's calls outweighs that of its arithmetic
+_MANY = 200  # numbers: with fewer, the cost of numpy's calls outweighs that of its arithmetic
 
 
 def as_points(numbers: ArrayLike) -> FloatArray:
@@ -31,7 +31,15 @@ def expm1(powers: ComplexArray) -> ComplexArray:
     if powers.size < _MANY:
         return np.expm1(powers)
     stretch, tangent = np.expm1(powers.real.copy()), np.tan(0.5 * powers.imag)
-    rise = (stretch + 1) * tangent / (0.5 + 0.5 * tangent * tangent)
+    # In place, since fresh memory for each step would cost more than the step.
+    secant_squared = tangent * tangent
+    secant_squared += 1
+    rise = stretch + 1
+    rise *= tangent
+    rise /= secant_squared
+    rise += rise
+    tangent *= rise
+    stretch -= tangent
     result = np.empty(powers.shape, dtype=complex)
-    result.real, result.imag = stretch - rise * tangent, rise
+    result.real, result.imag = stretch, rise
     return result

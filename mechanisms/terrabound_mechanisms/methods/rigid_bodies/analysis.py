@@ -33,24 +33,9 @@ class _Found(NamedTuple):
 
 def solve_rigid_bodies(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]) -> Answers:
     """Return the answer of each of the mechanisms `names`. They are searched together, which is far quicker."""
-    searched = search_spaces(section, {*names, *(simpler for name in names for simpler in SIMPLER.get(name, ()))})
     nails = any(bar.kind == "nail" for bar in section.bars)
-    goals = [
-        (space, goal) for space in searched for goal in (Goal.SAFETY, Goal.DENSITY) if nails or goal == Goal.SAFETY
-    ]
-    goals += [(space, Goal.UNAIDED) for space in searched if nails and space.name in _AROUND_THE_NAILS]
-    found = _search(goals)
     capped = nails and any(min(bar.strength, bar.head_strength) < math.inf for bar in section.bars)
-    if capped:
-        found |= _search([(f, Goal.BOND) for f, best in found.get(Goal.DENSITY, ()) if 0 < best.value < math.inf])
-    unaided = [_Found(f, best._replace(value=math.inf)) for f, best in found.get(Goal.UNAIDED, ()) if best.value > 0]
-    found[Goal.DENSITY] = [*found.get(Goal.DENSITY, ()), *unaided]
-    chosen = {
-        (name, goal): worst
-        for name in names
-        for goal in (Goal.SAFETY, Goal.DENSITY, Goal.BOND)
-        if (worst := _worst(name, goal, found.get(goal, []))) is not None
-    }
+    chosen = _critical(section, names, [Goal.SAFETY, *[Goal.DENSITY] * nails], with_bond=capped)
     states = _states({key: best for key, best in chosen.items() if key[1] != Goal.BOND})
     answers: Answers = {}
     for name in names:
@@ -69,13 +54,41 @@ def solve_rigid_bodies(section: Section, names: Sequence[str], earlier: Mapping[
     return answers
 
 
+def nail_demands(section: Section, names: Sequence[str]) -> dict[str, tuple[float, CriticalMechanism]]:
+    """Return the multiple of the nails' resistance that each mechanism needs, and its shape, without its safety."""
+    chosen = _critical(section, names, [Goal.DENSITY], with_bond=False)
+    return {name: (max(chosen[name, goal].optimum.value, 0.0), state) for (name, goal), state in _states(chosen).items()}
+
+
+def _critical(
+    section: Section, names: Sequence[str], goals: Sequence[Goal], with_bond: bool
+) -> dict[tuple[str, Goal], _Found]:
+    """Return the worst candidate of each mechanism for each goal, where it has an admissible one."""
+    searched = search_spaces(section, {*names, *(simpler for name in names for simpler in SIMPLER.get(name, ()))})
+    tasks = [(space, goal) for space in searched for goal in goals]
+    if Goal.DENSITY in goals:
+        tasks += [(space, Goal.UNAIDED) for space in searched if space.name in _AROUND_THE_NAILS]
+    found = _search(tasks)
+    if with_bond:
+        found |= _search([(f, Goal.BOND) for f, best in found.get(Goal.DENSITY, ()) if 0 < best.value < math.inf])
+    unaided = [_Found(f, best._replace(value=math.inf)) for f, best in found.get(Goal.UNAIDED, ()) if best.value > 0]
+    found[Goal.DENSITY] = [*found.get(Goal.DENSITY, ()), *unaided]
+    return {
+        (name, goal): worst
+        for name in names
+        for goal in (Goal.SAFETY, Goal.DENSITY, Goal.BOND)
+        if (worst := _worst(name, goal, found.get(goal, []))) is not None
+    }
+
+
 def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found]]:
     """Search together all spaces that share an evaluator."""
     found: dict[Goal, list[_Found]] = {}
     for evaluate in dict.fromkeys(space.evaluate for space, _ in goals):
         group = [(space, goal) for space, goal in goals if space.evaluate is evaluate]
-        tasks = [SearchTask(goal, space.axes, space.starts, space.friction_circle) for space, goal in group]
         profile = group[0][0].loading.profile
+        smooth = not profile.section.bars
+        tasks = [SearchTask(goal, x.axes, x.starts, x.friction_circle, smooth, x.grazes) for x, goal in group]
         lines = len(profile.knots) + len(profile.section.bars) + 100 * len(profile.friction)
         rival = min(
             (x.optimum.value for x in found.get(Goal.SAFETY, ()) if not x.space.friction_circle), default=math.inf

@@ -176,5 +176,4 @@ def _edge(space: SearchSpace, optimum: Optimum) -> Limit | None:
     at_most = [value >= axis[-1] - 1e-6 for value, axis in zip(optimum.candidate, space.axes, strict=True)]
     if space.name == "two_spiral" and (any(at_most[2:]) or optimum.candidate[2] <= space.axes[2][0] + 1e-6):
         return "opening"
-    grazes = optimum.candidate[3:].any()
-    return "toe" if space.name == "deep_spiral" and not grazes and at_most[0] else None
+    return "toe" if space.name == "deep_spiral" and not space.grazes and at_most[0] else None

@@ -7,7 +7,7 @@ most overloaded at it, and corrects the factor as it goes. The two converge toge
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -24,10 +24,12 @@ _ENDLESS = 1e12  # the density that stands for "none is enough"
 _TOLERANCE = 2e-7
 _NUDGE = 1e-5  # of the trial factor's logarithm, to measure how the overload follows it
 _LONGEST_STEP = math.log(4)
-_ROUGH_TOLERANCE, _FAR_BEHIND = 3e-5, 0.02  # for a mechanism whose factor is this much above another's
-_SAMPLE, _GOLDEN_RATIO = 300, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
+_SHARE_OF_LAG, _ROUGH_TOLERANCE = 5e-3, 2e-4  # a factor above the least is found to this share of its lag, or to this
+_LAST_STEP = 3e-5  # Newton's step on the logarithm of a factor, at most, for that to be taken as found
+_SAMPLE, _GOLDEN_RATIO = 200, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
+_LARGE = 1500  # places of a grid
 _SCANS = 8  # of a grid, to bring its trial factor near
-_RESCANNED = 0.15  # the best share of a large grid, which is evaluated again at a corrected factor
+_RESCANNED = .15  # the best share of a large grid, which is evaluated again at a corrected factor
 _OUT_OF_THE_RUNNING = math.log(2)  # above the rival factor: a grid with nothing admissible there is given up
 _STALLED, _PATIENCE = 3e-5, 8  # a mechanism far from governing is done if it gains so little in so many generations
 _NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
@@ -53,6 +55,8 @@ class SearchTask:
     axes: tuple[FloatArray, ...]
     starts: int = 1
     circle: bool = False
+    smooth: bool = False  # its values do not jump from one place of the grid to the next, as they do at rows
+    follows: bool = False  # it backs up another task's search, and so starts from the factor that the others find
 
 
 class Optimum(NamedTuple):
@@ -110,6 +114,22 @@ def _promising(values: FloatArray) -> IntArray:
     return np.argsort(-values, kind="stable")[: max(int(_RESCANNED * len(values)), _SAMPLE)]
 
 
+def _lattice(shape: tuple[int, ...]) -> IntArray:
+    """Return every third place of a grid, staggered so that each of the rest lies beside one along every axis."""
+    return np.flatnonzero(np.indices(shape).sum(axis=0) % 3 == 0)
+
+
+def _spread(values: FloatArray, shape: tuple[int, ...]) -> FloatArray:
+    """Return at each place of a grid the highest of its value and those of its neighbours."""
+    given = values.reshape(shape)
+    highest = given.copy()
+    for axis in range(len(shape)):
+        ours, theirs = highest.swapaxes(0, axis), given.swapaxes(0, axis)
+        np.maximum(ours[1:], theirs[:-1], out=ours[1:])
+        np.maximum(ours[:-1], theirs[1:], out=ours[:-1])
+    return highest.ravel()
+
+
 def _converged(populations: Populations, top: FloatArray, lead: FloatArray, tolerance: FloatArray) -> BoolArray:
     """Return which populations agree on their best value, or have shrunk to a point."""
     agreed = lead < tolerance * np.maximum(np.abs(top), 0.5)
@@ -129,13 +149,14 @@ def _dominated(populations: Populations, top: FloatArray, lead: FloatArray, lead
 class _Search:
     def __init__(self, evaluate: Evaluator, tasks: Sequence[SearchTask], batch: int, rival: float) -> None:
         self._evaluate, self._tasks, self._batch = evaluate, tasks, batch
-        self._rival = math.log(max(rival, LEAST_FACTOR))
+        self._rival = self._roughly = math.log(max(rival, LEAST_FACTOR))  # the second counts our own samples too
         count, dimensions = len(tasks), len(tasks[0].axes)
         self._goals = np.array([task.goal for task in tasks])
         self._circles = np.array([task.circle for task in tasks])
+        self._follows = np.array([task.follows for task in tasks])
         self._factored = self._goals <= Goal.BOND
         free = max(2, *(sum(len(axis) > 1 for axis in task.axes) for task in tasks))
-        self._size = free * (14 if max(task.starts for task in tasks) < 3 else 20)
+        self._size = free * (20 if any(task.starts > 2 and not task.smooth for task in tasks) else 14)
         self._limits = np.tile(np.log([LEAST_FACTOR, GREATEST_FACTOR]), (count, 1))
         self._limits[self._goals == Goal.BOND] = np.log([1e-4, 1e6])
         first_trial = self._rival if LEAST_FACTOR < rival < GREATEST_FACTOR else 0.0
@@ -159,44 +180,63 @@ class _Search:
         """Return how closely each task is to converge: less so if its factor of safety is far from governing."""
         safety = self._goals == Goal.SAFETY
         least = min(self._rival, self._best_log[safety & ~self._circles].min(initial=np.inf))
-        return np.where(safety & (self._logs > least + _FAR_BEHIND), _ROUGH_TOLERANCE, _TOLERANCE)
+        behind = np.where(safety, self._logs - least, 0.0)
+        return np.minimum(np.maximum(_SHARE_OF_LAG * behind, _TOLERANCE), _ROUGH_TOLERANCE)
 
     def scan(self) -> Populations:
         """Bring each trial factor near on a sample of its grid, then scan the whole and seed the highest peaks."""
         grids = [np.stack(np.meshgrid(*t.axes, indexing="ij"), axis=-1).reshape(-1, len(t.axes)) for t in self._tasks]
-        large = np.flatnonzero(self._factored & np.array([len(grid) > _SAMPLE for grid in grids]))
+        large = self._factored & ~self._follows & np.array([len(grid) > _SAMPLE for grid in grids])
         picks = np.arange(_SAMPLE) * _GOLDEN_RATIO % 1  # spread evenly, but in step with no axis
-        self._scanned([grid[(picks * len(grid)).astype(int)] for grid in grids], large, sampled=True)
+        self._scanned([grid[(picks * len(grid)).astype(int)] for grid in grids], np.flatnonzero(large), True)
+        safety = self._goals == Goal.SAFETY
+        self._roughly = min(self._rival, self._logs[large & safety & ~self._circles].min(initial=np.inf))
+        if self._roughly < np.inf:
+            self._logs[self._follows & safety] = self._roughly
         return self._seeded(grids, self._scanned(grids, np.arange(len(grids)), sampled=False))
 
     def _scanned(self, grids: Sequence[FloatArray], pending: IntArray, sampled: bool) -> list[FloatArray]:
-        """Return the values on the `pending` grids, evaluated again until each trial factor is roughly right."""
-        found = [np.full(len(grid), -np.inf) for grid in grids]
-        safe, failing = self._limits.T.copy()
+        """Return the values on the `pending` grids, evaluated again until each trial factor is roughly right.
+
+        Of a large and smooth grid a third is seen first, and then all that lies about the best of those.
+        """
+        found, limits = [np.full(len(grid), -np.inf) for grid in grids], self._limits.copy()
+        shapes = [tuple(map(len, task.axes)) for task in self._tasks]
+        thinned = {task for task in pending if self._tasks[task].smooth and len(grids[task]) > _LARGE}
+        thinned &= set(np.flatnonzero(self._factored))
+        chosen = {task: _lattice(shapes[task]) if task in thinned else np.arange(len(grids[task])) for task in pending}
         for _ in range(_SCANS):
-            if not pending.size:
+            if not chosen:
                 break
-            again, chosen = [], [_promising(values) for values in found]
-            parts = self._on_grids([grid[some] for grid, some in zip(grids, chosen, strict=True)], pending)
-            for task, part in zip(pending, parts, strict=True):
-                top, log = part.max(), self._logs[task]
-                if top > -np.inf:
+            parts, again = self._on_grids({task: grids[task][some] for task, some in chosen.items()}), {}
+            for (task, some), part in zip(chosen.items(), parts, strict=True):
+                if part.max() > -np.inf:
                     found[task] = np.full(len(grids[task]), -np.inf)
-                    found[task][chosen[task]] = part
-                hopeless = top == -np.inf and (sampled or log > self._rival + _OUT_OF_THE_RUNNING)
-                if not self._factored[task] or abs(top) < _NEAR_BALANCE or hopeless:
-                    continue
-                # With nothing admissible, try less friction: the spirals then curl less.
-                (failing if top > 0 else safe)[task] = log
-                guess = log - math.log(min(max(1 + top, 0.25), 4.0))
-                self._logs[task] = guess if safe[task] < guess < failing[task] else (safe[task] + failing[task]) / 2
-                if abs(self._logs[task] - log) > _WORTH_A_SCAN:
-                    again.append(task)
-            pending = np.array(again, dtype=np.int64)
+                    found[task][some] = part
+                if self._corrected(task, part.max(), limits[task], sampled) or task in thinned:
+                    again[task] = _promising(_spread(found[task], shapes[task]) if task in thinned else found[task])
+            chosen, thinned = again, set()
         return found
 
-    def _on_grids(self, grids: Sequence[FloatArray], tasks: IntArray) -> list[FloatArray]:
+    def _corrected(self, task: int, top: float, limits: FloatArray, sampled: bool) -> bool:
+        """Correct a trial factor by the `top` overload of a scan. Return whether it changed enough for another.
+
+        `limits` holds the greatest logarithm that was safe and the least that failed, and is narrowed.
+        """
+        log, rival = self._logs[task], self._roughly if self._follows[task] else self._rival
+        far_behind = log > rival + _OUT_OF_THE_RUNNING
+        hopeless = (sampled or far_behind) if top == -np.inf else far_behind and top < 0 and self._follows[task]
+        if not self._factored[task] or abs(top) < _NEAR_BALANCE or hopeless:
+            return False
+        # With nothing admissible, try less friction: the spirals then curl less.
+        limits[int(top > 0)] = log
+        guess = log - math.log(min(max(1 + top, 0.25), 4.0))
+        self._logs[task] = guess if limits[0] < guess < limits[1] else limits.mean()
+        return bool(abs(self._logs[task] - log) > _WORTH_A_SCAN)
+
+    def _on_grids(self, grids: Mapping[int, FloatArray]) -> list[FloatArray]:
         """Return the values of each task on its grid. Two that differ only in their goal share their forces."""
+        tasks = list(grids)
         sources: dict[object, int] = {}
         for task in tasks:
             sources.setdefault(self._scan_key(task), task)
@@ -245,7 +285,8 @@ class _Search:
             settled = self._record(owner[leaders], populations.centre[leaders], top[leaders], rate[leaders])
             leader = leaders[np.searchsorted(owner[leaders], owner)]
             steady = settled[np.searchsorted(owner[leaders], owner)]
-            converged = _converged(populations, top, lead, self._tolerances()[owner])
+            tolerances = self._tolerances()
+            converged = _converged(populations, top, lead, tolerances[owner])
             follows = leader != np.arange(len(owner))
             keep = follows | ~(converged & steady)
             if generation >= _FIRST_CULL:
@@ -255,8 +296,8 @@ class _Search:
             keep[leader[keep]] = True
             records.append(self._best_log.copy())
             if generation >= _PATIENCE:
-                stalled = (records[-1] < np.inf) & (records[-1] > records[-_PATIENCE] - _STALLED)
-                keep &= ~(stalled & (self._tolerances() > _TOLERANCE))[owner]
+                least_gain = np.maximum(np.minimum(10 * tolerances, _STALLED), tolerances)
+                keep &= ~((records[-1] < np.inf) & (records[-1] > records[-_PATIENCE] - least_gain))[owner]
             populations = populations.keep(keep)
 
     def _record(self, tasks: IntArray, centre: FloatArray, top: FloatArray, rate: FloatArray) -> BoolArray:
@@ -264,7 +305,7 @@ class _Search:
         log, factored, (low, high) = self._logs[tasks], self._factored[tasks], self._limits[tasks].T
         rate = np.where(rate > 0.02, rate, np.maximum(1 + top, 0.3))
         step = np.where(top > -np.inf, np.clip(-top / rate, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
-        near = (np.abs(step) < np.minimum(10 * self._tolerances()[tasks], _ROUGH_TOLERANCE)) & (top > -np.inf)
+        near = (np.abs(step) < np.minimum(10 * self._tolerances()[tasks], _LAST_STEP)) & (top > -np.inf)
         shown = np.where(near, log + step, np.where(top > 0, log, np.inf))
         record = self._best_log[tasks]
         better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])

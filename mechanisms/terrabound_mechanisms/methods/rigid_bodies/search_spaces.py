@@ -42,6 +42,7 @@ class SearchSpace:
     axes: tuple[FloatArray, ...]
     starts: int
     friction_circle: bool = False
+    grazes: bool = False
 
 
 def search_spaces(section: Section, names: Collection[str]) -> list[SearchSpace]:
@@ -182,7 +183,7 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:
         for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
             if name in grids and (side < 0 or shapely.bounds(profile.outlines[layer])[3] > 0):
                 axes = (np.linspace(-0.5, 1.5, 21), np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
-                found.append(SearchSpace(name, evaluate, loading, axes, 2))
+                found.append(SearchSpace(name, evaluate, loading, axes, 2, grazes=True))
     return found
 
 

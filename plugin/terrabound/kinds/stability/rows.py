@@ -10,8 +10,9 @@ import shapely
 from terrabound_mechanisms.arrays import Document, FloatArray
 from terrabound_mechanisms.ground.reinforcement import LIMITS, RowCapacities
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.methods.analysis import Analysis, analyse
+from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.answer import TIE, CriticalMechanism
+from terrabound_mechanisms.methods.rigid_bodies.analysis import nail_demands
 
 NOT_CROSSED = "not crossed"
 _THROUGH_THE_ROWS = ("wedge", "spiral", "two_wedge", "face_spiral")
@@ -40,7 +41,12 @@ def _demands(analysis: Analysis) -> list[tuple[str, float, CriticalMechanism]]:
     if any(bar.kind != "nail" for bar in section.bars):
         # The mechanisms find what is needed of nails, so sheets and anchors stand in for those.
         as_nails = replace(section, bars=tuple(replace(bar, kind="nail") for bar in section.bars), slices=None)
-        analysis = analyse(as_nails, names=[name for name in _THROUGH_THE_ROWS if name in analysis.answers])
+        answers = {name: analysis.answers[name] for name in _THROUGH_THE_ROWS if name in analysis.answers}
+        needed = nail_demands(as_nails, list(answers)) if answers else {}
+        for name, answer in answers.items():
+            share, state = needed.get(name, (0.0, answer.at_failure))
+            answers[name] = replace(answer, density_multiple=share, at_required_density=state)
+        analysis = replace(analysis, answers=answers)
     demands = []
     for name in sorted(analysis.contenders, key=lambda name: name != analysis.governing):
         answer = analysis.answers[name]
