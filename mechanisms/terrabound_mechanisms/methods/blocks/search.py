@@ -30,7 +30,6 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 _NODES = 80
 _NEIGHBOURS = 1.3  # spacings: the lines that are shorter start in the layout
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
-_FIRST_STEPS, _LAST_STEPS, _B2 = 8, 4, 0.7
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
@@ -111,7 +110,7 @@ class Search:
         """Return a layout, and ever sharper forms of it. We give up sooner if it cannot come under a `rival` value."""
         effort = effort_for(layout.demand)
         found = [tidied(self.ground, layout)]
-        found.append(self.refined(found[0], steps=_FIRST_STEPS))
+        found.append(self.refined(found[0]))
         for done in range(_SHARPENING_ROUNDS):
             before, now = (each.demand.value for each in found[-2:])
             gain = 1 - now / before
@@ -121,11 +120,11 @@ class Search:
             )
             if found[-1].demand.at_limit or hopeless or finished:
                 break
-            found.append(self.refined(enriched(self.ground, found[-1], self._spare), boldness=_B2, steps=_STEPS))
+            found.append(self.refined(enriched(self.ground, found[-1], self._spare), boldness=0.7))
         best = min(found, key=lambda each: each.demand.value)
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
         if not main.all() and best.demand.value < rival:
-            found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=_LAST_STEPS))
+            found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=4))
         return found
 
     def refined(self, layout: Layout, boldness: float = 1.0, steps: int = _STEPS) -> Layout:
