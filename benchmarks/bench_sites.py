@@ -1,18 +1,33 @@
 """Ordinary sections with every method. The unit of time is one run of pyslope's 10,000 circles on Dawson's slope."""
 
+import functools
+import math
 import statistics
 import sys
 
 import terrabound as tb
 from harness import ROOT, Measure, seconds
-from peers import pyslope_seconds
+from peers import pyslope_seconds, time_pyslope
 
 sys.path.append(str(ROOT / "tests"))
 from ordinary import ordinary_cases
 
 
-def costs(what, times, median, worst):
-    unit, middle, slowest = pyslope_seconds(), statistics.median(times.values()), max(times, key=times.get)
+def best_times(jobs, sweeps):
+    """Return the best time of each job, and of the unit.
+
+    The repeats are spread over the whole run, so that a slow spell of the machine does not fall on one side alone.
+    """
+    times, unit = dict.fromkeys(jobs, math.inf), math.inf
+    for _ in range(sweeps):
+        times = {name: min(times[name], seconds(job, 1)) for name, job in jobs.items()}
+        unit = min(unit, time_pyslope())
+    return times, unit
+
+
+def costs(what, jobs, sweeps, median, worst):
+    times, unit = best_times(jobs, sweeps)
+    middle, slowest = statistics.median(times.values()), max(times, key=times.get)
     detail = f"{middle:.2f} s on {len(times)} sections; the unit is {unit:.2f} s"
     yield Measure(f"{what}: median (units)", middle / unit, at_most=median, detail=detail)
     detail = f"{slowest}: {times[slowest]:.2f} s"
@@ -22,11 +37,10 @@ def costs(what, times, median, worst):
 def measure(each=4):
     cases = ordinary_cases(each=each)
     tb.bounds(tb.load(ROOT / "examples/slope.toml"))  # loads the libraries
-    solving = {name: seconds(lambda case=case: tb.solve(case), 2) for name, case in cases.items()}
-    yield from costs("`solve` of an ordinary section", solving, 0.2, 1)
-    solved = {name: tb.solve(case) for name, case in cases.items()}
-    bracketing = {name: seconds(lambda result=result: tb.bounds(result), 1) for name, result in solved.items()}
-    yield from costs("Its default bracket, after `solve`", bracketing, 0.5, 3)
+    solving = {name: functools.partial(tb.solve, case) for name, case in cases.items()}
+    yield from costs("`solve` of an ordinary section", solving, 3, 0.2, 1)
+    bracketing = {name: functools.partial(tb.bounds, solve()) for name, solve in solving.items()}
+    yield from costs("Its default bracket, after `solve`", bracketing, 2, 0.5, 3)
 
     cutting, found = tb.solve(tb.load(ROOT / "examples/layered-cutting.toml", {"bounds.gap": 0.01})), []
     spent = seconds(lambda: found.append(tb.bounds(cutting).bounds), 1)

@@ -30,10 +30,12 @@ print(min(times))
 """
 
 
-@functools.cache
-def pyslope_seconds():
+def time_pyslope():
     """Return the best of three times of pyslope on Dawson's slope: Bishop's method, 10,000 circles, 50 slices."""
     return float(in_fresh_python(_PYSLOPE, PEERS)[0])
+
+
+pyslope_seconds = functools.cache(time_pyslope)
 
 
 _PYSLOPE_SEARCH = """

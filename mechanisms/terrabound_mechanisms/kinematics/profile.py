@@ -79,7 +79,8 @@ class Profile:
         local = (points - starts[near]) * ways[near]
         along = np.minimum(np.maximum(local.real, 0.0), lengths[near])
         (before, at, after), stations = np.abs(local - along), self.stations[near] + along
-        return np.where(before <= np.minimum(at, after), stations[0], np.where(at <= after, stations[1], stations[2]))
+        later = np.where(at <= after, stations[1], stations[2])
+        return np.asarray(np.where(before <= np.minimum(at, after), stations[0], later))
 
     @cached_property
     def _segments(self) -> tuple[ComplexArray, ComplexArray, FloatArray]:

@@ -191,7 +191,7 @@ def _layer_ahead(profile: Profile, point: ComplexArray, heading: ComplexArray) -
 def _entered(
     profile: Profile, point: ComplexArray, heading: ComplexArray, ahead: IntArray, mobilised: FloatArray
 ) -> tuple[IntArray, FloatArray, BoolArray]:
-    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it; its m; and whether there is one.
+    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it, its m, and if there is one.
 
     The layer that lies straight `ahead` is tried first, and then the one into which that layer's spiral leads.
     """

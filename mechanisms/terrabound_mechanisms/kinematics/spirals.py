@@ -89,6 +89,12 @@ class Arcs(NamedTuple):
         """Return some of the arcs."""
         return Arcs(self.start[which], self.end[which], self.tangent[which], self.turn[which])
 
+    def replaced(self, which: IntArray, others: Arcs) -> Arcs:
+        """Return these arcs, with `others` in the places `which`."""
+        columns = np.array(self)
+        columns[:, which] = others
+        return Arcs(*columns)
+
     def at(self, share: FloatArray) -> ComplexArray:
         """Return the points at u = `share`, whose last axis runs over the arcs."""
         return self.start + self.tangent / self.turn * expm1(self.turn * share)
@@ -246,7 +252,7 @@ def _root(
         steepness = slope + np.sqrt(np.maximum(slope * slope - value * (rate * turn).real, 1e-300))
         roots[live] = moved = np.minimum(np.maximum(share - sign * value / steepness, low), high)
         # Each step cubes the error, so a step this small leaves none.
-        moving = (np.abs(moved - share) > 2e-5).nonzero()[0]
+        moving = (np.abs(moved - share) > 2e-4).nonzero()[0]
         if not moving.size:
             break
         share = moved

@@ -108,7 +108,9 @@ def _around(spirals: Lines, friction: FloatArray, points: ComplexArray) -> Compl
     growth = step * (1j + (spirals.sense * friction)[:, None])
     tangent = growth / np.expm1(growth)  # at the start of a chord, as a multiple of that chord
     following = tangent * np.exp(1j * step)
-    meeting = points[:, :-1] + (points[:, 1:] - points[:, :-1]) * tangent * following.imag / (following * tangent.conj()).imag
+    meeting = (
+        points[:, :-1] + (points[:, 1:] - points[:, :-1]) * tangent * following.imag / (following * tangent.conj()).imag
+    )
     return np.concatenate([points, meeting[:, ::-1], points[:, :1]], axis=1)
 
 

@@ -87,7 +87,7 @@ class Program:
         by_columns, minimise, continuous = 1, 1, np.zeros(count, dtype=np.int32)
         sizes, matrix = (count, height, len(rows)), (starts.astype(np.int32), rows.astype(np.int32), entries[kept])
         self._highs.passModel(*sizes, by_columns, minimise, 0.0, cost, lower, upper, right, right, *matrix, continuous)
-        return cost
+        return np.asarray(cost)
 
     def _start_from(self, basic: BoolArray, unknowns: int) -> None:
         import highspy

@@ -91,7 +91,11 @@ class _Problem:
     rows: FloatArray
 
     def take(self, index: IntArray) -> _Problem:
-        return self if len(index) == self.rows.shape[1] else _Problem(self.shape, self.yield_slip, self.rows[:, index])
+        return (
+            self
+            if len(index) == self.rows.shape[1]
+            else _Problem(self.shape, self.yield_slip, self.rows.take(index, axis=1))
+        )
 
     @property
     def loads(self) -> FloatArray:
@@ -115,9 +119,8 @@ class _Problem:
         elastic = np.minimum(slip, self.yield_slip)
         yielded = 2 * self.yield_slip * (slip - elastic)
         front = (tension / spring) ** 2 - yielded  # (T / J a)² where the interface stops being plastic
-        tail = (
-            np.sqrt(np.clip(elastic**2 - front, 0.0, self.yield_slip**2)) - np.minimum(front, 0) / 2 / self.yield_slip
-        )
+        tail = np.sqrt(np.minimum(np.maximum(elastic**2 - front, 0.0), self.yield_slip**2))
+        tail -= np.minimum(front, 0.0) / (2 * self.yield_slip)
         length = np.maximum(room - tail, 0.0)
         plastic = (tension - spring * np.sqrt(np.maximum(front, 0.0))) / (2 * shear)
         held = elastic * np.tanh(spring / stiffness * np.maximum(length - plastic, 0.0))

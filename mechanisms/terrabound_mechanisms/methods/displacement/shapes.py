@@ -51,7 +51,7 @@ class MembraneFamily:
 
     def at(self, angle: FloatArray, loads: FloatArray) -> Bend:
         """Return the membranes at n angles, in radians, under (3, n) loads."""
-        columns, inverse = self._table(angle).T, 1 / angle
+        columns, inverse = self._table(angle).T.copy(), 1 / angle
         gain, gain_integral, balance = np.einsum("kin,in->kn", columns[3:].reshape(3, 3, -1), loads) * inverse
         return Bend(
             columns[0] * inverse,

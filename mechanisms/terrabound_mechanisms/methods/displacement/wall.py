@@ -16,6 +16,7 @@ from scipy.special import exprel
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.sheets import Sheets
 from terrabound_mechanisms.ground.soil import Soil
+from terrabound_mechanisms.kinematics.plane import bearing, expm1
 from terrabound_mechanisms.methods.displacement.compatibility import SMALLEST_ANGLE, SheetCuts, solve_cuts
 from terrabound_mechanisms.numerics.quadrature import gauss_points
 from terrabound_mechanisms.numerics.roots import find_roots
@@ -83,7 +84,7 @@ class Spirals:
 
     def point(self, turn: FloatArray) -> ComplexArray:
         """Return the points reached after turning by (n, m) `turn`."""
-        return np.asarray(-self.pole * np.expm1((1j - self.friction) * turn))
+        return np.asarray(-self.pole * expm1((1j - self.friction) * turn))
 
     def turn_at(self, levels: FloatArray, height: float) -> FloatArray:
         """Return the (n, m) turns at which the spirals reach m `levels`."""
@@ -139,7 +140,7 @@ def trial_spirals(wall: Wall, factor: FloatArray, places: FloatArray) -> Spirals
     def lean(opening: FloatArray, index: IntArray) -> FloatArray:
         """Return the angle from the tangent at the toe to the chord."""
         rate = 1j - friction[index]
-        return np.asarray(np.angle(np.expm1(rate * opening) / rate))
+        return bearing(expm1(rate * opening) / rate)
 
     def overshoot(opening: FloatArray, index: IntArray) -> FloatArray:
         toe_slope = chord[index] - lean(opening, index)

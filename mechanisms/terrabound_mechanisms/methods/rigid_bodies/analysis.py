@@ -57,7 +57,9 @@ def solve_rigid_bodies(section: Section, names: Sequence[str], earlier: Mapping[
 def nail_demands(section: Section, names: Sequence[str]) -> dict[str, tuple[float, CriticalMechanism]]:
     """Return the multiple of the nails' resistance that each mechanism needs, and its shape, without its safety."""
     chosen = _critical(section, names, [Goal.DENSITY], with_bond=False)
-    return {name: (max(chosen[name, goal].optimum.value, 0.0), state) for (name, goal), state in _states(chosen).items()}
+    return {
+        name: (max(chosen[name, goal].optimum.value, 0.0), state) for (name, goal), state in _states(chosen).items()
+    }
 
 
 def _critical(

@@ -28,8 +28,8 @@ _SHARE_OF_LAG, _ROUGH_TOLERANCE = 5e-3, 2e-4  # a factor above the least is foun
 _LAST_STEP = 3e-5  # Newton's step on the logarithm of a factor, at most, for that to be taken as found
 _SAMPLE, _GOLDEN_RATIO = 200, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
 _LARGE = 1500  # places of a grid
-_SCANS = 8  # of a grid, to bring its trial factor near
-_RESCANNED = .15  # the best share of a large grid, which is evaluated again at a corrected factor
+_SCANS, _FOLLOWERS_SCANS = 8, 3  # of a grid, to bring its trial factor near
+_RESCANNED = 0.15  # the best share of a large grid, which is evaluated again at a corrected factor
 _OUT_OF_THE_RUNNING = math.log(2)  # above the rival factor: a grid with nothing admissible there is given up
 _STALLED, _PATIENCE = 3e-5, 8  # a mechanism far from governing is done if it gains so little in so many generations
 _NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
@@ -177,11 +177,12 @@ class _Search:
         return _overload(self._balance(candidates, owner, logs), self._goals[owner])
 
     def _tolerances(self) -> FloatArray:
-        """Return how closely each task is to converge: less so if its factor of safety is far from governing."""
-        safety = self._goals == Goal.SAFETY
+        """Return how closely each task is to converge: the less so, the further it lags behind the one that governs."""
+        safety, density = self._goals == Goal.SAFETY, self._goals == Goal.DENSITY
         least = min(self._rival, self._best_log[safety & ~self._circles].min(initial=np.inf))
-        behind = np.where(safety, self._logs - least, 0.0)
-        return np.minimum(np.maximum(_SHARE_OF_LAG * behind, _TOLERANCE), _ROUGH_TOLERANCE)
+        most = self._best_value[density & ~self._circles].max(initial=1e-9)
+        lag = np.where(safety, self._logs - least, np.where(density, 1 - self._best_value / most, 0.0))
+        return np.minimum(np.maximum(_SHARE_OF_LAG * lag, _TOLERANCE), _ROUGH_TOLERANCE)
 
     def scan(self) -> Populations:
         """Bring each trial factor near on a sample of its grid, then scan the whole and seed the highest peaks."""
@@ -205,7 +206,7 @@ class _Search:
         thinned = {task for task in pending if self._tasks[task].smooth and len(grids[task]) > _LARGE}
         thinned &= set(np.flatnonzero(self._factored))
         chosen = {task: _lattice(shapes[task]) if task in thinned else np.arange(len(grids[task])) for task in pending}
-        for _ in range(_SCANS):
+        for scan in range(1, _SCANS + 1):
             if not chosen:
                 break
             parts, again = self._on_grids({task: grids[task][some] for task, some in chosen.items()}), {}
@@ -215,7 +216,8 @@ class _Search:
                     found[task][some] = part
                 if self._corrected(task, part.max(), limits[task], sampled) or task in thinned:
                     again[task] = _promising(_spread(found[task], shapes[task]) if task in thinned else found[task])
-            chosen, thinned = again, set()
+            # A task that follows is not worth calls of its own for long. Its populations correct its factor later.
+            chosen, thinned = again if scan < _FOLLOWERS_SCANS or not self._follows[list(again)].all() else {}, set()
         return found
 
     def _corrected(self, task: int, top: float, limits: FloatArray, sampled: bool) -> bool:

@@ -41,5 +41,5 @@ def grazing_arcs(profile: Profile, candidates: FloatArray, mobilised: FloatArray
     before, after = tops[layer.round().astype(np.int64) + 1, :, np.arange(len(x))].T
     along = 2 * gap + 1j * (after - before)
     contact = x + 1j * ((before + after) / 2 + gap)
-    turn = 1j - profile.friction[profile.nearest_layer(contact)] * mobilised
+    turn = np.asarray(1j - profile.friction[profile.nearest_layer(contact)] * mobilised, dtype=complex)
     return Arcs.leaving(contact, along * (np.abs(turn) / np.abs(along) * profile.height * np.exp(log_radius)), turn)

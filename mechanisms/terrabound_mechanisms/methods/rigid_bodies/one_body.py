@@ -10,7 +10,6 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import bearing
-from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import BARS, Slip
 from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, cracked, deepest, meets, split, walk
 from terrabound_mechanisms.kinematics.spirals import Arcs, dot
@@ -50,8 +49,7 @@ class OneBody:
         if self._walks or candidates.shape[1] > 3:
             side = candidates[:, 3] if candidates.shape[1] > 3 else np.zeros(len(lower))
             if (grazing := side.nonzero()[0]).size:
-                for ours, theirs in zip(aim, grazing_arcs(profile, candidates[grazing], mobilised[grazing]), strict=True):
-                    ours[grazing] = theirs
+                aim = aim.replaced(grazing, grazing_arcs(profile, candidates[grazing], mobilised[grazing]))
             paths, lower, upper, admissible = self._walked(aim, mobilised, side, lower, admissible)
             if circle.any():
                 admissible &= ~(circle & paths.any(profile.friction[paths.layer] != profile.face_friction))

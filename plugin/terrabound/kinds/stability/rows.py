@@ -44,8 +44,8 @@ def _demands(analysis: Analysis) -> list[tuple[str, float, CriticalMechanism]]:
         answers = {name: analysis.answers[name] for name in _THROUGH_THE_ROWS if name in analysis.answers}
         needed = nail_demands(as_nails, list(answers)) if answers else {}
         for name, answer in answers.items():
-            share, state = needed.get(name, (0.0, answer.at_failure))
-            answers[name] = replace(answer, density_multiple=share, at_required_density=state)
+            multiple, shape = needed.get(name, (0.0, answer.at_failure))
+            answers[name] = replace(answer, density_multiple=multiple, at_required_density=shape)
         analysis = replace(analysis, answers=answers)
     demands = []
     for name in sorted(analysis.contenders, key=lambda name: name != analysis.governing):
