@@ -19,18 +19,17 @@ from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing, Sizing
 
 _BINDING = 0.4  # share of all that holds a stress field back
-_FIRST_SIZE = 0.4  # of the section's
+_FIRST_SIZE, _ALONG_A_SLIP = 0.25, 20  # of the section's size; and the most cells along the known slip lines
 _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
 
 
 def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation:
-    """Return a coarse mesh, a little finer at the corners and along the `slip_lines` of an analytical mechanism."""
+    """Return a coarse mesh, finer at the corners and along the `slip_lines` of an analytical mechanism."""
     section = problem.section
     size = _FIRST_SIZE * section.size
-    extent = math.sqrt(shapely.area(section.outline))
-    largest = max(extent / 3, size)
+    largest = max(0.7 * math.sqrt(shapely.area(section.outline)), 3 * size)
     length = sum(shapely.LineString(line).length for line in slip_lines)
-    sizing = GradedSizing(slip_lines, max(size, length / 12), section.corners, size, 0.5, largest)
+    sizing = GradedSizing(slip_lines, max(size, length / _ALONG_A_SLIP), section.corners, size, 1.0, largest)
     return _mesh(problem, sizing, np.full(len(section.corners), _FIRST_STEP))
 
 

@@ -27,7 +27,8 @@ from terrabound_meshes.bounds.warnings import reaches_edge, reaches_fixed_side, 
 _NO_FIELD_CELLS = 1500  # a mesh this fine that still has no stress field will never have one
 _SURELY_SMALL = 5000  # cells in a first mesh
 _MOST_ROUNDS, _MOST_STALLS = 20, 2
-_LEAST_STEP, _GREATEST_STEP = 1.7, 3.0  # in the number of cells, from one mesh to the next
+_LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
+_CHEAP_CELLS = 600  # a mesh of this size may be reached in one step, since a round on the way would save nothing
 _SETTLED_GAP = 0.1  # on a coarser mesh than gives this, every mechanism is broad
 
 
@@ -133,7 +134,8 @@ class _Search:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
         cells, gap = len(mesh.cells), min(self.sides.estimated_gap, self.best.gap)
         # The gap falls about as one over the cells. Aim a little under it, to save a round.
-        ratio = float(np.clip(gap / (0.75 * self._aim()), _LEAST_STEP, _GREATEST_STEP)) if math.isfinite(gap) else 2.0
+        greatest = max(_GREATEST_STEP, _CHEAP_CELLS / cells)
+        ratio = float(np.clip(gap / (0.8 * self._aim()), _LEAST_STEP, greatest)) if math.isfinite(gap) else 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
         left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.sides.nonlinear else 1.3)

@@ -32,10 +32,8 @@ class Trials:
         analytical = best.analytical if best.analytical < static else -math.inf
         if relative_gap(static, max(kinematic, analytical)) * shrinking > _IN_REACH * gap:
             return cls(_allowed(static), _allowed(kinematic))
-        # Most of a gap is the kinematic side's, so that is the one that moves.
-        closing = (static - kinematic) * (1 - shrinking)
-        centre = (static - 0.25 * closing + kinematic + 0.75 * closing) / 2
-        centre = max(centre, analytical / (1 - _HALF * gap))
+        # From a coarse mesh the two sides close in about equally.
+        centre = max((static + kinematic) / 2, analytical / (1 - _HALF * gap))
         # A finer mesh should also prove what this one only estimates.
         static_trial = min(centre * (1 + _HALF * gap), static * (1 + 2 * _CLOSEST))
         return cls(_allowed(static_trial), _allowed(max(centre * (1 - _HALF * gap), kinematic * (1 - 2 * _CLOSEST))))
