@@ -252,7 +252,7 @@ def _root(
         steepness = slope + np.sqrt(np.maximum(slope * slope - value * (rate * turn).real, 1e-300))
         roots[live] = moved = np.minimum(np.maximum(share - sign * value / steepness, low), high)
         # Each step cubes the error, so a step this small leaves none.
-        moving = (np.abs(moved - share) > 2e-4).nonzero()[0]
+        moving = (np.abs(moved - share) > 2e-5).nonzero()[0]
         if not moving.size:
             break
         share = moved

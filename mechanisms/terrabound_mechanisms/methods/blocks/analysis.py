@@ -13,7 +13,7 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.domain import cut_to, domain_of
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.methods.answer import Answer, Answers
+from terrabound_mechanisms.methods.answer import TIE, Answer, Answers
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_blocks
@@ -44,9 +44,9 @@ def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, A
     """Return the least factor of safety or bearing pressure of rigid blocks: a rigorous upper bound."""
     if reason := already_exact(section, earlier):
         return {NAME: reason}
-    known = sorted((each for each in earlier.values() if 0 < each.value < math.inf), key=lambda each: each.value)
+    rival = min((each.value for each in earlier.values() if each.value > 0), default=math.inf)
+    known = [each for each in earlier.values() if 0 < each.value <= rival * (1 + TIE) < math.inf]
     slips = [line.points for each in known[:1] for line in each.at_failure.slip_lines if not line.inner]
-    rival = known[0].value if known else math.inf
     answer, variants = _at_failure(section, slips, rival)
     if isinstance(answer, str):
         return {NAME: answer}
@@ -72,6 +72,7 @@ def _at_failure(section: Section, slips: list[FloatArray], rival: float) -> tupl
 
 
 def _first_demand(section: Section, rival: float) -> Demand:
+    rival = float(f"{rival:.3g}")  # its last digits must not send the search another way
     if not section.footing:
         return Demand("factor_of_safety", 1.0).near(rival)
     stress = max(layer.soil.cohesion + layer.soil.unit_weight * section.size for layer in section.layers)

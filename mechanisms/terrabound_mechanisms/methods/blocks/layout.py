@@ -98,7 +98,7 @@ def best_layout(
     forces, chosen, best = line_forces(ground, lines, demand, CHORDS), chosen.copy(), None
     table, spent, program = columns(ground, lines, forces, demand), 0.0, Program(interior=True)
     while spent < rounds:
-        solved = program.least_margin([unknowns(table, lines, chosen)], equations(ground, nodes))
+        solved = program.least_margin([unknowns(table, lines, chosen).rounded()], equations(ground, nodes))
         if solved is None:
             break
         amounts = np.zeros(len(lines))

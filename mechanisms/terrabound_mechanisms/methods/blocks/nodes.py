@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.kinematics.plane import as_complex
+from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround, simplified
 from terrabound_mechanisms.methods.blocks.geometry import Segments, Shapes, corners, distinct, dots, near, within
 from terrabound_mechanisms.methods.blocks.outline import stations_of
@@ -20,6 +20,7 @@ _AT_A_WALLS_TOE = 0.1  # in sizes: a reinforced wall may bear on the soil there 
 _GROWTH = 1.5  # of that spacing, for each unit of distance
 _ON_A_GUIDE, _ON_A_SHEET = 0.75, 1.5  # the spacing along a boundary and along a sheet, over that in the soil
 _CLEARANCE = 0.3  # of the spacing, between a node in the soil and any boundary
+_ALONG_A_SLIP, _GRID = np.linspace(0.0, 1.0, 7), 0.05  # shares of its length, and a share of the size
 _SAMPLES = np.linspace(0.0, 1.0, 25)
 
 
@@ -33,7 +34,7 @@ class Spacing:
         rows = Segments(ground.rows.heads, ground.rows.tails).shapes()[
             [bar.kind != "anchor" for bar in ground.rows.bars]
         ]
-        known = [simplified(shapely.LineString(slip), 10 * size) for slip in slips]
+        known = [_rounded(slip, ground) for slip in slips]
         wide = shapely.MultiLineString([line for line in (*sides.shapes()[steep], *rows, *known) if line.length])
         self._sources: list[tuple[Shapes, float]] = [(wide, size * (3.0 if ground.footing else 1.0))] * (
             not wide.is_empty
@@ -63,6 +64,13 @@ class Spacing:
         return np.asarray(
             np.min([least + self._growth * shapely.distance(shape, shapes) for shape, least in self._sources], axis=0)
         )
+
+
+def _rounded(slip: FloatArray, ground: BlockGround) -> shapely.LineString:
+    """Return a slip line by a few points on a coarse grid, so that its last digits do not move the nodes."""
+    points = corners(shapely.line_interpolate_point(shapely.LineString(slip), _ALONG_A_SLIP, normalized=True))
+    origin, step = ground.marks[0], _GRID * ground.size
+    return shapely.LineString(as_points(origin + step * np.round((points - origin) / step)))
 
 
 def first_nodes(ground: BlockGround, spacing: Spacing, count: int) -> tuple[ComplexArray, float]:

@@ -24,6 +24,10 @@ class Unknowns(NamedTuple):
     lower: FloatArray
     upper: FloatArray
 
+    def rounded(self) -> Unknowns:
+        """Return them without their last digits, which would send the interior point method another way."""
+        return self._replace(entries=self.entries.round(7), cost=self.cost.round(9), scale=self.scale.round(9))
+
 
 class Solved(NamedTuple):
     """The least margin for a unit of scale, the unknowns of each group, and the multiplier of each equation."""

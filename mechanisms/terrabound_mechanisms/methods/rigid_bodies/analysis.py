@@ -89,7 +89,7 @@ def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found
     for evaluate in dict.fromkeys(space.evaluate for space, _ in goals):
         group = [(space, goal) for space, goal in goals if space.evaluate is evaluate]
         profile = group[0][0].loading.profile
-        smooth = not profile.section.bars
+        smooth = not (profile.section.bars or profile.section.families)
         tasks = [SearchTask(goal, x.axes, x.starts, x.friction_circle, smooth, x.grazes) for x, goal in group]
         lines = len(profile.knots) + len(profile.section.bars) + 100 * len(profile.friction)
         rival = min(

@@ -24,14 +24,13 @@ _ENDLESS = 1e12  # the density that stands for "none is enough"
 _TOLERANCE = 2e-7
 _NUDGE = 1e-5  # of the trial factor's logarithm, to measure how the overload follows it
 _LONGEST_STEP = math.log(4)
-_SHARE_OF_LAG, _ROUGH_TOLERANCE = 5e-3, 2e-4  # a factor above the least is found to this share of its lag, or to this
-_LAST_STEP = 3e-5  # Newton's step on the logarithm of a factor, at most, for that to be taken as found
+_SHARE_OF_LAG, _ROUGH_TOLERANCE = 2e-3, 3e-5  # a factor above the least is found to this share of its lag, or to this
 _SAMPLE, _GOLDEN_RATIO = 200, (1 + 5**0.5) / 2  # candidates of a grid that set its first trial factor
 _LARGE = 1500  # places of a grid
 _SCANS, _FOLLOWERS_SCANS = 8, 3  # of a grid, to bring its trial factor near
 _RESCANNED = 0.15  # the best share of a large grid, which is evaluated again at a corrected factor
 _OUT_OF_THE_RUNNING = math.log(2)  # above the rival factor: a grid with nothing admissible there is given up
-_STALLED, _PATIENCE = 3e-5, 8  # a mechanism far from governing is done if it gains so little in so many generations
+_PATIENCE = 8  # generations: a search is done if it gains next to nothing in so many
 _NEAR_BALANCE, _WORTH_A_SCAN = 0.08, 0.15  # an overload, and a change in the logarithm of the trial factor
 _FIRST_CULL = 3  # the generation before which no population is given up
 _MERGED = 2e-3  # two populations this near each other have found one optimum
@@ -55,7 +54,7 @@ class SearchTask:
     axes: tuple[FloatArray, ...]
     starts: int = 1
     circle: bool = False
-    smooth: bool = False  # its values do not jump from one place of the grid to the next, as they do at rows
+    smooth: bool = False  # its values do not jump from one place of the grid to the next, as at reinforcement
     follows: bool = False  # it backs up another task's search, and so starts from the factor that the others find
 
 
@@ -296,9 +295,9 @@ class _Search:
                 keep &= ~np.where(follows, converged | _dominated(populations, top, lead, leader), needs_no_nails)
             # The leader stays for as long as any of its followers does, since it sets their trial factor.
             keep[leader[keep]] = True
-            records.append(self._best_log.copy())
+            records.append(np.where(self._goals == Goal.SAFETY, self._best_log, np.inf))
             if generation >= _PATIENCE:
-                least_gain = np.maximum(np.minimum(10 * tolerances, _STALLED), tolerances)
+                least_gain = np.minimum(10 * tolerances, _ROUGH_TOLERANCE)
                 keep &= ~((records[-1] < np.inf) & (records[-1] > records[-_PATIENCE] - least_gain))[owner]
             populations = populations.keep(keep)
 
@@ -307,7 +306,7 @@ class _Search:
         log, factored, (low, high) = self._logs[tasks], self._factored[tasks], self._limits[tasks].T
         rate = np.where(rate > 0.02, rate, np.maximum(1 + top, 0.3))
         step = np.where(top > -np.inf, np.clip(-top / rate, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
-        near = (np.abs(step) < np.minimum(10 * self._tolerances()[tasks], _LAST_STEP)) & (top > -np.inf)
+        near = (np.abs(step) < np.minimum(10 * self._tolerances()[tasks], _ROUGH_TOLERANCE)) & (top > -np.inf)
         shown = np.where(near, log + step, np.where(top > 0, log, np.inf))
         record = self._best_log[tasks]
         better = np.where(factored, (shown <= record) & (top > -np.inf), top > self._best_value[tasks])
