@@ -132,10 +132,10 @@ class _Search:
 
     def _next_size(self, mesh: Discretisation, seconds: float) -> float | None:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
-        cells, gap = len(mesh.cells), min(self.sides.estimated_gap, self.best.gap)
-        # The gap falls about as one over the cells. Aim a little under it, to save a round.
+        # Aim a little under the gap, to save a round.
+        cells, needed = len(mesh.cells), self.sides.refinement_for(0.8 * self._aim())
         greatest = max(_GREATEST_STEP, min(_CHEAP_CELLS, self.most_cells / 5) / cells)
-        ratio = float(np.clip(gap / (0.8 * self._aim()), _LEAST_STEP, greatest)) if math.isfinite(gap) else 2.0
+        ratio = float(np.clip(needed, _LEAST_STEP, greatest)) if math.isfinite(needed) else 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
         left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.sides.nonlinear else 1.3)

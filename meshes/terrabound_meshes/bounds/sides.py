@@ -43,6 +43,20 @@ class Sides:
         """Whether the last field of either side failed its check."""
         return "stalled" in (self.static.status, self.kinematic.status)
 
+    def refinement_for(self, gap: float) -> float:
+        """Return about how many times as many cells would close the bracket to `gap`.
+
+        The error of each side is about half of the mesh's own gap, and falls as one over the cells. That of an
+        analytical mechanism stays as it is.
+        """
+        own = relative_gap(self.static_estimate, self.kinematic_estimate)
+        now = min(self.estimated_gap, self.best.gap)
+        if not now < own < 1:
+            return now / gap
+        static_error = min(own / 2, now)
+        room = gap - (now - static_error)
+        return min(own / gap, static_error / room if room > 0 else math.inf)
+
     def first_trials(self, gap: float) -> Trials:
         """A rigorous mechanism needs only a stress field just inside the gap; a mere guess may be off either way."""
         if self.nonlinear and self.best.analytical > 0:
