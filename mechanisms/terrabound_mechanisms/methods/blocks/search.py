@@ -21,7 +21,7 @@ from terrabound_mechanisms.methods.blocks.candidates import (
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import enriched
 from terrabound_mechanisms.methods.blocks.geometry import distinct, near
-from terrabound_mechanisms.methods.blocks.layout import Layout, best_layout, slipping
+from terrabound_mechanisms.methods.blocks.layout import CHORDS, Layout, best_layout, slipping
 from terrabound_mechanisms.methods.blocks.lines import Lines
 from terrabound_mechanisms.methods.blocks.nodes import Spacing, first_nodes, may_be_nodes
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
@@ -130,9 +130,10 @@ class Search:
     def refined(self, layout: Layout, boldness: float = 1.0, steps: int = _STEPS) -> Layout:
         """Return a layout after some steps in which its nodes move and its lines bend."""
         refinement, start = Refinement(self.ground, layout, boldness), layout
+        chords = 2 * CHORDS if self.ground.rows.bars else CHORDS  # a row's force depends on just where it is cut
         for _ in range(steps):
             if (
-                not refinement.step()
+                not refinement.step(chords)
                 or refinement.layout.extent < self._smallest
                 or not self._is_deep_enough(refinement.layout)
             ):
