@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 import terrabound as tb
+from ordinary import ordinary_cases
 from slope_support import random_slope
 from support import EXAMPLES
 from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.ground.builders.nail_layout import available_density
 from terrabound_mechanisms.kinematics.work import Strengths
 from terrabound_mechanisms.methods.analysis import analyse
+from terrabound_mechanisms.methods.rigid_bodies import critical_search
+from terrabound_mechanisms.methods.rigid_bodies.analysis import nail_demands
 from terrabound_mechanisms.methods.rigid_bodies.places import place_of
 from terrabound_mechanisms.methods.rigid_bodies.search_spaces import search_spaces
 from terrabound_mechanisms.methods.rigid_bodies.two_body import rear_boundary
@@ -57,3 +60,18 @@ def test_no_candidate_of_a_dense_scan_beats_the_search(seed):
             short = found.unresisted - np.maximum(found.resisted, 0) * answer.density_multiple * (1 + 1e-4)
             assert not np.any(short[found.admissible] > 0), family.name
     assert admissible > 10_000
+
+
+@pytest.mark.parametrize("name", ["wet cutting 1", "sand fill on clay 1", "hillside 1"])
+def test_a_third_of_the_grid_leads_to_the_optima_of_the_whole(name, monkeypatch):
+    section, names = section_of(ordinary_cases(seed=6, each=1)[name]), ["face_spiral", "deep_spiral"]
+    thinned = analyse(section, names=names).answers
+    monkeypatch.setattr(critical_search, "_LARGE", np.inf)
+    whole = analyse(section, names=names).answers
+    assert [thinned[each].value for each in names] == pytest.approx([whole[each].value for each in names], rel=2e-4)
+
+
+def test_the_demand_on_nails_is_the_same_without_the_search_for_safety():
+    section, names = section_of(tb.load(EXAMPLES / "nailed-wall.toml")), ["wedge", "spiral", "two_wedge"]
+    alone, together = nail_demands(section, names), analyse(section, names=names).answers
+    assert [alone[name][0] for name in names] == pytest.approx([together[x].density_multiple for x in names], rel=5e-5)

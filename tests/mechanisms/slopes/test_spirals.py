@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from terrabound_mechanisms.kinematics.plane import expm1
 from terrabound_mechanisms.kinematics.spirals import Arcs, cross
 from terrabound_mechanisms.numerics.evolution_strategy import Populations, peaks
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
@@ -78,3 +79,10 @@ def test_a_cloud_follows_a_sharp_curved_ridge_to_the_edge_of_what_is_admissible(
 
 def test_peaks_are_local_and_in_order():
     assert peaks(np.array([[1, 0, 3], [0, -np.inf, 2], [2, 0, 0]]), 5).tolist() == [2, 6, 0]
+
+
+@pytest.mark.parametrize("size", [1e-14, 1e-6, 1.0, 3.1])
+def test_the_quick_exponential_has_the_digits_of_numpys(size):
+    random = np.random.default_rng(3)
+    powers = size * (random.uniform(-2, 1, 1000) + 1j * random.uniform(-1, 1, 1000))
+    assert np.abs(expm1(powers) / np.expm1(powers) - 1).max() < 1e-14
