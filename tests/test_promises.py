@@ -59,6 +59,7 @@ def keys(document, prefix=""):
 TIGHTER = {
     "format-1/geosynthetic-wall": {"factor_of_safety": 1.898},
     "format-1/nailed-wall": {
+        "factor_of_safety": 0.9804,
         "required_density": 0.8085,
         "required_bond": 19.21,
         "nail_force_ratio": 0.9630,
