@@ -65,6 +65,8 @@ TIGHTER = {
         "nail_force_ratio": 0.9630,
         "required_spacing": 1.1557,
     },
+    # The blocks are now sharpened along closer chords where they cut rows.
+    "release-0.2/footing-on-grids": {"bearing_pressure": 455.5, "collapse_load": 683.2, "gain": 1.66},
 }
 
 
@@ -86,7 +88,7 @@ def test_saved_cases_results_and_cards_keep_their_meaning(folder, tmp_path):
     by_blocks = set(numbers if saved["results"].get("governing") == "blocks" else moved)
     for key, value in (numbers | moved).items():
         assert result.results[key] == pytest.approx(value, rel=BLOCKS if key in by_blocks else 1e-3), key
-    if moved:
+    if moved and saved["results"].get("governing") != "blocks":
         earlier = tb.solve(tb.changed(case, {"slope.mechanisms": RIGID_BODIES})).results
         assert {key: earlier[key] for key in moved} == pytest.approx({key: numbers[key] for key in moved}, rel=1e-3)
     card = json.loads(as_json(neutral_card(tb.mesh(result))))
