@@ -97,3 +97,11 @@ def test_blocks_are_searched_where_the_net_of_a_sand_lies_over_a_clay():
     result = tb.solve(tb.FootingCase(footing={"width": 2, "surcharge": 20}, soil=[sand, clay]))
     assert "characteristics" in result.mechanisms
     assert result.results["governing"] == "blocks"
+
+
+@pytest.mark.parametrize("name", ["wet cutting 2", "weak seam 2"])
+def test_the_last_digits_of_a_section_do_not_move_its_factor(name):
+    case = ORDINARY[name]
+    nudged = tb.changed(case, {"slope.height": case.slope.height * (1 + 1e-14)})
+    ours, theirs = (tb.solve(each).mechanisms["blocks"].values["factor_of_safety"] for each in (case, nudged))
+    assert ours == pytest.approx(theirs, rel=1e-4)

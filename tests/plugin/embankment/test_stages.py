@@ -8,7 +8,6 @@ import pytest
 
 import terrabound as tb
 from embankment_support import CLAY, DRAINS, FILL, FLOW, STRENGTH, embankment, lift, section_of
-from support import BLOCKS
 from terrabound.kinds.embankment.planning import QUICK_METHODS, quick_factor
 from terrabound.kinds.embankment.states import Works
 from terrabound_mechanisms.ground.inputs import describe
@@ -36,8 +35,7 @@ def test_with_no_gain_each_stage_is_the_plain_section(index, height, traffic):
     )
     ours = without_gain().results["stages"][index]["factor_of_safety"]
     theirs = tb.solve(plain)
-    assert ours == pytest.approx(theirs.results["factor_of_safety"], rel=BLOCKS)
-    # Blocks govern, and rounding steers their search. The spirals have no such scatter.
+    assert ours == pytest.approx(theirs.results["factor_of_safety"], rel=1e-3)
     spirals = min(each.values["factor_of_safety"] for name, each in theirs.mechanisms.items() if name in QUICK_METHODS)
     assert quick_factor(Works(without_gain().case), index) == pytest.approx(spirals, rel=1e-4)
 
