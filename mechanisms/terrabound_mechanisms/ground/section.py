@@ -209,9 +209,18 @@ class Section:
 
     def overburden(self, points: FloatArray) -> FloatArray:
         """Return the weight of the soil above each of (n, 2) `points`, in kPa, without any surcharge."""
-        weights = np.where(self.columns.layers == VOID, 0.0, self.unit_weights[self.columns.layers])
+        return self.column_above(points)[0]
+
+    def column_above(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the `overburden` at (n, 2) `points`, and its moment of height about each point, in kN/m."""
         cover = np.maximum(self.columns.tops(points[:, 0]) - points[:, 1], 0.0)
-        return np.asarray(np.diff(weights, prepend=0.0, append=0.0) @ cover)
+        return self._weight_steps @ cover, self._weight_steps @ (cover * cover) / 2
+
+    @cached_property
+    def _weight_steps(self) -> FloatArray:
+        """The rise in unit weight at the top of each stratum, and at the underside of the ground."""
+        weights = np.where(self.columns.layers == VOID, 0.0, self.unit_weights[self.columns.layers])
+        return np.diff(weights, prepend=0.0, append=0.0)
 
     def surface_traction(self, x: FloatArray) -> FloatArray:
         """Return the (n, 2) force of all loads for each horizontal metre at `x`, in kPa."""

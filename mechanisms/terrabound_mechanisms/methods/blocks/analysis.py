@@ -107,13 +107,29 @@ def _worst(variants: Sequence[_Variant], start: Demand, rival: float) -> _Found 
     ]
     least = min(form.demand.value for _, form in forms)
     forms.sort(key=lambda each: (max(each[1].demand.value, least * (1 + effort_for(start).as_good)), each[1].count))
-    fault = ""
+    found = _first_to_hold(forms, effort_for(start).as_good)
+    if isinstance(found, str):
+        return (
+            f"found a mechanism at about {least:.4g} that failed its check, since {found}. The ground may be that weak"
+        )
+    return found
+
+
+def _first_to_hold(forms: Sequence[tuple[_Variant, Layout]], as_good: float) -> _Found | str:
+    """Settle the forms in turn, until no other promises much less than one that has passed. Else return a fault.
+
+    The value of a form is only a forecast by its last step, which its settling may not bear out.
+    """
+    best, faults = None, []
     for variant, form in forms:
+        if best and best.checked.demand.value <= form.demand.value * (1 + 2 * as_good):
+            continue
         checked = settled(variant.section, variant.search.ground, form)
-        if isinstance(checked, Checked):
-            return _Found(variant, form, checked)
-        fault = fault or checked
-    return f"found a mechanism at about {least:.4g} that failed its check, since {fault}. The ground may be that weak"
+        if isinstance(checked, str):
+            faults.append(checked)
+        elif best is None or checked.demand.value < best.checked.demand.value:
+            best = _Found(variant, form, checked)
+    return best or faults[0]
 
 
 _NOTHING_FAILS = "finds no mechanism that fails"

@@ -56,8 +56,8 @@ def sides_of(section: Section, blocks: MovingBlocks) -> Sides:
         outlines.append(_footing_sides(section))
     whole, owner = Segments(*np.concatenate(outlines).T), np.repeat(np.arange(len(outlines)), list(map(len, outlines)))
     cutters = _cutters(section, whole)
-    pairs = shapely.STRtree(cutters.shapes()).query(whole.shapes())
-    piece_of, pieces = split(whole, crossings(whole, cutters, pairs))
+    nearby = shapely.STRtree(cutters.shapes()).query(whole.shapes())
+    piece_of, pieces = split(whole, crossings(whole, cutters, nearby))
     long_enough = np.abs(pieces.end - pieces.start) > PROBE * section.size
     pieces, block = Segments(pieces.start[long_enough], pieces.end[long_enough]), owner[piece_of[long_enough]]
     middle, aside = (pieces.start + pieces.end) / 2, 1j * PROBE * section.size * np.sign(pieces.end - pieces.start)

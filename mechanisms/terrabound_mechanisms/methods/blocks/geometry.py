@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray, pairs
 from terrabound_mechanisms.ground.shapes import segments
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
+from terrabound_mechanisms.kinematics.spirals import cross, dot
 
 Shapes = Any
 """One shape, or an array or list of them, as shapely takes and returns either."""
@@ -55,20 +56,26 @@ class Crossings(NamedTuple):
     other_share: FloatArray
 
 
-def crossings(ours: Segments, others: Segments, pairs: IntArray | None = None) -> Crossings:
-    """Return where segments cross or touch others. Only the (2, n) `pairs` are tried, if they are given."""
-    first, second = (np.s_[:, None], np.s_[None, :]) if pairs is None else pairs
-    way, other_way = (ours.end - ours.start)[first], (others.end - others.start)[second]
-    start = others.start[second] - ours.start[first]
-    near = way.real * start.imag - way.imag * start.real
-    sine = way.real * other_way.imag - way.imag * other_way.real
-    # Cheaply first: the other segment must reach from one side of our line to the other.
-    place = (np.abs(2 * near + sine) < (1 + _PAST_THE_END) * np.abs(sine)).ravel().nonzero()[0]
-    segment, other = np.divmod(place, max(len(others.start), 1)) if pairs is None else pairs[:, place]
-    way, other_way, sine = (ours.end - ours.start)[segment], (others.end - others.start)[other], sine.take(place)
-    share = (start.take(place).conj() * other_way).imag / sine
-    kept = (share >= 0) & (share < 1) & (np.abs(sine) > _PARALLEL * np.abs(way * other_way))
-    return Crossings(segment[kept], other[kept], share[kept], (-near.take(place) / sine)[kept])
+def crossings(ours: Segments, others: Segments, tried: IntArray | None = None) -> Crossings:
+    """Return where segments cross or touch others. If (2, n) pairs of them are given, only those are `tried`."""
+    segment, other = pairs(_may_cross(ours, others)) if tried is None else tried
+    way, other_way = (ours.end - ours.start)[segment], (others.end - others.start)[other]
+    start, sine = others.start[other] - ours.start[segment], cross(way, other_way)
+    skew = np.abs(sine) > _PARALLEL * np.abs(way * other_way)
+    sine = np.where(skew, sine, np.inf)
+    share, other_share = cross(start, other_way) / sine, cross(start, way) / sine
+    kept = (skew & (share >= 0) & (share < 1) & (np.abs(2 * other_share - 1) < 1 + _PAST_THE_END)).nonzero()[0]
+    return Crossings(segment[kept], other[kept], share[kept], other_share[kept])
+
+
+def _may_cross(ours: Segments, others: Segments) -> BoolArray:
+    """Return, for each of `ours` and each of the `others`, whether its ends are not both on one side of the other."""
+    normal = 1j * np.sign(others.end - others.start)
+    lines = np.array([normal.real, normal.imag])
+    offset = dot(normal, others.start)
+    first, last = (as_points(ends) @ lines - offset for ends in ours)
+    # Far from the origin these distances lose digits, so an end that is nearly on the line stays in.
+    return np.asarray(first * last <= _PAST_THE_END * (first - last) ** 2)
 
 
 def split(whole: Segments, found: Crossings) -> tuple[IntArray, Segments]:

@@ -19,6 +19,8 @@ CHORDS = 4
 _NUDGE = 1e-5  # of the demand, to find the margin's rate of change
 _ADDED_FOR_EACH_NODE = 4
 _WORTH_ADDING = 0.003  # the saving of a line, over its normal force
+_FEW = 0.25  # lines for each node: so few more are not worth a round, since the sharpening offers them again
+_NEAR, _FAR = 0.05, 0.3  # changes in the logarithm of the demand
 _TRACE = 1e-3  # of the fastest slip: a line that has less is not in the mechanism
 
 
@@ -96,26 +98,29 @@ def best_layout(
 ) -> Layout | None:
     """Return the worst mechanism of `lines`. It starts with those `chosen`, and adds in each round those that help."""
     forces, chosen, best = line_forces(ground, lines, demand, CHORDS), chosen.copy(), None
-    table, spent, program = columns(ground, lines, forces, demand), 0.0, Program(interior=True)
+    table, spent, program = columns(ground, lines, forces, demand), 0.0, Program()
+    rows = equations(ground, nodes)
     while spent < rounds:
-        solved = program.least_margin([unknowns(table, lines, chosen).rounded()], equations(ground, nodes))
+        names = np.concatenate([np.flatnonzero(chosen), len(lines) + np.arange(rows + 1)])
+        solved = program.least_margin([unknowns(table, lines, chosen).rounded()], rows, names)
         if solved is None:
             break
         amounts = np.zeros(len(lines))
         amounts[chosen] = solved.values[0]
         resistance = forces.pressing / (ground.stress * ground.size) + np.abs(table.scale)
         savings = (solved.margin * table.scale - reduced_costs(table, solved.multipliers)) / (resistance + 1e-100)
-        balanced = demand.balancing(
-            solved.margin, float(sensitivity(ground, lines, forces, demand, table, solved.multipliers) @ amounts)
-        )
+        rates = sensitivity(ground, lines, forces, demand, table, solved.multipliers)
+        balanced = demand.balancing(solved.margin, float(rates @ amounts))
         best = Layout(nodes, lines, amounts, balanced).only(lines.on_outline | slipping(lines, amounts, _TRACE))
         wanted = np.flatnonzero(~chosen & (savings > _WORTH_ADDING))
         chosen[wanted[np.argsort(-savings[wanted], kind="stable")[: _ADDED_FOR_EACH_NODE * len(nodes)]]] = True
-        change = abs(np.log(balanced.value / demand.value))
-        if (not wanted.size and change < 0.02) or (balanced.outcome == 0 and not change):
+        change, complete = np.log(balanced.value / demand.value), wanted.size <= _FEW * len(nodes)
+        if (complete and abs(change) < _NEAR) or (balanced.outcome == 0 and not change):
             break
+        # The first lines alone are too strong. The next round would only take back the rise that they ask for.
+        if spent or complete or not 0 < change < _FAR:
+            demand = balanced
+            table = columns(ground, lines, forces, demand)
         # A round that only brings the demand near its value counts for less.
-        spent += 0.4 if change > 0.3 else 1.0
-        demand = balanced
-        table = columns(ground, lines, forces, demand)
+        spent += 0.4 if abs(change) > _FAR else 1.0
     return best

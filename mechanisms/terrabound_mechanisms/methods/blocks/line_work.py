@@ -17,7 +17,7 @@ from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.geometry import Segments, crossings, gauss_pairs, split, sums, within
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
-from terrabound_mechanisms.methods.blocks.outline import column_above, crack_pressure
+from terrabound_mechanisms.methods.blocks.outline import crack_pressure
 from terrabound_mechanisms.methods.blocks.reinforcement import smeared_families
 
 _LEAST_STRESS = 0.02  # of the typical one, so that no line counts for nothing in the scale of a mechanism
@@ -66,7 +66,7 @@ def line_forces(ground: BlockGround, lines: Lines, demand: Demand, chords: int) 
     def resultant(forces: ComplexArray, couples: FloatArray | float = 0.0) -> tuple[ComplexArray, FloatArray]:
         return sums(line, forces, count), np.bincount(line, (arms * forces).imag + couples, count).astype(float)
 
-    weight, height = column_above(section, points)
+    weight, height = section.column_above(as_points(points))
     cohesion, pore_pressure = _strength(ground, material, points, steps)
     column = weight * steps.real * as_complex(section.acceleration)
     driving = resultant(column + 1j * steps * pore_pressure, -section.seismic * height * steps.real)
@@ -184,7 +184,9 @@ def _add_surface_loads(
     for index, stretch in enumerate(ground.free):
         ours = np.flatnonzero(lines.on_outline & (lines.material == index))
         driving[0][ours], driving[1][ours] = stretch.between(lines.start[ours], lines.end[ours])
-    load, (_, left, right) = ground.section.footing_load, ground.footing or (None, 0j, 0j)
+    if ground.footing is None:
+        return np.zeros(len(lines), dtype=complex), np.zeros(len(lines))
+    load, (_, left, right) = ground.section.footing_load, ground.footing
     force = (lines.on_outline & (lines.material == len(ground.free))) * abs(right - left) * as_complex(load.force)
     return force, (((left + right) / 2 + load.eccentricity - lines.start).conj() * force).imag
 

@@ -22,7 +22,7 @@ SLIP, HINGE, ALONG_X, ALONG_Y, SPIN = range(5)
 _OUTLINE_VELOCITIES = np.array([0, 0, 1, 1j, 0])  # of each mode
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class Lines:
     """Lines, each in one mode."""
 
@@ -65,7 +65,7 @@ class Lines:
     def on(self, nodes: ComplexArray, renumbered: IntArray | None = None) -> Lines:
         """Return the lines between nodes that have moved and, perhaps, been `renumbered`."""
         first, last = (self.first, self.last) if renumbered is None else (renumbered[self.first], renumbered[self.last])
-        return replace(self, first=first, last=last, start=nodes[first], end=nodes[last])
+        return Lines(first, last, nodes[first], nodes[last], self.material, self.mode, self.sense, self.turn)
 
     def touching(self, which: BoolArray, nodes: int) -> BoolArray:
         """Return whether each of so many `nodes` is an end of one of the lines `which`."""

@@ -20,7 +20,7 @@ _AT_A_WALLS_TOE = 0.1  # in sizes: a reinforced wall may bear on the soil there 
 _GROWTH = 1.5  # of that spacing, for each unit of distance
 _ON_A_GUIDE, _ON_A_SHEET = 0.75, 1.5  # the spacing along a boundary and along a sheet, over that in the soil
 _CLEARANCE = 0.3  # of the spacing, between a node in the soil and any boundary
-_ALONG_A_SLIP, _GRID = np.linspace(0.0, 1.0, 7), 0.05  # shares of its length, and a share of the size
+_SLIP_POINTS, _GRID = np.linspace(0.0, 1.0, 7), 0.05  # shares of its length, and a share of the size
 _SAMPLES = np.linspace(0.0, 1.0, 25)
 
 
@@ -68,7 +68,7 @@ class Spacing:
 
 def _rounded(slip: FloatArray, ground: BlockGround) -> shapely.LineString:
     """Return a slip line by a few points on a coarse grid, so that its last digits do not move the nodes."""
-    points = corners(shapely.line_interpolate_point(shapely.LineString(slip), _ALONG_A_SLIP, normalized=True))
+    points = corners(shapely.line_interpolate_point(shapely.LineString(slip), _SLIP_POINTS, normalized=True))
     origin, step = ground.marks[0], _GRID * ground.size
     return shapely.LineString(as_points(origin + step * np.round((points - origin) / step)))
 

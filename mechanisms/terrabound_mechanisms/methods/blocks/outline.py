@@ -54,14 +54,6 @@ def crack_pressure(section: Section, points: FloatArray) -> FloatArray:
     return np.asarray(pond + section.water_unit_weight * np.maximum(depth - dry, 0.0))
 
 
-def column_above(section: Section, points: ComplexArray) -> tuple[FloatArray, FloatArray]:
-    """Return the weight of the soil above each of `points`, in kPa, and its moment of height about the point."""
-    weights = np.where(section.columns.layers < 0, 0.0, section.unit_weights[section.columns.layers])
-    steps = np.diff(weights, prepend=0.0, append=0.0)
-    cover = np.maximum(section.columns.tops(points.real) - points.imag, 0.0)
-    return steps @ cover, steps @ cover**2 / 2
-
-
 @dataclass(frozen=True, eq=False)
 class Stretch:
     """A part of the outline with one kind of support. The soil is on its left."""
@@ -134,7 +126,7 @@ class LoadedStretch:
         section, steps = self._section, np.diff(self.points)
         points = np.interp(stations, self.stations, self.points)
         way = np.sign(steps)[np.searchsorted(self.stations[1:-1], stations)]
-        weight, height = column_above(section, points)
+        weight, height = section.column_above(as_points(points))
         force = sum(surface_loads(section, points, way).values()) + weight * way.real * as_complex(section.acceleration)
         moment = ((points - self.points[0]).conj() * force).imag - section.seismic * height * way.real
         return np.array([[force.real, force.imag, moment]])

@@ -11,6 +11,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 
 _NEGLIGIBLE = 1e-12
+_DEVEX, _STEEPEST_EDGE = 1, 2  # ways to pick a step: the second takes fewer, but its weights are dear at a warm start
 
 
 class Unknowns(NamedTuple):
@@ -25,7 +26,7 @@ class Unknowns(NamedTuple):
     upper: FloatArray
 
     def rounded(self) -> Unknowns:
-        """Return them without their last digits, which would send the interior point method another way."""
+        """Return them without their last digits, which would tip the choice between solutions that tie."""
         return self._replace(entries=self.entries.round(7), cost=self.cost.round(9), scale=self.scale.round(9))
 
 
@@ -38,36 +39,33 @@ class Solved(NamedTuple):
 
 
 class Program:
-    """A run of linear programs, solved by the simplex method or by the `interior` point method.
+    """A run of linear programs. Each starts from the last solution, which saves most steps of the simplex method."""
 
-    The second has no crossover. Its multipliers lie well inside their range, and so pick better lines to add.
-    """
-
-    def __init__(self, interior: bool = False) -> None:
+    def __init__(self) -> None:
         import highspy
 
-        self._highs, status = highspy.Highs(), highspy.HighsModelStatus
-        for name, value in (_INTERIOR if interior else _SIMPLEX).items():
+        self._highs, self._optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        self._good = (status.kOptimal, status.kUnknown) if interior else (status.kOptimal,)
         self._basic: IntArray | None = None  # the names of the unknowns and equations in the last basis
 
-    def least_margin(self, groups: Sequence[Unknowns], equations: int, names: IntArray | None = None) -> Solved | None:
+    def least_margin(self, groups: Sequence[Unknowns], equations: int, names: IntArray) -> Solved | None:
         """Return the solution, or None if there is none.
 
-        `names` are numbers that stay with the unknowns, and then the equations, from one program to the next. With
-        them the simplex method starts from the last solution, which saves most of its steps.
+        `names` are numbers that stay with the unknowns, and then the equations, from one program to the next.
         """
         highs, cost = self._highs, self._load(groups, equations)
-        if names is not None and self._basic is not None:
-            self._start_from(np.isin(names, self._basic, kind="table"), len(cost))
+        if self._basic is not None:
+            basic = np.zeros(max(names.max(), self._basic.max()) + 1, dtype=bool)
+            basic[self._basic] = True
+            self._start_from(basic[names], len(cost))
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if self._basic is None else _DEVEX)
         highs.run()
-        if highs.getModelStatus() not in self._good:
+        if highs.getModelStatus() != self._optimal:
             was_warm, self._basic = self._basic is not None, None
             return self.least_margin(groups, equations, names) if was_warm else None
-        if names is not None:
-            places = highs.getBasicVariables()[1]
-            self._basic = names[np.where(places < 0, len(cost) - 1 - places, places)]
+        places = highs.getBasicVariables()[1]
+        self._basic = names[np.where(places < 0, len(cost) - 1 - places, places)]
         solution = highs.getSolution()
         values, ends = np.array(solution.col_value), [0, *accumulate(len(group.cost) for group in groups)]
         parts = [values[first:last] for first, last in pairwise(ends)]
@@ -103,23 +101,12 @@ class Program:
         self._highs.setBasis(basis)
 
 
-_SIMPLEX = {
+_OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # the program comes in its own units, and takes more steps if it is scaled again
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing at a warm start
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
-}
-_INTERIOR = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "solver": "ipx",
-    "run_crossover": "off",
-    "ipm_optimality_tolerance": 1e-4,
-    "primal_feasibility_tolerance": 1e-5,
-    "dual_feasibility_tolerance": 1e-5,
 }

@@ -14,20 +14,22 @@ import numpy as np
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import fit
+from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.geometry import sums
 from terrabound_mechanisms.methods.blocks.layout import CHORDS, Layout, equations, sensitivity, slipping, unknowns
-from terrabound_mechanisms.methods.blocks.line_work import Columns, LineForces, columns, line_forces
+from terrabound_mechanisms.methods.blocks.line_work import LineForces, columns, line_forces
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
+from terrabound_mechanisms.methods.blocks.node_moves import Nudges, priced_moves
 from terrabound_mechanisms.methods.blocks.nodes import Freedoms, freedoms
 from terrabound_mechanisms.methods.blocks.program import Program, Unknowns
 
-_NUDGE = 1e-8  # of the size, to find the effect of moving a node
 _FIRST_MOVE, _MOST_MOVE = 0.12, 0.25  # of the shortest line at a node
 _FIRST_BEND, _MOST_BEND = 0.1, 0.25  # radians
 _GROW, _SHRINK = 1.25, 0.5
+_HELD = 0.03  # what is left of a tightened limit, for each time that its unknown was blocked
 _IDLE_STEPS = 2  # after which a line that does not slip is dropped
 _COST_OF_A_GAP = 3.0  # times all forces in the mechanism, so that a gap never pays
-_WIDE_GAP = 1e-4  # of the greatest jump; the multipliers then tell of the gap, not of the ground
+_WIDE_GAP = 1e-4  # of the greatest jump
 _SETBACK = 0.01  # a step that raises the demand by so much more than the last changed it undoes that one
 _WORTH_MEASURING = 0.02  # a change in the demand after which the sensitivity is measured again
 _STRAIGHT = 1e-9  # radians
@@ -39,20 +41,25 @@ class _Limits:
 
     most: FloatArray
     last: FloatArray
+    blocked: FloatArray  # how often it was undone, because a line would have left its soil
 
     @classmethod
     def even(cls, shape: int | tuple[int, int], most: float) -> _Limits:
-        return cls(np.full(shape, most), np.zeros(shape))
+        return cls(np.full(shape, most), np.zeros(shape), np.zeros(shape))
 
     def after(self, taken: FloatArray, blocked: BoolArray, ceiling: float) -> _Limits:
         change = np.where(blocked | (taken * self.last < 0), _SHRINK, np.where(taken * self.last > 0, _GROW, 1.0))
-        return _Limits(np.minimum(self.most * change, ceiling), taken)
+        return _Limits(np.minimum(self.most * change, ceiling), taken, self.blocked + blocked)
 
     def times(self, factor: float) -> _Limits:
-        return _Limits(self.most * factor, self.last)
+        return _Limits(self.most * factor, self.last, self.blocked)
+
+    def set_to(self, most: float) -> _Limits:
+        """Return even limits. But what was blocked is all but held, so that the other unknowns close the jumps."""
+        return _Limits(most * _HELD**self.blocked, np.zeros_like(self.last), self.blocked)
 
     def only(self, kept: BoolArray) -> _Limits:
-        return _Limits(self.most[..., kept], self.last[..., kept])
+        return _Limits(self.most[..., kept], self.last[..., kept], self.blocked[..., kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +74,14 @@ class _State:
 
 
 class Refinement:
-    """A mechanism that is being sharpened. Its `margin`, `sensitivity` and `gap` are those of the last step."""
+    """A mechanism that is being sharpened. Its `margin`, `sensitivity` and `gap` are those of the last step.
+
+    So is `moved`: the greatest bend in radians, or move of a node over the shortest line there.
+    """
 
     def __init__(self, ground: BlockGround, layout: Layout, boldness: float = 1.0) -> None:
         self._ground, self._program = ground, Program()
-        self.margin = self.sensitivity = self.gap = 0.0
+        self.margin = self.sensitivity = self.gap = self.moved = 0.0
         offered = (layout.amounts == 0) & ~layout.lines.on_outline
         moves = _Limits.even((2, len(layout.nodes)), boldness * _FIRST_MOVE)
         bends = _Limits.even(len(layout.lines), boldness * _FIRST_BEND)
@@ -87,62 +97,82 @@ class Refinement:
 
     def tighten(self, limit: float) -> None:
         """Set all limits to this share of a line's length, or this many radians."""
-        moves, bends = _Limits.even((2, len(self.layout.nodes)), limit), _Limits.even(len(self.layout.lines), limit)
+        moves, bends = self._state.moves.set_to(limit), self._state.bends.set_to(limit)
         self._state, self._change = replace(self._state, moves=moves, bends=bends), math.inf
 
-    def step(self, chords: int = CHORDS, surplus: float = 0.0) -> bool:
-        """Take one step towards the least demand at which the margin is minus `surplus`. Return whether it could."""
+    def step(self, chords: int = CHORDS, surplus: float = 0.0, reluctance: float = 0.0) -> bool:
+        """Take one step towards the least demand at which the margin is minus `surplus`. Return whether it could.
+
+        With `reluctance`, a move or a bend costs that share of a gap as wide as the change that it makes to the jumps.
+        """
         ground, state = self._ground, self._state
-        layout, count = state.layout, len(state.layout.lines)
-        trials, origin = _with_bends(ground, state)
-        ways = _ways(ground, state)
-        nudges = _Nudges.of(layout, ways)
+        layout, (trials, origin), (ways, shortest) = state.layout, _with_bends(ground, state), _ways(ground, state)
+        nudges, bent = Nudges.of(layout, ways), trials.turn - layout.lines.turn[origin]
         every = Lines.joined([trials, nudges.lines(layout.lines, ground.size)])
         forces = line_forces(ground, every, layout.demand, chords)
         table, real = columns(ground, every, forces, layout.demand), np.arange(len(every)) < len(trials)
-        rows = equations(ground, layout.nodes)
-        gaps = _gaps(rows, _total_force(ground, layout, forces))
-        groups = [unknowns(table, every, real), nudges.moves(table, ground.size), gaps]
-        bent = trials.turn - layout.lines.turn[origin]
-        solved = self._program.least_margin(groups, rows, _names(state, origin, bent, ways, rows))
+        slips, shifts = unknowns(table, every, real), nudges.moves(table, ground.size)
+        rows, cost_of_a_gap = equations(ground, layout.nodes), _COST_OF_A_GAP * _total_force(ground, layout, forces)
+        price = reluctance * cost_of_a_gap
+        priced = [slips._replace(cost=slips.cost + price * np.abs(bent)), *priced_moves(shifts, price)]
+        names = _names(state, origin, bent, ways, rows, each_way=bool(price))
+        solved = self._program.least_margin([*priced, _gaps(rows, cost_of_a_gap)], rows, names)
         if solved is None:
             return False
-        parts, moves, gaping = solved.values
-        self.margin, self.gap = float(solved.margin - gaps.cost @ gaping), float(gaping.max() / np.abs(parts).max())
-        if not self.sensitivity or (self.gap < _WIDE_GAP and self._stale > _WORTH_MEASURING):
+        parts, moves, gaping = solved.values[0], np.add.reduce(solved.values[1:-1]), solved.values[-1]
+        self.margin = float(slips.cost @ parts + shifts.cost @ moves)
+        self.gap = float(gaping.max() / np.abs(parts).max())
+        # With a price or a gap, the multipliers tell of that, and not of the ground.
+        if not self.sensitivity or (not price and self.gap < _WIDE_GAP and self._stale > _WORTH_MEASURING):
             rates = sensitivity(ground, every, forces, layout.demand, table, solved.multipliers)
-            self.sensitivity = float(rates[real] @ parts)
-            self._stale = 0.0
+            self.sensitivity, self._stale = float(rates[real] @ parts), 0.0
         demand = layout.demand.balancing(self.margin + surplus, self.sensitivity)
-        change = math.log(demand.value / layout.demand.value)
-        self._stale += abs(change)
-        if change > _SETBACK + 1.5 * abs(self._change):
-            before, self._change = self._before, math.inf
-            self._state = replace(before, moves=before.moves.times(_SHRINK**2), bends=before.bends.times(_SHRINK**2))
-            return True
-        amounts = np.bincount(origin, parts, count).astype(float)
-        active = slipping(layout.lines, amounts, 1e-9)
-        bending = np.bincount(origin, parts * bent, count)
-        bends = np.clip(bending / np.where(active, amounts, np.inf), -state.bends.most, state.bends.most)
-        idle = np.where(active | layout.lines.on_outline, 0, state.idle + 1)
-        solution = replace(state, layout=replace(layout, amounts=amounts * active, demand=demand), idle=idle)
-        self._before, self._change = state, change
-        self._state = _without_idle(_advanced(ground, solution, ways, moves * ground.size, bends))
+        solution, bends = _with_slips(state, demand, origin, parts, bent)
+        self.moved = float(np.abs(np.concatenate([moves * ground.size / shortest, bends])).max())
+        if not self._undone(math.log(demand.value / layout.demand.value)):
+            self._state = _without_idle(_advanced(ground, solution, ways, moves * ground.size, bends))
         return True
+
+    def _undone(self, change: float) -> bool:
+        """Note a `change` in the logarithm of the demand. If it is a setback, go back a step, and say so."""
+        self._stale += abs(change)
+        if change <= _SETBACK + 1.5 * abs(self._change):
+            self._before, self._change = self._state, change
+            return False
+        before, self._change = self._before, math.inf
+        self._state = replace(before, moves=before.moves.times(_SHRINK**2), bends=before.bends.times(_SHRINK**2))
+        return True
+
+
+def _with_slips(
+    state: _State, demand: Demand, origin: IntArray, parts: FloatArray, bent: FloatArray
+) -> tuple[_State, FloatArray]:
+    """Return the state in which each line slips by the sum of the `parts` of its trials, and their mean bend."""
+    lines = state.layout.lines
+    amounts = np.bincount(origin, parts, len(lines)).astype(float)
+    active = slipping(lines, amounts, 1e-9)
+    bends = np.bincount(origin, parts * bent, len(lines)) / np.where(active, amounts, np.inf)
+    idle = np.where(active | lines.on_outline, 0, state.idle + 1)
+    layout = Layout(state.layout.nodes, lines, amounts * active, demand)
+    return replace(state, layout=layout, idle=idle), np.minimum(np.maximum(bends, -state.bends.most), state.bends.most)
 
 
 def _with_bends(ground: BlockGround, state: _State) -> tuple[Lines, IntArray]:
     """Return the lines as they are and bent to either limit, where they fit; and the line that each comes from."""
     lines = state.layout.lines
     bendable = np.flatnonzero(ground.in_soil(lines) & (lines.mode == SLIP) & ~state.offered)
-    bent = lines.take(np.tile(bendable, 2)).turned(np.outer([1, -1], state.bends.most[bendable]).ravel())
+    twice, limits = np.concatenate([bendable, bendable]), state.bends.most[bendable]
+    bent = lines.take(twice).turned(np.concatenate([limits, -limits]))
     fitting = fit(ground, bent, state.layout.demand)
-    origin = np.concatenate([np.arange(len(lines)), np.tile(bendable, 2)[fitting]])
+    origin = np.concatenate([np.arange(len(lines)), twice[fitting]])
     return Lines.joined([lines, bent.take(fitting)]), origin
 
 
-def _ways(ground: BlockGround, state: _State) -> Freedoms:
-    """Return the freedoms of the nodes at which lines slip, within the limits of this step. A crack stays in place."""
+def _ways(ground: BlockGround, state: _State) -> tuple[Freedoms, FloatArray]:
+    """Return the freedoms of the nodes at which lines slip, within this step's limits, and the shortest line at each.
+
+    A crack stays in place.
+    """
     lines, nodes = state.layout.lines.take(~state.offered), state.layout.nodes
     ways = freedoms(
         ground,
@@ -152,7 +182,8 @@ def _ways(ground: BlockGround, state: _State) -> Freedoms:
     shortest = np.full(len(nodes), np.inf)
     np.minimum.at(shortest, np.concatenate([lines.first, lines.last]), np.tile(lines.lengths, 2))
     limits = state.moves.most[_axis(ways), ways.node] * shortest[ways.node]
-    return ways._replace(lower=np.maximum(ways.lower, -limits), upper=np.minimum(ways.upper, limits))
+    lower, upper = np.maximum(ways.lower, -limits), np.minimum(ways.upper, limits)
+    return ways._replace(lower=lower, upper=upper), shortest[ways.node]
 
 
 def _axis(ways: Freedoms) -> IntArray:
@@ -190,13 +221,13 @@ def _without_idle(state: _State) -> _State:
     return _State(state.layout.only(kept), *limits, state.idle[kept], state.offered[kept], *names)
 
 
-def _names(state: _State, origin: IntArray, bent: FloatArray, ways: Freedoms, rows: int) -> IntArray:
+def _names(state: _State, origin: IntArray, bent: FloatArray, ways: Freedoms, rows: int, each_way: bool) -> IntArray:
     """Return a number for each unknown and each equation of a step, which is the same in the next."""
     holes = rows // 3 - len(state.node_names)
     equations = (3 * np.concatenate([np.arange(holes), holes + state.node_names])[:, None] + np.arange(3)).ravel()
     kinds = [
         3 * state.line_names[origin] + np.sign(bent).astype(np.int64) + 1,
-        2 * state.node_names[ways.node] + _axis(ways),
+        *[2 * state.node_names[ways.node] + _axis(ways)] * (1 + each_way),
         equations,  # the gaps of one sign
         equations,  # and of the other
         equations,
@@ -212,46 +243,8 @@ def _total_force(ground: BlockGround, layout: Layout, forces: LineForces) -> flo
     return float(sizes[np.flatnonzero(layout.amounts)].sum()) / (ground.stress * ground.size)
 
 
-def _gaps(rows: int, force: float) -> Unknowns:
+def _gaps(rows: int, price: float) -> Unknowns:
     """Return costly unknowns by which the jumps may fail to close, so that the nodes can move until they do."""
     count, none = 2 * rows, np.zeros(2 * rows)
-    signs, cost = np.repeat([1.0, -1.0], rows), np.full(count, _COST_OF_A_GAP * force)
+    signs, cost = np.repeat([1.0, -1.0], rows), np.full(count, price)
     return Unknowns(np.arange(count), np.arange(count) % rows, signs, cost, none, none, np.full(count, np.inf))
-
-
-@dataclass(frozen=True, eq=False)
-class _Nudges:
-    """Each `line` that moves, once for each `way` in which one of its ends may go."""
-
-    ways: Freedoms
-    line: IntArray
-    way: IntArray
-    at_start: BoolArray
-    amounts: FloatArray
-
-    @classmethod
-    def of(cls, layout: Layout, ways: Freedoms) -> _Nudges:
-        lines, moving = layout.lines, np.flatnonzero(layout.amounts)
-        line, way = np.nonzero((lines.first[moving, None] == ways.node) | (lines.last[moving, None] == ways.node))
-        return cls(ways, moving[line], way, lines.first[moving[line]] == ways.node[way], layout.amounts[moving[line]])
-
-    def lines(self, lines: Lines, size: float) -> Lines:
-        """Return the lines with that end nudged."""
-        ours, nudge = lines.take(self.line), _NUDGE * size * self.ways.direction[self.way]
-        return replace(ours, start=ours.start + self.at_start * nudge, end=ours.end + ~self.at_start * nudge)
-
-    def moves(self, table: Columns, size: float) -> Unknowns:
-        """Return the moves of the nodes as unknowns, by differences. The nudged lines are the last of `table`."""
-        each, ways = np.arange(len(self.line)), self.ways
-        nudged, weights = len(table.cost) - len(each) + each, self.amounts / _NUDGE
-        entries = (table.entries[nudged] - table.entries[self.line]) * weights[:, None]
-        # Closure is still asked for where the node was. Else the sum of all equations, which is nil, would bind.
-        moved = entries.shape[1] - np.where(self.at_start, 6, 3)
-        drift = 1j * table.entries[nudged, moved + 2] * ways.direction[self.way] * self.amounts
-        entries[each, moved] -= drift.real
-        entries[each, moved + 1] -= drift.imag
-        cost = np.bincount(self.way, (table.cost[nudged] - table.cost[self.line]) * weights, len(ways.node))
-        owner, limits = np.repeat(self.way, entries.shape[1]), (ways.lower / size, ways.upper / size)
-        return Unknowns(
-            owner, table.rows[self.line].ravel(), entries.ravel(), cost.astype(float), np.zeros(len(cost)), *limits
-        )

@@ -31,6 +31,7 @@ _NODES = 80
 _NEIGHBOURS = 1.3  # spacings: the lines that are shorter start in the layout
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
+_STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
 
@@ -124,26 +125,34 @@ class Search:
         best = min(found, key=lambda each: each.demand.value)
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
         if not main.all() and best.demand.value < rival:
-            found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=4))
+            found.append(self.refined(tidied(self.ground, best.only(main)), boldness=0.3, steps=4, tries=2))
         return found
 
-    def refined(self, layout: Layout, boldness: float = 1.0, steps: int = _STEPS) -> Layout:
-        """Return a layout after some steps in which its nodes move and its lines bend."""
-        refinement, start = Refinement(self.ground, layout, boldness), layout
+    def refined(self, layout: Layout, boldness: float = 1.0, steps: int = _STEPS, tries: int = _STEPS) -> Layout:
+        """Return a layout after some steps in which its nodes move and its lines bend. It must close within `tries`."""
+        refinement, closed = Refinement(self.ground, layout, boldness), None
         chords = 2 * CHORDS if self.ground.rows.bars else CHORDS  # a row's force depends on just where it is cut
-        for _ in range(steps):
-            if (
-                not refinement.step(chords)
-                or refinement.layout.extent < self._smallest
-                or not self._is_deep_enough(refinement.layout)
-            ):
+        values: list[float] = []  # of the steps since the last that left a gap
+        for step in range(1, steps + 1):
+            if not refinement.step(chords) or not self._is_large_enough(refinement.layout):
                 break
             if refinement.gap < _NEARLY_CLOSED:
-                layout = refinement.layout
+                closed = refinement.layout
+                values.append(closed.demand.value)
+            else:
+                values.clear()
+            if _is_steady(values) or (closed is None and step >= tries):
+                break
         # Without a step that closes, nothing is known of its value.
-        return tidied(
-            self.ground, layout if layout is not start else replace(start, demand=start.demand.times(_UNKNOWN))
-        )
+        return tidied(self.ground, closed or replace(layout, demand=layout.demand.times(_UNKNOWN)))
+
+    def _is_large_enough(self, layout: Layout) -> bool:
+        return layout.extent >= self._smallest and self._is_deep_enough(layout)
+
+
+def _is_steady(values: list[float]) -> bool:
+    """Return whether the last three values agree. The first steps are bold, and forecast too low a value."""
+    return len(values) > 3 and max(values[-3:]) - min(values[-3:]) < _STEADY * values[-1]
 
 
 def _crack_places(

@@ -19,8 +19,10 @@ ALLOWANCE = 1e-4
 """The share by which the value is raised past the balance, so that the check finds a collapse."""
 
 _CHORDS = 12
-_FIRST_LIMIT, _LAST_LIMIT, _TIGHTER = 1e-2, 3e-6, 0.12  # on moving and bending. What does not close goes as its square.
-_GENTLY = 0.5
+_FIRST_LIMIT, _MOST_LIMIT, _TIGHTER = 1e-2, 3e-2, 0.12  # on moving and bending
+_ROOM = 3  # times what is left to close, which a limit must allow
+_RELUCTANCE, _EASIER = 0.02, 4  # the price of a move as a share of that of a gap, and what divides it if too high
+_PATIENCE = 4  # steps with a gap, in which it must halve
 _CLOSED = 2e-6  # of the greatest jump
 _UNSEEN = 2e-7  # likewise: what a step may leave open, being linear in the moves and in the slips
 _OPEN = "its jumps do not close"
@@ -31,7 +33,7 @@ def settled(section: Section, ground: BlockGround, layout: Layout) -> Checked | 
     """Return the checked blocks of a layout in the whole `section`, or why they fail the check."""
     found = _settled(section, ground, layout)
     if found == _OPEN:
-        # It may lack a line that hardly slips, and that was dropped as noise. So all lines are offered once more.
+        # A line that touches the floor of its soil cannot turn into it, and may need another beside it to close.
         found = _settled(section, ground, enriched(ground, layout, layout.nodes[:0]))
     return found
 
@@ -60,23 +62,32 @@ def _settled(section: Section, ground: BlockGround, layout: Layout) -> Checked |
 
 
 def _closed(refinement: Refinement, limit: float, mismatch: float) -> Layout | None:
-    """Return the layout once steps within ever tighter limits have made it close, at the demand of the last."""
-    tighter = _TIGHTER
+    """Return the layout once it closes and balances, at the demand of the last step.
+
+    Each move opens the jumps by its square. So only the first step, which measures the sensitivity, still sharpens the
+    mechanism. The others pay for their moves, and so make no more of them than the closure needs.
+    """
+    reluctance, gaps = _RELUCTANCE, []
     for _ in range(_MOST_STEPS):
-        before = refinement.layout
-        demand = before.demand
+        before, sensitivity = refinement.layout, refinement.sensitivity
         refinement.tighten(limit)
-        if not refinement.step(_CHORDS, mismatch + ALLOWANCE * refinement.sensitivity):
+        if not refinement.step(_CHORDS, mismatch + ALLOWANCE * sensitivity, reluctance if sensitivity else 0.0):
             return None
-        # Another factor of safety turns every jump, which the next step must have room to follow.
-        turning = abs(math.log(refinement.layout.demand.reduction / demand.reduction))
-        balanced = abs(math.log(refinement.layout.demand.value / demand.value)) < ALLOWANCE / 2
-        at_rest = balanced and limit * (limit + _change_of_slips(before, refinement.layout)) < _UNSEEN
-        if (at_rest or limit <= max(_LAST_LIMIT, 20 * refinement.gap)) and refinement.gap < _CLOSED:
-            return replace(refinement.layout, demand=demand)
-        if turning > limit:  # the limit fell faster than the mechanism could follow
-            tighter = _GENTLY
-        limit = min(max(limit * tighter, turning, 10 * refinement.gap), 3 * _FIRST_LIMIT)
+        after = refinement.layout
+        unseen = refinement.moved * (limit + _change_of_slips(before, after))
+        if refinement.gap >= _CLOSED:
+            gaps.append(refinement.gap)
+            if len(gaps) > _PATIENCE and gaps[-1] > gaps[-_PATIENCE] / 2:
+                return None
+            if refinement.moved < limit / 2:  # it had room, and found the gap cheaper
+                reluctance /= _EASIER
+            limit = min(max(_ROOM * limit, 10 * refinement.gap), _MOST_LIMIT)
+        elif unseen < _UNSEEN and abs(math.log(after.demand.value / before.demand.value)) < ALLOWANCE / 2:
+            return replace(after, demand=before.demand)
+        else:
+            # Another factor of safety turns every jump, which the next step must have room to follow.
+            turning = abs(math.log(after.demand.reduction / before.demand.reduction))
+            limit = min(max(limit * _TIGHTER, _ROOM * turning, _ROOM * unseen), limit)
     return None
 
 
