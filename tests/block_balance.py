@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.optimize import linprog
 
-_PIECES = 3000  # of the outline of one block
+_PIECES = 12_000  # of the outline of one block
 _BESIDE = 1e-6  # of the section's size: how far from a side the neighbour is looked for
 
 

@@ -61,11 +61,17 @@ class LineIntegral:
         self._ends, self._normals = (start[:, None], end[:, None]), 1j * (end - start)[:, None]
         self._offsets = dot(self._normals, start[:, None])
 
-    def along(self, paths: SlipPaths, turn: complex) -> Wrench:
-        """Return the force of the field on each line, with dp multiplied by `turn`: 1 along it, and i to its left."""
+    def along(self, paths: SlipPaths, turn: complex, rough: bool) -> Wrench:
+        """Return the force of the field on each line, with dp multiplied by `turn`: 1 along it, and i to its left.
+
+        A `rough` one passes over the kinks. It is good enough to rank the lines of a grid, and proves nothing.
+        """
         arcs, profile = paths.arcs, self._profile
-        kinks = arcs.crossings(self._normals, self._offsets, arcs.near(*self._ends))
-        arc, points, steps = arcs.quadrature(arcs.breaks(kinks, *self._even))
+        if rough:
+            breaks = np.tile(np.linspace(0.0, 1.0, 2 if profile.layered else 3), (len(paths.layer), 1))
+        else:
+            breaks = arcs.breaks(arcs.crossings(self._normals, self._offsets, arcs.near(*self._ends)), *self._even)
+        arc, points, steps = arcs.quadrature(breaks)
         values = self._field(profile.outward(points.ravel()), np.tile(profile.layers[paths.layer[arc]], len(points)))
         forces = turn * values.reshape(points.shape) * steps * paths.in_contact[arc]
         wrench = Wrench(forces.sum(axis=0), cross(points, forces).sum(axis=0))
@@ -80,9 +86,9 @@ class PoreWater:
         self._integral = LineIntegral(profile, section.pore_pressure_kinks, section.pore_pressure)
         self._pond = self._free_water()
 
-    def in_pores(self, paths: SlipPaths) -> Wrench:
+    def in_pores(self, paths: SlipPaths, rough: bool) -> Wrench:
         """Return the force of the pore water along each line: ∫ u n ds."""
-        return self._integral.along(paths, 1j)
+        return self._integral.along(paths, 1j, rough)
 
     def on_ground(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
         """Return the force of free water between two stations, where any stands on the ground."""

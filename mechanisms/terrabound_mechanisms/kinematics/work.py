@@ -80,15 +80,18 @@ class Loading:
         """The nails or sheets one by one, if there are any."""
         return Rows(self.profile) if self.profile.section.bars else None
 
-    def along(self, slip: Slip, reduction: FloatArray, cutting: int | None = None) -> dict[str, Wrench]:
-        """Return the forces on the left of each slip line. If `cutting` is given, only that many lines can cut bars."""
+    def along(self, slip: Slip, reduction: FloatArray, rough: bool, cutting: int | None = None) -> dict[str, Wrench]:
+        """Return the forces on the left of each slip line. If `cutting` is given, only that many lines can cut bars.
+
+        If they may be `rough`, pore pressure and a cohesion that varies are summed without regard to their kinks.
+        """
         forces = soil_forces(self.profile, slip.paths)
-        cohesion = self._cohesion.along(slip.paths, 1.0) if self._cohesion else forces["cohesion"]
+        cohesion = self._cohesion.along(slip.paths, 1.0, rough) if self._cohesion else forces["cohesion"]
         forces["cohesion"] = cohesion.times(1 / reduction)
         if slip.paths.cracks is not None:
             forces["crack_water"] = crack_water(self.profile, slip.paths)
         if self.pore_water:
-            forces["pore_water"] = self.pore_water.in_pores(slip.paths)
+            forces["pore_water"] = self.pore_water.in_pores(slip.paths, rough)
         if self._strips:
             forces["strips"] = total(strips.force(slip) for strips in self._strips).times(self.share(reduction))
         if self._bars:

@@ -59,12 +59,14 @@ class Populations:
             self.owner[which], self.centre[which], self.covariance[which], self.low[which], self.high[which]
         )
 
+    def shapes(self) -> FloatArray:
+        """Return the matrices that turn a ball of radius 1 into each population."""
+        floor = 1e-12 * np.einsum("nii->n", self.covariance) + 1e-30
+        return np.asarray(np.linalg.cholesky(self.covariance + floor[:, None, None] * np.eye(self.centre.shape[1])))
+
     def candidates(self, generation: int, size: int) -> FloatArray:
         """Return (populations, size, dimensions) candidates. Those outside the box are moved on to its sides."""
-        dimensions = self.centre.shape[1]
-        floor = 1e-12 * np.einsum("nii->n", self.covariance) + 1e-30
-        shape = np.linalg.cholesky(self.covariance + floor[:, None, None] * np.eye(dimensions))
-        population = self.centre[:, None] + _patterns(dimensions, size)[generation] @ shape.mT
+        population = self.centre[:, None] + _patterns(self.centre.shape[1], size)[generation] @ self.shapes().mT
         return np.asarray(np.minimum(np.maximum(population, self.low[:, None]), self.high[:, None]))
 
     def advance(self, candidates: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -11,7 +11,7 @@ from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.ground.builders.nail_layout import available_density
 from terrabound_mechanisms.kinematics.work import Strengths
 from terrabound_mechanisms.methods.analysis import analyse
-from terrabound_mechanisms.methods.rigid_bodies import critical_search
+from terrabound_mechanisms.methods.rigid_bodies import grid_scan
 from terrabound_mechanisms.methods.rigid_bodies.analysis import nail_demands
 from terrabound_mechanisms.methods.rigid_bodies.places import place_of
 from terrabound_mechanisms.methods.rigid_bodies.search_spaces import search_spaces
@@ -66,7 +66,7 @@ def test_no_candidate_of_a_dense_scan_beats_the_search(seed):
 def test_a_third_of_the_grid_leads_to_the_optima_of_the_whole(name, monkeypatch):
     section, names = section_of(ordinary_cases(seed=6, each=1)[name]), ["face_spiral", "deep_spiral"]
     thinned = analyse(section, names=names).answers
-    monkeypatch.setattr(critical_search, "_LARGE", np.inf)
+    monkeypatch.setattr(grid_scan, "_LARGE", np.inf)
     whole = analyse(section, names=names).answers
     assert [thinned[each].value for each in names] == pytest.approx([whole[each].value for each in names], rel=2e-4)
 

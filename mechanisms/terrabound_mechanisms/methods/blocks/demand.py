@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
+from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
 
 Sought = Literal["factor_of_safety", "bearing_pressure", "nail_density", "nail_bond"]
 

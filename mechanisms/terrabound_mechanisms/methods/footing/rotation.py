@@ -87,7 +87,7 @@ class _TurningBlock:
         loading, ones = self._loading, np.ones(len(candidates))
         _, aim, (paths, (lower, _), arrived) = self._walked(candidates)
         forces = [
-            *loading.along(Slip(paths, aim.motion(), ones, ones < 0), ones).values(),
+            *loading.along(Slip(paths, aim.motion(), ones, ones < 0), ones, rough=False).values(),
             *loading.above(lower, 0 * ones).values(),
             *loading.above(self._width * ones, loading.profile.station_of(aim.start)).values(),
         ]

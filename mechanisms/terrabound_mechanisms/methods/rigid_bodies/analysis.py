@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.kinematics.work import Strengths
+from terrabound_mechanisms.kinematics.work import Strengths, Trial
 from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, CriticalMechanism
 from terrabound_mechanisms.methods.rigid_bodies.critical_mechanism import critical_mechanism
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import Goal, Optimum, SearchTask, critical_search
+from terrabound_mechanisms.methods.rigid_bodies.critical_search import Optimum, critical_search
+from terrabound_mechanisms.methods.rigid_bodies.goals import Goal, SearchTask
 from terrabound_mechanisms.methods.rigid_bodies.search_spaces import SearchSpace, search_spaces
 
 SIMPLER = {
@@ -23,6 +26,8 @@ SIMPLER = {
 }
 """The mechanisms that are limiting forms of another. That one is reported as the worst of itself and them."""
 _AROUND_THE_NAILS = ("deep_spiral", "face_spiral", "back_spiral")
+_AT_THE_TOE = 1e-3  # heights
+_HAIRS = 1e-10, 1e-8, 1e-6  # of the range of a candidate
 _WORK_ITEMS = 1_000_000  # candidates times lines in one call, which keeps memory flat
 
 
@@ -71,6 +76,7 @@ def _critical(
     if Goal.DENSITY in goals:
         tasks += [(space, Goal.UNAIDED) for space in searched if space.name in _AROUND_THE_NAILS]
     found = _search(tasks)
+    found[Goal.SAFETY] = [*found.get(Goal.SAFETY, ()), *_through_the_toe(found.get(Goal.SAFETY, []))]
     if with_bond:
         found |= _search([(f, Goal.BOND) for f, best in found.get(Goal.DENSITY, ()) if 0 < best.value < math.inf])
     unaided = [_Found(f, best._replace(value=math.inf)) for f, best in found.get(Goal.UNAIDED, ()) if best.value > 0]
@@ -83,6 +89,19 @@ def _critical(
     }
 
 
+def _through_the_toe(found: Sequence[_Found]) -> Iterator[_Found]:
+    """Yield as a `spiral` each grazing one that has come to start at the toe.
+
+    Over a thin seam, the search from the toe itself may miss these, which lie in a narrow window of its candidates.
+    """
+    least = min((best.value for space, best in found if space.name == "spiral"), default=math.inf)
+    for space, best in found:
+        if space.dips and best.value < least * (1 - TIE):
+            (body,) = _evaluated([_Found(space, best)]).bodies
+            if body.stations[0][0] < _AT_THE_TOE * space.loading.profile.height:
+                yield _Found(replace(space, name="spiral"), best)
+
+
 def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found]]:
     """Search together all spaces that share an evaluator."""
     found: dict[Goal, list[_Found]] = {}
@@ -90,7 +109,10 @@ def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found
         group = [(space, goal) for space, goal in goals if space.evaluate is evaluate]
         profile = group[0][0].loading.profile
         smooth = not (profile.section.bars or profile.section.families)
-        tasks = [SearchTask(goal, x.axes, x.starts, x.friction_circle, smooth, x.grazes) for x, goal in group]
+        tasks = [
+            SearchTask(goal, x.axes, x.starts, x.friction_circle, smooth, x.grazes, _rivals(x, goal, group))
+            for x, goal in group
+        ]
         lines = len(profile.knots) + len(profile.section.bars) + 100 * len(profile.friction)
         rival = min(
             (x.optimum.value for x in found.get(Goal.SAFETY, ()) if not x.space.friction_circle), default=math.inf
@@ -101,6 +123,17 @@ def _search(goals: Sequence[tuple[SearchSpace, Goal]]) -> dict[Goal, list[_Found
             if best is not None:
                 found.setdefault(goal, []).append(_Found(space, best))
     return found
+
+
+def _rivals(space: SearchSpace, goal: Goal, group: Sequence[tuple[SearchSpace, Goal]]) -> tuple[int, ...]:
+    """Return the places of the searches that are reported under the same name as that of `space`, if they do better."""
+    name = "spiral" if space.dips else space.name
+    names = (name, *SIMPLER.get(name, ()))
+    return tuple(
+        place
+        for place, (other, its_goal) in enumerate(group)
+        if other is not space and other.name in names and its_goal == goal
+    )
 
 
 def _worst(name: str, goal: Goal, found: Sequence[_Found]) -> _Found | None:
@@ -118,15 +151,31 @@ def _beats(new: Optimum, old: Optimum, goal: Goal) -> bool:
     return new.value > old.value * (1 + math.copysign(TIE, old.value))
 
 
+def _evaluated(found: Sequence[_Found]) -> Trial:
+    """Return the trial of optima that share an evaluator.
+
+    One on the very edge of what is admissible may be rounded over it this time, and is then moved back by a hair.
+    """
+    spaces, optima = zip(*found, strict=True)
+    strengths = Strengths(np.array([best.trial for best in optima]), np.ones(len(found)))
+    circles, given = np.array([x.friction_circle for x in spaces]), np.array([best.candidate for best in optima])
+    low, high = np.array([[axis[[0, -1]] for axis in space.axes] for space in spaces]).transpose(2, 0, 1)
+    candidates, ways = given.copy(), np.eye(given.shape[1])
+    for nudge in np.concatenate([hair * sign * ways for hair in _HAIRS for sign in (1, -1)]):
+        trial = spaces[0].evaluate(candidates, circles, strengths)
+        if trial.balance.admissible.all():
+            return trial
+        lost = ~trial.balance.admissible
+        candidates[lost] = np.clip(given + nudge, low, high)[lost]
+    raise AnalysisError("A mechanism that was found could not be drawn again, so no result is given. Please report it.")
+
+
 def _states(chosen: dict[tuple[str, Goal], _Found]) -> dict[tuple[str, Goal], CriticalMechanism]:
     """Evaluate the optima once more, to get their shapes and their forces."""
     states = {}
     for evaluate in dict.fromkeys(found.space.evaluate for found in chosen.values()):
         group = {key: found for key, found in chosen.items() if found.space.evaluate is evaluate}
-        members, optima = zip(*group.values(), strict=True)
-        strengths = Strengths(np.array([best.trial for best in optima]), np.ones(len(group)))
-        circles = np.array([space.friction_circle for space in members])
-        trial = evaluate(np.array([best.candidate for best in optima]), circles, strengths)
+        trial = _evaluated(list(group.values()))
         for place, ((name, goal), (space, best)) in enumerate(group.items()):
             balanced = 0 < best.value < math.inf
             nails = best.value if goal == Goal.DENSITY else 1.0

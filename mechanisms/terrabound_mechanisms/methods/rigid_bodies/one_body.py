@@ -37,7 +37,7 @@ class OneBody:
         # Where the friction changes or the ground drops away, a line need not come out where it was aimed.
         self._walks = profile.fall > _STEEP_FALL or not profile.one_friction
 
-    def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths) -> Trial:
+    def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths, rough: bool = False) -> Trial:
         """Return the forces and the work for (n, 3) or (n, 4) `candidates`, of which some are Krey's `circle`."""
         profile = self._profile
         lower, upper = station_at(profile, candidates[:, :2].T)
@@ -57,7 +57,7 @@ class OneBody:
         else:
             paths, motion = split(profile, aim), aim.motion()
             admissible &= self._in_soil(aim, lower, upper) & (motion.at(end).real <= 1e-9 * profile.height)
-        return self._weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible)
+        return self._weigh(Slip(paths, motion, strengths.bond, circle), (lower, upper), strengths, admissible, rough)
 
     def _walked(
         self, aim: Arcs, mobilised: FloatArray, side: FloatArray, lower: FloatArray, wanted: BoolArray
@@ -72,7 +72,12 @@ class OneBody:
         return paths, lower, upper, arrived & (~grazing | ((side * lower > 0) & (lower > front) & (upper < back)))
 
     def _weigh(
-        self, slip: Slip, stations: tuple[FloatArray, FloatArray], strengths: Strengths, admissible: BoolArray
+        self,
+        slip: Slip,
+        stations: tuple[FloatArray, FloatArray],
+        strengths: Strengths,
+        admissible: BoolArray,
+        rough: bool,
     ) -> Trial:
         """Return the forces and the work of the bodies on slip lines that come out of the ground at `stations`."""
         (lower, upper), motion, circle = stations, slip.jump, slip.static
@@ -84,7 +89,7 @@ class OneBody:
             slip, upper = slip._replace(paths=paths), upper.copy()
             upper[lines] = tops
         start, end = self._profile.point_at(np.array([lower, upper]))
-        forces = self.loading.along(slip, strengths.reduction) | self.loading.above(lower, upper)
+        forces = self.loading.along(slip, strengths.reduction, rough) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
         admissible &= (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
         admissible &= ~self._is_bearing_failure(body) & ~self._is_ravelling(body)

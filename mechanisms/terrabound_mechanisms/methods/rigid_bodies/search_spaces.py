@@ -19,13 +19,14 @@ from terrabound_mechanisms.ground.face import face_towards
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.profile import Profile, profile_of
 from terrabound_mechanisms.kinematics.work import Loading
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import Evaluator
+from terrabound_mechanisms.methods.rigid_bodies.goals import Evaluator
 from terrabound_mechanisms.methods.rigid_bodies.grazing import weak_layers
 from terrabound_mechanisms.methods.rigid_bodies.one_body import OneBody
 from terrabound_mechanisms.methods.rigid_bodies.places import place_of
 from terrabound_mechanisms.methods.rigid_bodies.two_body import Rear, TwoBody, rear_boundary
 
 _FEATURES = 8  # of one sort on one axis
+_DIP = 0.3  # heights: a spiral from the face may reach a floor that is this far below the toe
 _FIXED = np.zeros(1)
 _BULGES = np.array([0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0])
 _THINNEST, _THIN = 0.01, 0.15  # of the face
@@ -43,6 +44,7 @@ class SearchSpace:
     starts: int
     friction_circle: bool = False
     grazes: bool = False
+    dips: bool = False  # it starts on the face and grazes a floor under the toe, and so is mostly worst at the toe
 
 
 def search_spaces(section: Section, names: Collection[str]) -> list[SearchSpace]:
@@ -55,8 +57,10 @@ def search_spaces(section: Section, names: Collection[str]) -> list[SearchSpace]
     if "back_spiral" in names and section.surface is not None:
         face = face_towards(section.surface, -profile.face.facing)
         back = Loading(Profile(replace(section, seismic=-section.seismic), face))
-        found += [replace(f, name="back_spiral") for f in _one_body(back, np.empty((0, 2))) if "spiral" in f.name]
-    return [space for space in found if space.name in names]
+        found += [
+            replace(f, name="back_spiral", dips=False) for f in _one_body(back, np.empty((0, 2))) if "spiral" in f.name
+        ]
+    return [space for space in found if space.name in names or (space.dips and "spiral" in names)]
 
 
 def _faced(profile: Profile) -> FloatArray:
@@ -179,12 +183,18 @@ def _one_body(loading: Loading, faced: FloatArray) -> list[SearchSpace]:
     floors = weak_layers(profile) if profile.layered or not profile.section.is_open else []
     if floors:
         found = [replace(space, axes=(*space.axes, _FIXED)) for space in found]
-    for layer in floors:
-        for name, side in (("deep_spiral", -1.0), ("face_spiral", 1.0)):
-            if name in grids and (side < 0 or shapely.bounds(profile.outlines[layer])[3] > 0):
-                axes = (np.linspace(-0.5, 1.5, 21), np.linspace(-2, 3, 21), np.array([float(layer)]), np.array([side]))
-                found.append(SearchSpace(name, evaluate, loading, axes, 2, grazes=True))
-    return found
+    return found + [space for layer in floors for space in _grazing(evaluate, layer) if space.name in grids]
+
+
+def _grazing(evaluate: OneBody, layer: int) -> Iterator[SearchSpace]:
+    """Yield the spirals that graze the floor of a `layer`: those that come out in front of the toe, and on the face."""
+    loading, profile = evaluate.loading, evaluate.loading.profile
+    axes = (np.linspace(-0.5, 1.5, 21), np.linspace(-2, 3, 21), np.array([float(layer)]))
+    yield SearchSpace("deep_spiral", evaluate, loading, (*axes, -np.ones(1)), 2, grazes=True)
+    under_face = profile.tops(np.linspace(0, profile.crest.real + profile.height / 2, 9))[layer + 1]
+    dips = bool(np.any((under_face < 0) & (under_face > -_DIP * profile.height)))
+    if dips or shapely.bounds(profile.outlines[layer])[3] > 0:
+        yield SearchSpace("face_spiral", evaluate, loading, (*axes, np.ones(1)), 2, grazes=True, dips=dips)
 
 
 def _two_body(loading: Loading, rear: Rear) -> list[SearchSpace]:

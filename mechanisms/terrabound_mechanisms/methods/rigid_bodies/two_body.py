@@ -88,7 +88,7 @@ class TwoBody:
     def __init__(self, loading: Loading, rear: Rear) -> None:
         self.loading, self._profile, self._rear = loading, loading.profile, rear
 
-    def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths) -> Trial:
+    def __call__(self, candidates: FloatArray, circle: BoolArray, strengths: Strengths, rough: bool = False) -> Trial:
         """Return the forces and the work for (n, 4) `candidates`."""
         profile, rear, count = self._profile, self._rear, len(candidates)
         share, place, opening, inner_opening = candidates.T
@@ -120,7 +120,7 @@ class TwoBody:
             upper[lines - count] = tops
             admissible &= upper > rear.station
         slip = Slip(paths, jump, np.tile(strengths.bond, 3), np.zeros(3 * count, dtype=bool))
-        front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3), count), count)
+        front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3), rough, count), count)
         toe, top = np.zeros(count), np.full(count, rear.station)
         bodies = (
             Body(motions[0], front | self.loading.above(toe, top), joint, joint / 2, (toe, top)),

@@ -18,7 +18,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.kinematics.spirals import dot
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
+from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.methods.slices.forces import SlicedMass
 from terrabound_mechanisms.numerics.roots import find_roots
 

@@ -14,7 +14,7 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.methods.answer import TIE, Answer, Answers, Limit
 from terrabound_mechanisms.methods.method import Method
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
+from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.methods.rigid_bodies.scope import needs_face
 from terrabound_mechanisms.methods.slices.equilibrium import (
     LEAST_M,

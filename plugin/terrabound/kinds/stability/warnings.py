@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.methods.analysis import Analysis
-from terrabound_mechanisms.methods.rigid_bodies.critical_search import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE
+from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.safety.inputs import Safety
 
 _CUT_SHORT = {
