@@ -57,22 +57,19 @@ class LimitState:
 
 
 def factors_of_safety(
-    wall: Wall, displacements: FloatArray, effort: Effort, near: float | None = None
+    wall: Wall, displacements: FloatArray, effort: Effort, guess: float = 1.0, is_near: bool = False
 ) -> list[LimitState]:
     """Return the balance at each top displacement. Out of range, its factor is 0 or infinite.
 
-    If the factor is known to be `near` a value, the search starts there at once.
+    The search comes up to each factor from a `guess`. If that `is_near`, it lays its grid there at once.
     """
 
     def pair(weakness: FloatArray, index: IntArray) -> tuple[FloatArray, FloatArray]:
         return np.exp(-weakness), displacements[index]
 
     bounds = -math.log(GREATEST_FACTOR), -math.log(LEAST_FACTOR)
-    if near is None:
-        start = _approach(wall, pair, np.zeros(len(displacements)), bounds, effort)
-    else:
-        weakness = -math.log(min(max(near, LEAST_FACTOR), GREATEST_FACTOR))
-        start = Followed.at(np.full(len(displacements), weakness))
+    weakness = np.full(len(displacements), -math.log(min(max(guess, LEAST_FACTOR), GREATEST_FACTOR)))
+    start = Followed.at(weakness) if is_near else _approach(wall, pair, weakness, bounds, effort)
     return _balances(wall, pair, start, bounds, effort)
 
 

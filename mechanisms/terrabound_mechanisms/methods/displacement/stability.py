@@ -54,7 +54,9 @@ def analyse(wall: Wall) -> Stability:
     states = sheet_states(wall, given)
     # Where the spiral stays clear of the sheets' ends the margin is smooth, and the rough search is enough.
     effort: Effort = "rough" if all(state.status in ("ok", "broken") for state in states) else "dense"
-    between = factors_of_safety(wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], effort)
+    between = factors_of_safety(
+        wall, reach * _CURVE[apart | ((_CURVE == 0) & (0.0 not in exact))], effort, given.factor
+    )
     curve = sorted([*exact.values(), *between], key=lambda balance: balance.top_displacement)
     remains, lost = _after_breakage(wall, given)
     limit_states = sheet_states(wall, limit) if limit else ()
@@ -66,9 +68,9 @@ def _after_breakage(wall: Wall, given: LimitState) -> tuple[LimitState, frozense
     balance, top = given, np.array([given.top_displacement])
     while (more := np.flatnonzero(overloaded(wall, balance))).size:
         wall = replace(wall, lost=wall.lost | set(more.tolist()))
-        (balance,) = factors_of_safety(wall, top, "rough")
+        (balance,) = factors_of_safety(wall, top, "rough", balance.factor)
         if not overloaded(wall, balance).any():
-            (balance,) = factors_of_safety(wall, top, "dense", near=balance.factor)
+            (balance,) = factors_of_safety(wall, top, "dense", balance.factor, is_near=True)
     return balance, wall.lost
 
 
