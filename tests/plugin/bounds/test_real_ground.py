@@ -94,7 +94,7 @@ def test_smeared_rows_that_pass_a_mechanism_give_no_lower_bound():
 
 
 def test_both_brackets_come_with_their_difference():
-    result = tb.bounds(two_sheets("both"))
+    result = tb.bounds(tb.changed(two_sheets("both"), {"sheets.strength": 40}))
     rows, smeared = result.bounds, result.document()["bounds"]["homogenised"]
     assert rows.lower <= least_mechanism(result) < smeared["lower"]
     assert smeared["difference"] == pytest.approx((smeared["lower"] + smeared["upper"]) / (rows.lower + rows.upper) - 1)

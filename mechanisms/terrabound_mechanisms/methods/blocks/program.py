@@ -106,6 +106,7 @@ _OPTIONS = {
     "threads": 1,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_strategy": 0,  # its own choice: primal where the last solution still closes, and else dual
     "simplex_scale_strategy": 0,  # the program comes in its own units, and takes more steps if it is scaled again
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
