@@ -67,6 +67,8 @@ TIGHTER = {
     },
     # The blocks are now sharpened along closer chords where they cut rows.
     "release-0.2/footing-on-grids": {"bearing_pressure": 455.5, "collapse_load": 683.2, "gain": 1.66},
+    # A worse mechanism of blocks, at the top of the saved bracket of 1.304 to 1.327. The saved one was 2 % above that.
+    "release-0.2/staged-embankment": {"factor_of_safety": 1.328},
 }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from terrabound_mechanisms.ground.reinforcement import Bar, Bond, Family, Interf
 from terrabound_mechanisms.ground.section import Boundary, Layer, Section
 from terrabound_meshes.bounds import program, search, solve_and_verify
 from terrabound_meshes.bounds.best_bounds import MechanismBound
-from terrabound_meshes.bounds.problem import Crack, Problem
+from terrabound_meshes.bounds.problem import Crack, Problem, relative_gap
 from terrabound_meshes.bounds.search import bracket
+from terrabound_meshes.bounds.sides import Sides
 from terrabound_meshes.bounds.task import Task
 
 BLOCK = shapely.box(0, 0, 1, 2)
@@ -209,3 +211,13 @@ def test_water_in_a_crack_pushes_the_block_in_front_of_it(water):
     options = tb.BoundsOptions(gap=0.005, max_elements=200)
     found = bracket(Task(problem, options, lambda _: section))
     assert holds(found, 35 / (20 + 9.81 * water**2 / 2))
+
+
+@pytest.mark.parametrize(("analytical", "times"), [(0.0, 4.0), (1.0, 2.0), (0.99, 0.04 / (0.02 - 0.0093)), (1.02, 1.0)])
+def test_only_the_error_that_is_the_meshs_own_falls_with_more_cells(analytical, times):
+    """The sides lie 4 % either way of 1, and 2 % is wanted. A mechanism at 0.99 takes 0.93 % of that for good."""
+    now = min(0.08, relative_gap(1.04, analytical))
+    best = SimpleNamespace(problem=Problem(sample(), "load_factor"), analytical=analytical, gap=now)
+    sides = Sides(best, None, lambda: False)
+    sides.static_estimate, sides.kinematic_estimate = 1.04, 0.96
+    assert sides.refinement_for(0.02) == pytest.approx(times, rel=0.03)

@@ -1,0 +1,62 @@
+"""How a mechanism is made to close, and which of its forms is reported."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import shapely
+
+from ordinary import ordinary_cases
+from terrabound.kinds.slope.section import section_of
+from terrabound_mechanisms.methods.analysis import analyse
+from terrabound_mechanisms.methods.blocks import analysis, settling
+from terrabound_mechanisms.methods.blocks.demand import Demand
+from terrabound_mechanisms.methods.blocks.geometry import Segments, crossings
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_the_blocks_on_a_seam_close_in_a_few_steps(number, monkeypatch):
+    steps = []
+
+    class Counted(settling.Refinement):
+        def step(self, *arguments):
+            steps.append(arguments)
+            return super().step(*arguments)
+
+    monkeypatch.setattr(settling, "Refinement", Counted)
+    assert "blocks" in analyse(section_of(ordinary_cases()[f"weak seam {number}"]), names=["blocks"]).answers
+    assert 0 < len(steps) <= 25
+
+
+def reported(monkeypatch, *outcomes):
+    """Return what is reported of forms with (forecast, settled value or fault), and how many of them were settled."""
+    variant, tried = SimpleNamespace(section=None, search=SimpleNamespace(ground=None)), []
+
+    def settled(section, ground, form):
+        tried.append(form)
+        return (
+            form.ends if isinstance(form.ends, str) else SimpleNamespace(demand=Demand("factor_of_safety", form.ends))
+        )
+
+    monkeypatch.setattr(analysis, "settled", settled)
+    forms = [SimpleNamespace(demand=Demand("factor_of_safety", forecast), ends=ends) for forecast, ends in outcomes]
+    found = analysis._first_to_hold([(variant, form) for form in forms], as_good=0.004)
+    return found if isinstance(found, str) else found.checked.demand.value, len(tried)
+
+
+def test_a_forecast_that_is_not_borne_out_gives_way_to_the_next_form(monkeypatch):
+    assert reported(monkeypatch, (1.0, 1.001), (0.998, 0.998), (1.02, 1.02)) == (1.001, 1)
+    assert reported(monkeypatch, (0.9, 1.1), (1.0, 1.001), (1.02, 1.02)) == (1.001, 2)
+    assert reported(monkeypatch, (0.9, 1.1), (1.0, 1.2)) == (1.1, 2)
+    assert reported(monkeypatch, (0.9, "open"), (1.0, 1.0)) == (1.0, 2)
+    assert reported(monkeypatch, (0.9, "open"), (1.0, "overlap")) == ("open", 2)
+
+
+@pytest.mark.parametrize("origin", [0, 5e5 + 4e6j])
+def test_segments_cross_where_shapely_says_even_on_a_national_grid(origin):
+    points = origin + np.random.default_rng(2).uniform(0, 20, (4, 60, 2)) @ [1, 1j]
+    ours, others = Segments(*points[:2]), Segments(*points[2:])
+    found = crossings(ours, others)
+    wanted = np.argwhere(shapely.intersects(ours.shapes()[:, None], others.shapes()))
+    assert np.column_stack([found.segment, found.other]).tolist() == wanted.tolist()
+    assert np.abs(ours.at(found.segment, found.share) - others.at(found.other, found.other_share)).max() < 1e-7
