@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test verify lowest lint bench docs system
+.PHONY: example test verify lowest lint bench docs system bytecode
 
 example: system .venv/.installed
 	$(BIN)/terrabound run examples/road-cut.toml -o results
 
-test: lint
+test: lint bytecode
 	@sh scripts/system-packages.sh test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
@@ -26,12 +26,16 @@ lint: .venv/.installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: system .venv/.installed-test .venv-peers/.installed
+bench: system bytecode .venv-peers/.installed
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 docs: system .venv/.installed-test
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/gallery.py
+
+# As pip does for a wheel. Where Python may not write its own, each command would compile the source again.
+bytecode: .venv/.installed-test
+	$(BIN)/python -m compileall -q mechanisms meshes plugin
 
 system:
 	@sh scripts/system-packages.sh run

@@ -156,7 +156,7 @@ def _evaluated(found: Sequence[_Found]) -> Trial:
 
     One on the very edge of what is admissible may be rounded over it this time, and is then moved back by a hair.
     """
-    spaces, optima = zip(*found, strict=True)
+    spaces, optima = [each.space for each in found], [each.optimum for each in found]
     strengths = Strengths(np.array([best.trial for best in optima]), np.ones(len(found)))
     circles, given = np.array([x.friction_circle for x in spaces]), np.array([best.candidate for best in optima])
     low, high = np.array([[axis[[0, -1]] for axis in space.axes] for space in spaces]).transpose(2, 0, 1)
