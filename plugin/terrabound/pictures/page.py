@@ -69,7 +69,7 @@ def _page(scene: Scene, units: Units) -> tuple[Figure, Axes]:
     left, bottom, right, top = scene.window
     aspect = scene.aspect or (top - bottom) / (right - left)
     entries = _legend_entries(scene)
-    under = scene.inset is not None and scene.aspect is None and aspect < 0.6  # beside a wide scene it would shrink it
+    under = scene.inset is not None and scene.aspect is None  # beside a scene that is to scale, it would shrink it
     across = (_WIDTH - 0.9 - len(scene.scales)) * (0.72 if scene.inset and not under else 1)
     drawn = min(max(aspect * across, 1.8), 6.0 if scene.aspect else 5.0)
     height = drawn + 1.3 + 0.22 * -(-len(entries) // _LEGEND_COLUMNS) + (_INSET_HEIGHT + 1) * under
