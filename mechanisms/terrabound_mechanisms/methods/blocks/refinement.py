@@ -225,9 +225,11 @@ def _names(state: _State, origin: IntArray, bent: FloatArray, ways: Freedoms, ro
     """Return a number for each unknown and each equation of a step, which is the same in the next."""
     holes = rows // 3 - len(state.node_names)
     equations = (3 * np.concatenate([np.arange(holes), holes + state.node_names])[:, None] + np.arange(3)).ravel()
+    moves = 2 * state.node_names[ways.node] + _axis(ways)
     kinds = [
         3 * state.line_names[origin] + np.sign(bent).astype(np.int64) + 1,
-        *[2 * state.node_names[ways.node] + _axis(ways)] * (1 + each_way),
+        moves,
+        moves if each_way else moves[:0],  # backwards, where those are unknowns of their own
         equations,  # the gaps of one sign
         equations,  # and of the other
         equations,
