@@ -95,14 +95,17 @@ def schedule(
     samples = [sample._replace(excess=sample.excess * (1 + margin * bounds)) for sample in samples]
     planner = Planner(case, methods, functools.partial(_target, samples, aim * (1 + _SPARE)))
     met: list[EmbankmentResult] = []
+    solved = functools.cache(lambda programme: _solved(changed(planner.case_of(programme), {}), bounds))
     for turn in range(2, _ROUNDS + 2):
-        result = _solved(changed(planner.case_of(_programme(planner, aim, lifts, keep_heights)), {}), bounds)
+        result = solved(_programme(planner, aim, lifts, keep_heights))
         samples = _samples(result, methods, proved=bounds)
         if min(sample.factor for sample in samples) >= aim:
             met.append(result)
             if len(met) > 1 or all(planner.target(x.height, x.is_later) < _TIGHT * aim * x.excess for x in samples):
                 break
         planner.target = functools.partial(_target, samples, aim * (1 + _SPARE * turn))
+    if not met and keep_heights:
+        raise AnalysisError(f"No wait lets these heights keep {aim:.4g} at every stage. Leave out --keep-heights.")
     if not met:
         raise AnalysisError(f"No schedule was found that keeps {aim:.4g} at every stage. Try more --lifts.")
     return _schedule(min(met, key=lambda each: each.results["construction_time"]), case, factor, bounds)
@@ -127,9 +130,8 @@ def _checked(case: EmbankmentCase, required: float | None, lifts: int | None, ke
 def _programme(planner: Planner, aim: float, lifts: int | None, keep_heights: bool) -> Programme:
     own, top = planner.own_heights, planner.own_heights[-1]
     if keep_heights:
-        if (as_given := planner.with_least_waits(own)) is None:
-            raise AnalysisError(f"No wait lets these heights keep {aim:.4g} at every stage. Leave out --keep-heights.")
-        return as_given
+        # The planner's targets are estimates, so only a solve by all mechanisms may say that no wait is enough.
+        return planner.with_best_waits(own)
     first, count = planner.highest(1), lifts or len(own)
     if first.heights == (top,):
         return first

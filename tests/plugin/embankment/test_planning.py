@@ -81,3 +81,11 @@ def test_design_finds_the_wait_the_lift_the_spacing_and_the_sheet(key, target, w
     assert 1.3 <= found.achieved < 1.31
     value = f"{worse * found.value} days" if key.endswith("wait") else worse * found.value
     assert factors(tb.changed(case, {key: value}))[0 if key.endswith("height") else 1] < 1.3
+
+
+def test_heights_are_refused_only_if_a_full_solve_fails_after_the_longest_wait(monkeypatch):
+    with pytest.raises(tb.AnalysisError, match="No wait lets these heights keep"):
+        tb.schedule(two_lifts(), 5, keep_heights=True)
+    monkeypatch.setattr("terrabound.studies.scheduling._target", lambda *_: 9.0)  # the quick mechanisms despair
+    found = tb.schedule(two_lifts(), 1.1, keep_heights=True)
+    assert min(stage["factor_of_safety"] for stage in found.result.results["stages"]) >= 1.1 * 1.03

@@ -99,6 +99,14 @@ class Planner:
             programme = _extended(programme, height, wait)
         return programme
 
+    def with_best_waits(self, heights: Sequence[float]) -> Programme:
+        """Return lifts to `heights`, each after the least wait, or after the longest where none seems enough."""
+        programme = Programme(tuple(heights[:1]), (self._rising[0].start,))
+        for height in heights[1:]:
+            wait = self._least_wait(programme, height)
+            programme = _extended(programme, height, self._wait_for(_LAST_DEGREE) if wait is None else wait)
+        return programme
+
     def quickest(self, first: float, count: int) -> Programme | None:
         """Return the quickest of `count` lifts of which the first is to `first`, and the others taper evenly."""
 
