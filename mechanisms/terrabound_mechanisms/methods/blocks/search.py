@@ -45,7 +45,6 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 _NODES, _NEW_NODES = 72, 25  # of the first layout, and the fewest that a later one adds beside its lines
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
-_MANY_LINES = 20
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _CRACK_GRID = 0.005  # of the size
@@ -103,6 +102,8 @@ class BlockSearch:
         soil = soil_lines(ground, nodes, demand).both_ways()
         lines = Lines.joined([soil, cracks, *contact_lines(ground, nodes), outline_lines(ground, nodes)])
         self._program = LayoutProgram(ground, nodes, lines, demand)
+        # In plain ground a few blocks that slide, once their lines have bent, do as well as many small ones that turn.
+        self._tries_sliding = not (ground.footing or ground.rows.bars or clues.shearing)
         self._smallest = _SMALLEST * min(
             [ground.size, *(float(shapely.length(load.line)) for load in ground.section.loads)]
         )
@@ -171,13 +172,11 @@ class BlockSearch:
             finished = done and gain < effort.worth_a_round * (3 if found[-1].count > effort.most_lines else 1)
             if found[-1].demand.at_limit or hopeless or finished:
                 break
-            found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
+            if self._tries_sliding and not done:
+                found.append(self.refined(self._laid_out_again(found[-1], may_turn=False)))
+            else:
+                found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
         best = min(found, key=lambda each: each.demand.value)
-        # Many small blocks that turn may only stand for a few that slide. Under a footing or among rows they do not.
-        may_be_simpler = best.count > _MANY_LINES and not (self.ground.footing or self.ground.rows.bars)
-        if may_be_simpler and best.demand.value < rival:
-            found.append(self.refined(self._laid_out_again(best, may_turn=False)))
-            best = min(found, key=lambda each: each.demand.value)
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
         if not main.all() and best.demand.value < rival:
             found.append(self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2))

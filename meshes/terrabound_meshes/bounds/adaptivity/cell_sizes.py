@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +13,8 @@ from terrabound_meshes.domains.drawing import Frame
 from terrabound_meshes.model import Model
 
 _ORDER = 2.7  # a cell's share of the gap goes about as this power of its size
-_MOST_SPLIT, _MOST_MERGED = 4.0, 2.0  # from one mesh to the next
-_GROWTH = 1.0  # of the size with distance
+_MOST_SPLIT, _MOST_MERGED = 4.0, 5.0  # from one mesh to the next
+_GROWTH = 1.3  # of the size with distance
 _SMALLEST = 5e-4  # of the problem's size; smaller cells cost the solver its digits
 
 
@@ -35,6 +36,11 @@ class MeshSizing:
         return field
 
 
+def largest_size(area: float, scale: float) -> float:
+    """Return the size of the cells far from any mechanism, in a domain of that `area`."""
+    return 0.75 * max(math.sqrt(area), scale)
+
+
 def adapted_sizing(model: Model, shares: FloatArray, cells: float, scale: float) -> MeshSizing:
     """Return sizes that spread the gap evenly over about `cells` triangles. `scale` is the size of the problem."""
     corners, area = model.points[model.corners], model.areas()
@@ -43,7 +49,7 @@ def adapted_sizing(model: Model, shares: FloatArray, cells: float, scale: float)
     size = np.sqrt(np.sort(sides, axis=1)[:, 1:].prod(axis=1))
     thinness = np.maximum(np.sqrt(3) / 4 * size**2 / area, 1.0)
     shares = np.maximum(shares / (shares.mean() or 1.0), 1e-9)
-    largest = max(np.sqrt(area.sum()) / 4, scale / 2)
+    largest = largest_size(area.sum(), scale)
     nodes = model.corners.ravel()
 
     def at_corners(level: float) -> FloatArray:

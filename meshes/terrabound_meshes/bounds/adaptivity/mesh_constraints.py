@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import BoolArray, FloatArray
 from terrabound_mechanisms.geometry.shapes import edges, polygons, segments
 from terrabound_mechanisms.ground.features import FEATURES
 from terrabound_mechanisms.ground.outcrops import thin_outcrops
@@ -23,9 +24,16 @@ from terrabound_meshes.bounds.problem.statement import Problem
 
 _NEAR = 1e-6  # of the section's size
 _MOST_FANS = 12
-_LESSER_STEP, _STEP_AT_A_KINK = math.radians(20), math.radians(60)
+_LESSER_STEP, _IDLE_STEP, _STEP_AT_A_KINK = np.radians([20, 40, 60])
 # Lengths of rays, in sizes of the section. A footing's must reach through its whole plastic zone.
 _FOOTING_REACH, _MAIN_REACH, _LESSER_REACH = 1.6, 0.5, 0.15
+
+
+class Fans(NamedTuple):
+    """The angle between the rays at each of the section's corners, and the ground that is `active` in the collapse."""
+
+    steps: FloatArray
+    active: shapely.Geometry
 
 
 def guide_lines(problem: Problem) -> list[FloatArray]:
@@ -55,8 +63,8 @@ def fan_reach(section: Section) -> float:
     return section.size * (_FOOTING_REACH if section.footing else _MAIN_REACH)
 
 
-def fan_lines(problem: Problem, lines: list[FloatArray], steps: FloatArray) -> list[FloatArray]:
-    """Return a fan at each of the section's corners, with rays about its `steps` apart, and coarse ones at lesser ones.
+def fan_lines(problem: Problem, lines: list[FloatArray], fans: Fans) -> list[FloatArray]:
+    """Return the rays of a fan at each of the section's corners, and of coarse ones at lesser corners.
 
     Rays divide the angles between the `lines` and the edges that already meet there, and so leave no slivers.
     """
@@ -66,16 +74,17 @@ def fan_lines(problem: Problem, lines: list[FloatArray], steps: FloatArray) -> l
     main = np.reshape(section.corners, (-1, 2))[:_MOST_FANS]
     patched = np.reshape([patch.place for patch in problem.skin.patches if patch.cause == "load edge"], (-1, 2))
     centres = np.concatenate([main, _lesser_corners(problem, np.concatenate([main, patched]))])
-    fans = len(centres)
+    before_kinks = len(centres)
     centres = np.concatenate([centres, _unheld(section, kinks(section), np.concatenate([centres, patched]))])
     rays: list[FloatArray] = []
+    least_spacings = _IDLE_STEP * _are_idle(section, centres, fans.active)
     for place, centre in enumerate(centres):
         if place < len(main):
-            reach, spacing, rivals = fan_reach(section), steps[place], main - centre
+            reach, spacing, rivals = fan_reach(section), fans.steps[place], main - centre
         else:
-            spacing = _LESSER_STEP if place < fans else _STEP_AT_A_KINK
+            spacing = _LESSER_STEP if place < before_kinks else _STEP_AT_A_KINK
             reach, rivals = _LESSER_REACH * section.size, centres - centre
-        angles = np.fromiter(_ray_angles(section, centre, drawn, spacing), float)
+        angles = np.fromiter(_ray_angles(section, centre, drawn, max(spacing, least_spacings[place])), float)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])
         # A ray ends half way to the next fan, since two that cross would cut each other into small pieces.
         rivals = rivals[np.linalg.norm(rivals, axis=1) > _NEAR * section.size]
@@ -83,6 +92,15 @@ def fan_lines(problem: Problem, lines: list[FloatArray], steps: FloatArray) -> l
         lengths = 1 / np.maximum(closing, 1 / reach)
         rays += [np.array([centre, tip]) for tip in centre + lengths[:, None] * directions]
     return [_short_of_rows(ray, section) for ray in rays] if section.lines and not section.footing else rays
+
+
+def _are_idle(section: Section, corners: FloatArray, active: shapely.Geometry) -> BoolArray:
+    """Return which corners need few rays: in cohesive soil, away from the collapse and from the edge of a load."""
+    points = shapely.points(corners)
+    load_edges = shapely.MultiPoint([point for load in section.loads for point in load.break_points])
+    is_far = ~shapely.dwithin(active, points, _LESSER_REACH * section.size)
+    is_unloaded = ~shapely.dwithin(load_edges, points, _NEAR * section.size)
+    return np.asarray(is_far & is_unloaded & (section.cohesion(corners) > 0))
 
 
 def _short_of_rows(ray: FloatArray, section: Section) -> FloatArray:

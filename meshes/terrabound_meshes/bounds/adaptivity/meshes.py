@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_meshes.bounds.adaptivity.cell_sizes import adapted_sizing
-from terrabound_meshes.bounds.adaptivity.mesh_constraints import fan_lines, fan_reach, guide_lines
+from terrabound_meshes.bounds.adaptivity.cell_sizes import adapted_sizing, largest_size
+from terrabound_meshes.bounds.adaptivity.mesh_constraints import Fans, fan_lines, fan_reach, guide_lines
 from terrabound_meshes.bounds.adaptivity.rough_ground import uprights
 from terrabound_meshes.bounds.problem.discretisation import Discretisation
 from terrabound_meshes.bounds.problem.edges import INNER
@@ -20,6 +20,7 @@ from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing, Sizing
 
 _BINDING = 0.4  # share of all that holds a stress field back
+_IDLE = 0.2  # of the mean share of the gap: a cell that has less takes no part in the collapse
 _FIRST_SIZE, _FINEST = 0.25, 0.005  # of the section's size
 _FEWEST_ALONG, _MOST_ALONG = 8, 20  # cells along the known slip lines
 _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
@@ -29,18 +30,20 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation
     """Return a coarse mesh, finer at the corners and along the `slip_lines` of an analytical mechanism."""
     section = problem.section
     size = _FIRST_SIZE * section.size
-    largest = max(0.7 * math.sqrt(shapely.area(section.outline)), 3 * size)
+    largest = largest_size(shapely.area(section.outline), section.size)
     length = sum(shapely.LineString(line).length for line in slip_lines)
     along = min(max(size, length / _MOST_ALONG), max(length / _FEWEST_ALONG, _FINEST * section.size))
     sizing = GradedSizing(slip_lines, along, section.corners, size, 1.0, largest)
-    return _mesh(problem, sizing, np.full(len(section.corners), _FIRST_STEP))
+    slips = shapely.MultiLineString([line for line in slip_lines if len(line) > 1])
+    active = section.outline if slips.is_empty else slips
+    return _mesh(problem, sizing, Fans(np.full(len(section.corners), _FIRST_STEP), active))
 
 
 def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
-    wanted, steps = cells, _fan_steps(problem, last, shares, cells)
+    wanted, fans = cells, Fans(_fan_steps(problem, last, shares, cells), _active(last, shares))
     for _ in range(3):
-        mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), steps)
+        mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), fans)
         if 0.8 < len(mesh.cells) / cells < 1.1:
             break
         wanted *= (cells / len(mesh.cells)) ** 1.2
@@ -55,9 +58,14 @@ def _fan_steps(problem: Problem, last: Discretisation, shares: FloatArray, cells
     return np.asarray(_FIRST_STEP / np.sqrt(np.maximum(own * cells / _FAN_CELLS, 1.0)))
 
 
-def _mesh(problem: Problem, sizing: Sizing, steps: FloatArray) -> Discretisation:
+def _active(last: Discretisation, shares: FloatArray) -> shapely.Geometry:
+    """Return the nodes of the cells that hold nearly all of the gap."""
+    return shapely.MultiPoint(last.model.points[np.unique(last.model.corners[shares > _IDLE * shares.mean()])])
+
+
+def _mesh(problem: Problem, sizing: Sizing, fans: Fans) -> Discretisation:
     lines = guide_lines(problem)
-    lines += fan_lines(problem, lines, steps)
+    lines += fan_lines(problem, lines, fans)
     lines += uprights(problem.section, lines)
     return Discretisation(problem, mesh_section(problem.section, sizing, MeshOptions(order=1), lines))
 

@@ -51,9 +51,9 @@ _SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise fas
 _ROUGH_GAP, _ROUGH_RESIDUAL = 2e-2, 1e-5
 _SETTLED = 1e-6  # a row without variables holds if its constant is this near to it
 _STRONG = 1.0  # the radius, in units of stress, past which a circle is scaled down
-# The weight of the cost for each row of a cone, by what must be precise. The larger makes the multipliers about one.
-# With the smaller the solver seeks feasible variables first, and on reinforced walls needs half as many steps.
-_COST = {"multipliers": 3e-3, "variables": 2e-5}
+# The weight of the cost for each row of a cone, by what must be precise. With a small one the solver seeks feasible
+# variables first, and on reinforced walls needs half as many steps. With too small a one the multipliers lose digits.
+_COST = {"multipliers": 2e-4, "variables": 2e-5}
 
 
 @dataclass(frozen=True, eq=False)
