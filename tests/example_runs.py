@@ -71,5 +71,5 @@ def outcome_of(result, to, folder):
     found = solved(result, to, folder)
     key = "bearing_pressure" if "bearing_pressure" in found else "factor_of_safety"
     outcome = {"quantity": "bearing pressure (kPa)" if key == "bearing_pressure" else "F", "value": found[key]}
-    doubts = [warning for warning in found["warnings"] if re.match("The (run stopped|.* has not collapsed)", warning)]
+    doubts = [warning for warning in found["warnings"] if warning.code in ("run_stopped", "no_collapse_in_run")]
     return outcome | {"analytical": results[key], **({"doubt": doubts[0]} if doubts else {})}

@@ -12,6 +12,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.notices import Measure, Notice
 from terrabound_meshes.cards.manifest import FIELD, FILE, Manifest, Quantity
 from terrabound_meshes.results.reading import open_result
 from terrabound_meshes.results.series import Series
@@ -27,7 +28,7 @@ class Collapse:
     quantity: Quantity
     value: float | None
     collapsed: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True)
@@ -47,30 +48,37 @@ def read_collapse(result_file: Path) -> Collapse | None:
     if run is None:
         return None
     value, doubt = (_bearing_pressure if run.manifest.quantity == "bearing_pressure" else _factor_of_safety)(run)
-    return Collapse(run.manifest.quantity, value, not doubt, (*([doubt] if doubt else []), *run.manifest.warnings))
+    of_the_deck = [Notice("deck_assumption", "{text}", text=text) for text in run.manifest.warnings]
+    return Collapse(run.manifest.quantity, value, not doubt, (*([doubt] if doubt else []), *of_the_deck))
 
 
-def _bearing_pressure(run: _Run) -> tuple[float | None, str]:
+def _bearing_pressure(run: _Run) -> tuple[float | None, Notice | None]:
     manifest, times = run.manifest, run.times
     if times[-1] <= manifest.loaded:
-        return None, "The run stopped before the weight and the surcharge were all on. Look at the solver's log."
+        template = "The run stopped before the weight and the surcharge were all on. Look at the solver's log."
+        return None, Notice("run_stopped", template)
     earlier = max(int(np.searchsorted(times, times[-1] - (times[-1] - manifest.loaded) / 5, "right")) - 1, 0)
     before, last = ((manifest.footing_load - run.force(step)) / manifest.width for step in (earlier, len(times) - 1))
     if abs(last - before) <= _LEVEL * abs(last):
-        return last, ""
-    return last, (
-        f"The footing has not collapsed: at the last step it carries {last:.4g} kPa, up from {before:.4g} kPa over the "
-        "last fifth of its settlement. If the solver did not stop early, let the footing settle further."
+        return last, None
+    return last, Notice(
+        "no_collapse_in_run",
+        "The footing has not collapsed: at the last step it carries {last}, up from {before} over the last fifth of "
+        "its settlement. If the solver did not stop early, let the footing settle further.",
+        last=Measure(last, "kPa"),
+        before=Measure(before, "kPa"),
     )
 
 
-def _factor_of_safety(run: _Run) -> tuple[float | None, str]:
+def _factor_of_safety(run: _Run) -> tuple[float | None, Notice | None]:
     manifest = run.manifest
     loaded = np.flatnonzero(run.times >= manifest.loaded * (1 - 1e-9))
     if not len(loaded):
-        return None, (
-            f"The run stopped before the loads were all on, with the strength divided by {manifest.start:g}. Either "
-            "some of the ground has a lower factor of safety than that, or the solver stalled."
+        return None, Notice(
+            "run_stopped",
+            "The run stopped before the loads were all on, with the strength divided by {factor:g}. Either some of "
+            "the ground has a lower factor of safety than that, or the solver stalled.",
+            factor=manifest.start,
         )
     factors = manifest.factors(run.times)
     earlier = max(int(np.searchsorted(factors, 0.99 * factors[-1], "right")) - 1, int(loaded[0]))
@@ -79,10 +87,12 @@ def _factor_of_safety(run: _Run) -> tuple[float | None, str]:
     # The last stretch is longer than 1 % where a step was long.
     stretch = max(100 * (1 - factors[earlier] / factors[-1]), 1.0)
     if late > _RUNAWAY * stretch * early + 0.02 * elastic and factors[-1] < manifest.end * (1 - 1e-6):
-        return float(factors[-1]), ""
-    return float(factors[-1]), (
-        f"The ground has not collapsed: the run ends with the strength divided by {factors[-1]:.4g} and the "
-        "displacements are not running away. The factor of safety of this mesh is at least that."
+        return float(factors[-1]), None
+    return float(factors[-1]), Notice(
+        "no_collapse_in_run",
+        "The ground has not collapsed: the run ends with the strength divided by {factor:.4g} and the displacements "
+        "are not running away. The factor of safety of this mesh is at least that.",
+        factor=float(factors[-1]),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from terrabound.cases.unit_systems import Units
 from terrabound.commands.shared import AsJson, CaseFile, ResultsFolder, Settings, opened, print_document, results_folder
 from terrabound.kinds import title_of
 from terrabound.report.terminal import summary
@@ -39,7 +40,8 @@ def command(
         print_document(comparison.document())
         return
     findings = (*comparison.result.headline[:1], Finding("field", "Field", comparison.field_used), *comparison.headline)
-    typer.echo(summary(title_of(case), findings, (*comparison.warnings, *comparison.result.warnings)))
+    warnings = (*comparison.warnings, *comparison.result.warnings)
+    typer.echo(summary(title_of(case), findings, warnings, Units.of(case)))
     typer.echo(f"Picture: {folder / 'comparison.png'}")
 
 

@@ -22,6 +22,7 @@ from terrabound.kinds.model.solving import ground_behind
 from terrabound.result import Finding, Result, as_json, strict
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
+from terrabound_mechanisms.notices import Notice, Place
 from terrabound_meshes.cards.collapse import Collapse, read_collapse
 from terrabound_meshes.cells.plane import SectionPlane
 from terrabound_meshes.kept.ground import ModelGround
@@ -52,7 +53,7 @@ class Comparison:
 
     result: Result
     failed: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _shearing: Shearing = field(repr=False)
     _band: ShearBand | None = field(repr=False)
     _offsets: dict[str, Offsets] = field(repr=False)
@@ -108,16 +109,18 @@ class Comparison:
             "cell_size": self._band.cell_size if self._band else None,
             "mean_offsets": {name: found.mean for name, found in self._offsets.items()},
         }
-        document = self.result.document()
+        document = replace(self.result, warnings=(*self.warnings, *self.result.warnings)).document()
         document["standing"] |= {f"comparison.{finding.key}": finding.standing for finding in self.headline}
-        return document | {"comparison": strict(figures), "warnings": [*self.warnings, *self.result.warnings]}
+        return document | {"comparison": strict(figures)}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write `comparison.png`, the mechanism over the shear strain, and `comparison.json` into `folder`."""
         from terrabound.pictures.comparison import comparison_scene
         from terrabound.pictures.page import save_scene
 
-        figures = ";  ".join(f"{f.label} {f.text}" for f in self.headline if f.value is not None)
+        units = Units.of(self.result.case)
+        shown = [line.in_units(units) for line in self.headline if line.value is not None]
+        figures = ";  ".join(f"{line.label} {line.text}" for line in shown)
         subtitle = figures if self.failed else "The model has not failed"
         scene = comparison_scene(
             title_of(self.result.case), subtitle, self._shearing, self.result.governing, self._band
@@ -125,9 +128,9 @@ class Comparison:
         if self._solid:
             from terrabound.pictures.solid import plain_in_space
 
-            scene = plain_in_space(*self._solid, scene, Units.of(self.result.case))
+            scene = plain_in_space(*self._solid, scene, units)
         with staged(Path(folder)) as scratch:
-            save_scene(scene, scratch / "comparison.png")
+            save_scene(scene, scratch / "comparison.png", units)
             (scratch / "comparison.json").write_text(as_json(self.document()), encoding="utf-8")
 
 
@@ -168,16 +171,10 @@ def compare(
     measured = {name: value for name, value in held.items() if value is not None}
     warnings = (*_warnings(result, failed, measured), *(collapse.warnings if collapse else ()))
     if solid and ground and ground.plane is None:
-        start, along = (
-            ", ".join(f"{x + 0.0:.4g}" for x in vector.round(3)) for vector in (solid[1].origin, solid[1].along)
-        )
-        warnings += (
-            f"With no model.cut, the result is sliced where it moves most: through ({start}), along ({along}).",
-        )
+        warnings += (_where_it_is_sliced(solid[1]),)
     if mesh.reordered:
-        warnings += (
-            f"The nodes of {mesh.reordered:,} quadratic cells are not in VTK's order. They were put in order.",
-        )
+        template = "The nodes of {count:,} quadratic cells are not in VTK's order. They were put in order."
+        warnings += (Notice("nodes_reordered", template, count=mesh.reordered),)
     return Comparison(
         result=result,
         failed=failed,
@@ -220,13 +217,27 @@ def _require_overlap(result: Result, found: Shearing) -> None:
     )
 
 
-def _warnings(result: Result, failed: bool, measured: dict[str, Offsets]) -> Iterator[str]:
+def _where_it_is_sliced(plane: SectionPlane) -> Notice:
+    start, along = (tuple((vector.round(3) + 0.0).tolist()) for vector in (plane.origin, plane.along))
+    return Notice(
+        "sliced_without_a_cut",
+        "With no model.cut, the result is sliced where it moves most: through {start}, along {along}.",
+        start=Place(start, figures=".4g"),
+        along=Place(along, "", ".4g"),
+    )
+
+
+def _warnings(result: Result, failed: bool, measured: dict[str, Offsets]) -> Iterator[Notice]:
     if not failed:
-        yield "The model has not failed: it shows no collapse with a shear band, so there is nothing to measure."
+        template = "The model has not failed: it shows no collapse with a shear band, so there is nothing to measure."
+        yield Notice("no_shear_band", template)
     elif result.governing is None:
-        yield "The case has no analytical mechanism, so only the shear band is drawn."
+        yield Notice("only_the_shear_band", "The case has no analytical mechanism, so only the shear band is drawn.")
     elif (governing := measured[result.governing.name]).coverage < 0.6 or governing.share_near < 0.5:
-        yield (
-            f"The shear band follows {governing.coverage:.0%} of the slip line, and {governing.share_near:.0%} of the "
-            "shearing is near it. The model fails in another way, or has not failed all the way through."
+        yield Notice(
+            "shear_band_elsewhere",
+            "The shear band follows {coverage:.0%} of the slip line, and {share_near:.0%} of the shearing is near it. "
+            "The model fails in another way, or has not failed all the way through.",
+            coverage=governing.coverage,
+            share_near=governing.share_near,
         )

@@ -36,7 +36,7 @@ def report_html(result: Result, overlay: bytes) -> str:
     """Return the report on a result, with the PNG of its `overlay`."""
     chapters, caption = kind_named(result.case.kind).chapters(result), "The analytical solution over the mesh"
     if isinstance(result, SectionResult):
-        numerical = [replace(chapter, within="method") for chapter in bounds_chapters(result.bounds)]
+        numerical = [replace(chapter, place="method") for chapter in bounds_chapters(result.bounds)]
         chapters = [*section_chapters(result), *chapters, *working_chapters(result), *numerical]
         caption = failure_caption(result)
     return render_report(result, title_of(result.case), Picture(caption, overlay, wide=True), chapters)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -43,9 +42,4 @@ class Chapter:
 
     title: str
     parts: Sequence[Part]
-    within: Place | None = None
-
-    @property
-    def place(self) -> Place:
-        """Its part of the report: by default the checks, or the method if its title starts with that word."""
-        return self.within or ("method" if re.match(r"Method\b", self.title) else "checks")
+    place: Place = "checks"  # its part of the report

@@ -18,7 +18,7 @@ from terrabound.studies.uncertainty import reliability_outcome
 from terrabound.studies.variables import Variable, number_variable
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError, InputError
-from terrabound_mechanisms.notices import Notice
+from terrabound_mechanisms.notices import Notice, phrase
 
 _VERDICT = re.compile(r"verdict(\.status)?(\s*==?\s*['\"]?pass['\"]?)?", re.IGNORECASE)
 _BY_MECHANISMS = re.compile(
@@ -49,7 +49,7 @@ class Design:
     achieved: float
     result: Result
     headline: tuple[Finding, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def case(self) -> Case:
@@ -60,7 +60,7 @@ class Design:
         """Return the `result.json` of the case with the value found, with the entry `design` added."""
         names = ("key", "value", "unit", "unrounded", "target", "achieved")
         found = {name: getattr(self, name) for name in names}
-        return self.result.document() | {"design": found, "warnings": list(self.warnings)}
+        return replace(self.result, warnings=self.warnings).document() | {"design": found}
 
 
 def design(
@@ -118,7 +118,7 @@ def design(
     )
     jump = () if costly or sought.kind is int else _jump(search, crossing, wide, sought, goal)
     doubts = (*goal.warnings, *jump, *_relapse(search, value, crossing, sought), *outcomes[value].warnings)
-    found = Design(sought.name, value, sought.unit, crossing.safe, str(goal), achieved, result, headline, doubts)
+    found = Design(sought.name, value, sought.unit, crossing.safe, goal.text, achieved, result, headline, doubts)
     is_unproved = _BY_MECHANISMS.search(goal.name) and not standing.startswith("exact") and not study.bounds
     return _with_bracket(found, bounds) if is_unproved and isinstance(result, SectionResult) else found
 
@@ -165,7 +165,7 @@ def _design_to_pass(case: Case, find: str, between: Sequence[float | str] | None
         proved = verdict.ratio("lower")
         if verdict.status == "pass" and proved is not None:
             headline = (found.headline[0], *result.headline[:2])
-            own = [text for text in found.warnings if getattr(text, "code", "") != _UNPROVED]
+            own = [text for text in found.warnings if text.code != _UNPROVED]
             warnings = (*(text for text in own if text not in found.result.warnings), *result.warnings)
             changes = {"target": "verdict = pass", "achieved": proved, "result": result, "headline": headline}
             return replace(found, **changes, warnings=warnings)  # type: ignore[arg-type]
@@ -231,23 +231,29 @@ def _rounded(search: MarginSearch, crossing: Crossing, sought: Variable, step: f
     )
 
 
-def _jump(search: MarginSearch, crossing: Crossing, wide: Crossing, sought: Variable, goal: Target) -> Iterator[str]:
+def _jump(search: MarginSearch, crossing: Crossing, wide: Crossing, sought: Variable, goal: Target) -> Iterator[Notice]:
     met, missed = search.at(crossing.safe) or 0.0, search.at(crossing.unsafe)
-    where = f"{sought.name} = {sought.text(crossing.safe)}"
+    where = phrase("{key} = {value}", key=sought.name, value=sought.measure(crossing.safe))
     scale = abs(goal.value) or abs(search.at(wide.unsafe) or 0.0)
     if missed is None:
-        yield f"Just past {where} there is no {goal.name}, so the answer is the last value that has one."
+        template = "Just past {where} there is no {name}, so the answer is the last value that has one."
+        yield Notice("result_ends", template, where=where, name=goal.name)
     elif met - missed > 1e-3 * scale:
-        before, after = (goal.text(goal.value + margin * (1 if goal.at_least else -1)) for margin in (missed, met))
-        yield f"{goal.name} jumps from {before} to {after} at {where}, so it never equals the target."
+        template = "{name} jumps from {before} to {after} at {where}, so it never equals the target."
+        before, after = goal.with_margin(missed), goal.with_margin(met)
+        yield Notice("result_jumps", template, name=goal.name, before=before, after=after, where=where)
 
 
-def _relapse(search: MarginSearch, value: float, crossing: Crossing, sought: Variable) -> Iterator[str]:
+def _relapse(search: MarginSearch, value: float, crossing: Crossing, sought: Variable) -> Iterator[Notice]:
     missed = [tried for tried, margin in search.defined() if margin < 0 and (tried - value) * crossing.direction > 0]
     if missed:
-        word = "larger" if crossing.direction > 0 else "smaller"
-        nearest = min(missed, key=lambda tried: abs(tried - value))
-        yield f"A {word} {sought.name} is not always safer: the target is missed again at {sought.text(nearest)}."
+        yield Notice(
+            "target_missed_again",
+            "A {change} {key} is not always safer: the target is missed again at {value}.",
+            change="larger" if crossing.direction > 0 else "smaller",
+            key=sought.name,
+            value=sought.measure(min(missed, key=lambda tried: abs(tried - value))),
+        )
 
 
 def _no_solution(search: MarginSearch, sought: Variable, goal: Target, outcomes: dict[float, Outcome]) -> str:
@@ -258,7 +264,7 @@ def _no_solution(search: MarginSearch, sought: Variable, goal: Target, outcomes:
         return f"No solution: no value of {sought.name} that was tried gives {goal.name}. {reason}".strip()
     span = f"{sought.name} from {found[0][0]:.6g} to {sought.text(found[-1][0])}"
     best, margin = min(found, key=lambda pair: abs(pair[1]))
-    reached = goal.text(goal.value + margin * (1 if goal.at_least else -1))
+    reached = goal.with_margin(margin)
     if len({margin for _, margin in found}) == 1 < len(found):
         return f"No solution: {goal.name} is {reached} at every {span}. It does not depend on this input."
     verdict = "is met at every value tried of" if margin >= 0 else "is not reached with"

@@ -13,6 +13,7 @@ from terrabound.jobs.solving import solve
 from terrabound.result import Finding, Result, strict
 from terrabound_mechanisms.errors import InputError, TerraboundError
 from terrabound_mechanisms.ground.names import misspelt_key
+from terrabound_mechanisms.notices import Notice
 
 Scalar = float | int | bool | str | None
 Changes = Mapping[str, Any]
@@ -29,7 +30,7 @@ class Outcome:
     """The scalar results of one variant by dotted name, or else why there are none."""
 
     values: dict[str, Scalar] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     error: str = ""
 
     def number(self, name: str) -> float | None:

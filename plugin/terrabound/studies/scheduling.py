@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from terrabound.result import Finding, Result
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_mechanisms.ground.embankment import MOST_STAGES
+from terrabound_mechanisms.notices import Measure, Notice, phrase
 
 DEFAULT_MARGIN = 0.03
 """The mechanisms are upper bounds, so a schedule aims this share above the factor that is required."""
@@ -40,7 +41,7 @@ class Schedule:
     days: float
     result: Result
     headline: tuple[Finding, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def case(self) -> Case:
@@ -54,7 +55,7 @@ class Schedule:
     def document(self) -> Document:
         """Return the `result.json` of the case with the proposed stages, with the entry `schedule` added."""
         found = {"required": self.required, "days": self.days, "stages": _tables(self.result)}
-        return self.result.document() | {"schedule": found, "warnings": list(self.warnings)}
+        return replace(self.result, warnings=self.warnings).document() | {"schedule": found}
 
 
 class _Sample(NamedTuple):
@@ -207,9 +208,10 @@ def _schedule(result: EmbankmentResult, case: EmbankmentCase, required: float, p
         Finding("schedule.own_days", "With the case's own stages", case.loading.load[-1][0], "days"),
         *_stage_lines(result, proved),
     )
-    unproved = (
+    unproved = Notice(
+        "schedule_unproved",
         "The mechanisms are upper bounds, so this schedule is not yet proved. Add --bounds, or run `terrabound bounds` "
-        'on it with embankment.bracket = "all".'
+        'on it with embankment.bracket = "all".',
     )
     return Schedule(required, days, result, headline, (*[unproved] * (not proved), *result.warnings))
 
@@ -217,7 +219,8 @@ def _schedule(result: EmbankmentResult, case: EmbankmentCase, required: float, p
 def _stage_lines(result: EmbankmentResult, proved: bool) -> Iterator[Finding]:
     for index, stage in enumerate(result.stage_results()):
         days = " to ".join(dict.fromkeys(readable(stage[key]) for key in ("start", "end")))
-        label = f"{stage['name']}: {readable(stage['height'])} m, day {days}, factor of safety"
+        height = Measure(stage["height"], "m")
+        label = phrase("{name}: {height}, day {days}, factor of safety", name=stage["name"], height=height, days=days)
         factor, standing = (
             (stage["bounds"]["lower"], "lower bound") if proved else (stage["factor_of_safety"], "upper bound")
         )

@@ -161,7 +161,7 @@ def _jobs(plan: Plan, results_table: ResultsTable, inputs: list[str]) -> Iterato
 
 
 def _record(results_table: ResultsTable, plan: Plan, inputs: list[str], index: int, outcome: Outcome) -> None:
-    cells, warnings = list(plan.row(index).cells), list(outcome.warnings)
+    cells, warnings = list(plan.row(index).cells), list(map(str, outcome.warnings))
     for place, column in enumerate(plan.columns):
         if cells[place] is None and isinstance(column, Variable):
             cells[place] = column.value

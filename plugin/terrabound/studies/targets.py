@@ -9,6 +9,7 @@ from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.inputs import units
 from terrabound_mechanisms.inputs.numbers import split_number
 from terrabound_mechanisms.inputs.tables import Unit
+from terrabound_mechanisms.notices import Measure, Notice, phrase
 
 _WRITTEN = re.compile(r"\s*([^<>=≤≥]+?)\s*(>=|<=|≥|≤|==?|<|>)\s*([^<>=≤≥]+?)\s*")
 # What a plain = means, by the words of a result's name. The first that matches decides.
@@ -28,7 +29,7 @@ class Target:
     finding: Finding
     value: float
     at_least: bool
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def name(self) -> str:
@@ -40,12 +41,18 @@ class Target:
         found = outcome.number(self.name)
         return None if found is None else (found - self.value) * (1 if self.at_least else -1)
 
-    def text(self, value: float) -> str:
-        """Return a value of the result with its unit."""
-        return f"{value:.6g} {self.finding.unit}".strip()
+    def with_margin(self, margin: float) -> Measure:
+        """Return the value of the result that meets the target by this `margin`."""
+        return Measure(self.value + margin * (1 if self.at_least else -1), self.finding.unit, ".6g")
+
+    @property
+    def text(self) -> Notice:
+        """The target as it is written."""
+        sign = ">=" if self.at_least else "<="
+        return phrase("{name} {sign} {value}", name=self.name, sign=sign, value=self.with_margin(0.0))
 
     def __str__(self) -> str:
-        return f"{self.name} {'>=' if self.at_least else '<='} {self.text(self.value)}"
+        return str(self.text)
 
 
 def split_target(text: str, option: str) -> tuple[str, str, str]:
@@ -68,11 +75,13 @@ def read_target(text: str, catalogue: Catalogue, option: str) -> Target:
     except ValueError as error:
         raise InputError.at(option, str(error), text) from None
     if not suffix and units.involves_time(unit):
-        warnings.append(f'The target has no unit, so it is taken as {value:g} {finding.unit}. Write, say, "6 months".')
+        template = 'The target has no unit, so it is taken as {value}. Write, say, "6 months".'
+        warnings.append(Notice("target_without_unit", template, value=Measure(value, finding.unit, "g")))
     if sign[0] != "=":
         return Target(finding, value, sign[0] in ">≥", tuple(warnings))
     meaning = (catalogue.bracketed if name in BRACKET else name).rpartition(".")[2]
     senses = [at_least for words, at_least in _SENSES if re.search(words, meaning)]
     if not senses:
-        warnings.append(f"A larger {name} is taken to be safer. If it is not, write the target with <=.")
+        template = "A larger {name} is taken to be safer. If it is not, write the target with <=."
+        warnings.append(Notice("safe_side_assumed", template, name=name))
     return Target(finding, value, senses[0] if senses else True, tuple(warnings))

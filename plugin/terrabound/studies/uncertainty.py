@@ -20,6 +20,7 @@ from terrabound_mechanisms import __version__
 from terrabound_mechanisms.arrays import Document, FloatArray
 from terrabound_mechanisms.errors import AnalysisError, InputError
 from terrabound_mechanisms.inputs.tables import slips
+from terrabound_mechanisms.notices import Notice
 from terrabound_mechanisms.reliability.distributions import Distribution, Joint
 from terrabound_mechanisms.reliability.form import DesignPoint, NoDesignPointError, design_point
 from terrabound_mechanisms.reliability.sampling import Sampling, importance_sampling
@@ -27,6 +28,9 @@ from terrabound_mechanisms.reliability.sampling import Sampling, importance_samp
 SAMPLES = 1000
 _FEWEST_SAMPLES = 50  # below this the interval, which rests on the normal law, means little
 _NOTABLE = 0.05  # a difference of indices
+_UNFACTORED = Notice(
+    "factors_left_out", "The factors and variations of [safety] are left out: the limit is on real values."
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Reliability:
     inputs: Mapping[str, DesignValue]
     sampling: Sampling | None
     at_mean: Finding  # the limit's result; if it is an upper bound, the index is too high
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def headline(self) -> tuple[Finding, ...]:
@@ -161,17 +165,19 @@ def reliability(
     values = joint.at(found.point[None])[0]
     parts = zip(variables, joint.marginals, table.random, values, joint.sensitivities(found.normal), strict=True)
     inputs = {key.name: _design_value(key, law, entry.fractile, x, share) for key, law, entry, x, share in parts}
-    at_design = [f"At the design point: {warning}" for warning in study.outcome(state.changes(values)).warnings]
-    notes = ["The factors and variations of [safety] are left out: the limit is on real values."] * bool(unfactored)
+    at_design = [
+        Notice(warning.code, "At the design point: {warning}", warning=warning)
+        for warning in study.outcome(state.changes(values)).warnings
+    ]
     warnings = (
         *slips(table, "reliability."),
-        *notes,
+        *[_UNFACTORED] * bool(unfactored),
         *target.warnings,
         *_doubts(found, check, state.blank),
         *at_design,
     )
     at_mean = replace(target.finding, key="reliability.at_mean", label=f"{target.finding.label}, mean inputs")
-    return Reliability(case, str(target), found.index, found.probability, inputs, check, at_mean, warnings)
+    return Reliability(case, target.text, found.index, found.probability, inputs, check, at_mean, warnings)
 
 
 def _without_factors(case: Case) -> Document:
@@ -198,20 +204,25 @@ def _design_value(key: Variable, law: Distribution, fractile: float | None, valu
     return DesignValue(key.unit, law.mean, law.deviation, characteristic, float(value), float(share), factor)
 
 
-def _doubts(found: DesignPoint, check: Sampling | None, blank: str) -> Iterator[str]:
+def _doubts(found: DesignPoint, check: Sampling | None, blank: str) -> Iterator[Notice]:
     if found.index < 0:
-        yield "The limit is passed already at the median inputs, so the index is negative."
+        yield Notice("negative_index", "The limit is passed already at the median inputs, so the index is negative.")
     if check is None:
         return
     if check.undefined:
-        yield f"{check.undefined} of {check.samples} samples gave no result, and count as failures. One says: {blank}"
+        template = "{count} of {samples} samples gave no result, and count as failures. One says: {reason}"
+        yield Notice("samples_without_result", template, count=check.undefined, samples=check.samples, reason=blank)
     low, high = check.index_interval
     if check.index is None:
-        yield "The samples give no index: they do not lie on both sides of the limit. Take more."
+        template = "The samples give no index: they do not lie on both sides of the limit. Take more."
+        yield Notice("samples_on_one_side", template)
     elif (low is not None and found.index < low - _NOTABLE) or (high is not None and found.index > high + _NOTABLE):
-        yield (
-            f"Sampling gives an index of {check.index:.2f}, not {found.index:.2f}: the limit state is far from a "
-            "plane, or there is a second way of failing. Trust the sampling."
+        yield Notice(
+            "sampling_disagrees",
+            "Sampling gives an index of {sampled:.2f}, not {first_order:.2f}: the limit state is far from a plane, or "
+            "there is a second way of failing. Trust the sampling.",
+            sampled=check.index,
+            first_order=found.index,
         )
 
 

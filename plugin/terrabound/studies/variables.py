@@ -11,6 +11,7 @@ from terrabound.cases.keys import steps
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.names import misspelt_key
 from terrabound_mechanisms.inputs.tables import Input, Unit, describe
+from terrabound_mechanisms.notices import Measure
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _Member = tuple[Any, tuple[Any, ...]]  # a type, and the units and limits that mark it
@@ -53,9 +54,13 @@ class Variable:
         """Return a value in this input's unit as a case file needs it."""
         return Unit(self.unit).write(value) if self.kind is float else value
 
+    def measure(self, value: float) -> Measure:
+        """Return a number with this input's unit."""
+        return Measure(value, self.unit, ".6g")
+
     def text(self, value: Any) -> str:
         """Return a value and its unit, as a person reads them."""
-        return f"{value:.6g} {self.unit}".strip() if self.numeric else str(value)
+        return str(self.measure(value) if self.numeric else value)
 
 
 def variable(case: Input, name: str) -> Variable:

@@ -10,7 +10,8 @@ import pyvista
 import shapely
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
 from terrabound_meshes.files.msh import write_msh
 from terrabound_meshes.results.strain import shear_strain
 
@@ -141,9 +142,17 @@ def test_a_model_in_other_axes_and_units(result, grid, tmp_path, axes):
 def test_the_command(grid, tmp_path):
     grid.points += np.array([5, -2, 0])
     grid.save(tmp_path / "a.vtu")
-    done = command("compare", SLOPE, "a.vtu", "--origin", "5,-2", "--json", "-o", "out", cwd=tmp_path)
+    done = quick_command("compare", SLOPE, "a.vtu", "--origin", "5,-2", "--json", "-o", "out", cwd=tmp_path)
     assert json.loads(done.stdout)["comparison"]["mean_offset"] < 0.15
     assert (tmp_path / "out/comparison.png").stat().st_size > 20_000
+
+
+def test_the_command_gives_the_offsets_in_the_units_of_the_case(grid, tmp_path):
+    grid.save(tmp_path / "a.vtu")
+    done = quick_command("compare", SLOPE, "a.vtu", "--set", "units=US", "-o", "out", cwd=tmp_path)
+    metres = json.loads((tmp_path / "out/comparison.json").read_text())["comparison"]["mean_offset"]
+    value, unit = next(line for line in done.stdout.splitlines() if "Mean offset" in line).split()[2:4]
+    assert (float(value), unit) == (pytest.approx(metres / 0.3048, rel=1e-3), "ft")
 
 
 def test_solids_and_kinds_without_a_slip_line_are_refused(result, grid):

@@ -80,7 +80,7 @@ def consolidation_chapters(result: Result, meshes: Mapping[str, Callable[[], Mod
     method += [ON_COLUMNS] * bool(site.columns)
     return [
         *column_chapters([site.columns] if site.columns else [], with_strength=False),
-        Chapter("Method", [*method, layer_table("Layers, as analysed", results, LAYER_COLUMNS)]),
+        Chapter("Method", [*method, layer_table("Layers, as analysed", results, LAYER_COLUMNS)], "method"),
         _course(solution, results),
         *_drain_chapters(site, results, meshes, Units.of(result.case)),
     ]

@@ -50,14 +50,16 @@ def embankment_chapters(result: EmbankmentResult) -> Iterator[Chapter]:
     results = result.results
     course = Picture("Height, settlement and factor of safety against time", history_chart(result), wide=True)
     drawing = scene_png(works_scene(result.works), Units.of(result.case))
-    yield Chapter("", [Picture("The works, to scale, with the top of each lift", drawing, wide=True)], within="section")
-    yield Chapter("Consolidation of the layers", _ground_tables(result), within="ground")
+    yield Chapter("", [Picture("The works, to scale, with the top of each lift", drawing, wide=True)], place="section")
+    yield Chapter("Consolidation of the layers", _ground_tables(result), place="ground")
     yield Chapter("The stages", [_stage_table(result), course])
     yield Chapter("The ground at each stage", [*_stage_pictures(result), _strength_table(result)])
     if result.works.foundation.equivalents:
         table = layer_table("Permeabilities", results, EQUIVALENT_COLUMNS)
         yield Chapter("For an FE model", [_FOR_FE.format(spacing=results["wall_spacing"]), table])
-    yield Chapter("Method for the stages", [*_METHOD, *[ON_COLUMNS, _AMONG_COLUMNS] * bool(result.works.case.columns)])
+    yield Chapter(
+        "Method for the stages", [*_METHOD, *[ON_COLUMNS, _AMONG_COLUMNS] * bool(result.works.case.columns)], "method"
+    )
 
 
 def _ground_tables(result: EmbankmentResult) -> list[Table]:

@@ -40,6 +40,8 @@ def footing_chapters(case: FootingCase, result: Result) -> list[Chapter]:
         *(load_chapters(case.safety, case.footing.width) if case.safety else ()),
         *strength_chapters(case.soil, case.strips),
         Chapter(
-            "Method", [_BOUND, *methods, *[_EXACT_ON_COLUMNS if case.columns else _EXACT] * result.results["exact"]]
+            "Method",
+            [_BOUND, *methods, *[_EXACT_ON_COLUMNS if case.columns else _EXACT] * result.results["exact"]],
+            "method",
         ),
     ]

@@ -32,7 +32,7 @@ def material_chapters(case: MaterialCase, result: Result) -> list[Chapter]:
         chapters.append(Chapter("Stiffness", [Table(caption, header, rows)]))
     if "vertical_permeability" in results:
         chapters.append(Chapter("Permeability", [_permeabilities(results)]))
-    return [*chapters, Chapter("Method", [_METHOD])]
+    return [*chapters, Chapter("Method", [_METHOD], "method")]
 
 
 def _strength(case: MaterialCase, results: Document) -> Iterator[Part]:

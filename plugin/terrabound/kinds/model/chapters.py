@@ -41,9 +41,9 @@ def model_chapters(case: ModelCase, result: Result) -> list[Chapter]:
     ]
     if ground.drawing.layers:
         tables.append(Table("Layers of the drawing", ("Layer", "Read as"), ground.drawing.layers))
-    chapters = [Chapter("Geometry", [_READ, *tables], within="ground")]
+    chapters = [Chapter("Geometry", [_READ, *tables], place="ground")]
     if result.mechanisms:
-        chapters.append(Chapter("Method", [_METHOD]))
+        chapters.append(Chapter("Method", [_METHOD], "method"))
     if case.drains:
         keys = ("name", "smear_factor", *EQUIVALENTS)
         header = ("Region", "Smear factor", "Equivalent kv (m/day)", "Error", "Plane-strain kh (m/day)", "Error")

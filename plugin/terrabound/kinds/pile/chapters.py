@@ -39,7 +39,7 @@ def pile_chapters(case: PileCase, result: Result) -> list[Chapter]:
     loads = Table(f"On {results['elements']} elements", ("Mode", "Buckling load (kN)", "Relative error"), rows)
     note = [published.NOTE] * (results["published_formula_load"] is not None)
     return [
-        Chapter("Method", [_METHOD, _NO_MARGIN, *note]),
+        Chapter("Method", [_METHOD, _NO_MARGIN, *note], "method"),
         *bow_chapters(results),
         Chapter("Modes", [loads, _mode_chart(given), _stretch_table(case, given)]),
         *([_taper_chapter(solution.tapers, result)] if solution.tapers else []),

@@ -43,7 +43,7 @@ def slope_chapters(case: SlopeCase, result: Result) -> list[Chapter]:
     return [
         *([_values_chapter(case)] if case.safety.is_factored or case.safety.variation else []),
         *strength_chapters([layer.soil for layer in analysis.section.layers], strips),
-        Chapter("Method", method),
+        Chapter("Method", method, "method"),
     ]
 
 

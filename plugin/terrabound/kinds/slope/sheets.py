@@ -72,7 +72,7 @@ def sheet_chapters(result: Result) -> list[Chapter]:
 
     chapters = [method_chapter(result.results[KEY])] if result.results.get(KEY) else []
     # A wall is designed by its code, whose table of layers is to be the only one among the checks.
-    return [replace(chapter, within="appendix") for chapter in chapters] if "wall" in result.results else chapters
+    return [replace(chapter, place="appendix") for chapter in chapters] if "wall" in result.results else chapters
 
 
 def _characteristic(case: SlopeCase, sheets: Sheets, section: Section) -> Sheets:

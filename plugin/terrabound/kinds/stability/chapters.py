@@ -59,7 +59,7 @@ def section_chapters(result: SectionResult) -> list[Chapter]:
 def working_chapters(result: SectionResult) -> list[Chapter]:
     """Return what a checker follows by hand: the work of the blocks, the forces on the bodies, and the slices."""
     forces = [Chapter(title, list(_force_parts(state))) for title, state in _shown(result.analyses[0])]
-    return [replace(x, within="appendix") for x in (*blocks_chapters(result), *forces, *slices_chapters(result))]
+    return [replace(x, place="appendix") for x in (*blocks_chapters(result), *forces, *slices_chapters(result))]
 
 
 def failure_caption(result: SectionResult) -> str:
