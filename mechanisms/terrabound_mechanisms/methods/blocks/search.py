@@ -45,6 +45,7 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 _NODES, _NEW_NODES = 72, 25  # of the first layout, and the fewest that a later one adds beside its lines
 _LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
+_MANY_LINES = 20  # too many to check by hand
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _CRACK_GRID = 0.005  # of the size
@@ -134,7 +135,7 @@ class BlockSearch:
         shallow = depths_reached(ground, lines, found.demand) < ground.section.minimum_depth
         return np.asarray(shallow & ~lines.on_outline & (touched | strictly))
 
-    def _laid_out_again(self, layout: SlipLayout, may_turn: bool = True) -> SlipLayout:
+    def _laid_out_again(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
         """Return the worst mechanism on the nodes of a layout, and on new ones where it shears."""
         ground = self.ground
         finer = halved(ground, halved(ground, layout))
@@ -172,15 +173,18 @@ class BlockSearch:
             finished = done and gain < effort.worth_a_round * (3 if found[-1].count > effort.most_lines else 1)
             if found[-1].demand.at_limit or hopeless or finished:
                 break
-            if self._tries_sliding and not done:
-                found.append(self.refined(self._laid_out_again(found[-1], may_turn=False)))
-            else:
-                found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
+            found.append(self._sharper(found[-1], may_turn=done > 0 or not self._tries_sliding))
+        has_turned = len(found) > len(forms) + 1
+        if self._tries_sliding and has_turned and found[-1].count > _MANY_LINES:
+            found.append(self._sharper(found[-1], may_turn=False))
         best = min(found, key=lambda each: each.demand.value)
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
         if not main.all() and best.demand.value < rival:
             found.append(self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2))
         return found
+
+    def _sharper(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
+        return self.refined(self._laid_out_again(layout, may_turn), trust=0.7)
 
     def refined(self, layout: SlipLayout, trust: float = 1.0, steps: int = _STEPS, tries: int = _STEPS) -> SlipLayout:
         """Return a layout after some steps in which its nodes move and its lines bend. It must close within `tries`."""
