@@ -16,7 +16,8 @@ import tomllib
 from pathlib import Path
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
 
 # These are what starts the tests, or are run by test_wheel.py.
 SET_UP = ("make ", "git clone ", "cd ", "pip install ", ". .venv/")
@@ -89,7 +90,7 @@ def _run(line, folder):
         words, target = words[:-2], words[-1]
     program, *arguments = words
     if program == "terrabound":
-        done = command(*arguments, cwd=folder)
+        done = quick_command(*arguments, cwd=folder)
     else:
         programs = {"python": sys.executable, "ogs": Path(sys.executable).with_name("ogs")}
         assert program in programs, f"not run by this test: {line}"

@@ -1,8 +1,5 @@
 """What many tests share."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,11 +9,24 @@ EXAMPLES = ROOT / "examples"
 BLOCKS = 0.01  # the search for blocks ends this near to where it ended before, since rounding steers it
 
 
-def command(*arguments, cwd=None, env=None, timeout=600):
-    """Run `terrabound` as a user does. In `env`, None removes a variable."""
-    merged = {name: value for name, value in (os.environ | (env or {})).items() if value is not None}
-    line = [sys.executable, "-m", "terrabound", *map(str, arguments)]
-    return subprocess.run(line, cwd=cwd, env=merged, capture_output=True, text=True, timeout=timeout, check=False)
+# Between them these have every kind of case, and every kind of row. Columns and solids have runs of their own.
+_QUICK_EXAMPLES = (
+    "anchored-cut",
+    "consolidometer",
+    "embankment",
+    "geogrid-fill",
+    "geogrid-wall",
+    "nailed-wall",
+    "pile",
+    "reinforced-footing",
+    "slope",
+    "tank-on-drains",
+)
+
+
+def example_cases():
+    """Return the file of each packaged example as a parameter. `make test` takes one of each sort."""
+    return [long_if(x.stem not in _QUICK_EXAMPLES, x, id=x.stem) for x in sorted(EXAMPLES.glob("*.toml"))]
 
 
 def long_if(is_long, value, **options):

@@ -8,18 +8,21 @@ import shutil
 import pytest
 
 import terrabound as tb
+from command_line import quick_command
 from manual import blocks, follow, shows
-from support import EXAMPLES, ROOT, command, long_if
+from support import EXAMPLES, ROOT, long_if
 
 DOCS = ROOT / "docs"
 README, TUTORIAL = ROOT / "README.md", DOCS / "tutorial.md"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 LONG = (
+    "columns",
     "compare",
     "consolidation",
     "design",
     "embankment",
     "material",
+    "own-mesh",
     "piles",
     "reliability",
     "tutorial-fe",
@@ -125,7 +128,7 @@ def test_the_table_of_keys_is_current():
 def test_the_readme_shows_the_real_output_to_the_digit(tmp_path):
     case, output = (next(text for kind, text in blocks(README) if kind == wanted) for wanted in ("toml", "output"))
     (tmp_path / "case.toml").write_text(case, encoding="utf-8")
-    assert command("solve", tmp_path / "case.toml").stdout == output
+    assert quick_command("solve", tmp_path / "case.toml").stdout == output
 
 
 def test_the_api_page_names_all_that_is_public():

@@ -8,13 +8,13 @@ import pytest
 import tomlkit
 
 import terrabound as tb
-from support import EXAMPLES, ROOT, long_if
+from support import EXAMPLES, ROOT, example_cases, long_if
 from terrabound.jobs.schema import case_schema
 
 CASES = sorted(EXAMPLES.glob("*.toml"))
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", example_cases())
 def test_each_case_runs_and_its_result_runs_again(path, tmp_path):
     tb.run(tb.load(path), tmp_path, bounds=False)
     assert {"mesh.msh", "mesh.vtu", "materials.json", "overlay.png", "report.html"} <= {

@@ -1,6 +1,6 @@
 """What import-linter's layers do not see."""
 
-import ast
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
 
@@ -17,6 +17,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 def test_a_public_class_name_has_one_meaning():
     files = [file for package in ("mechanisms", "meshes", "plugin") for file in (ROOT / package).rglob("*.py")]
-    nodes = [node for file in files for node in ast.parse(file.read_text(encoding="utf-8")).body]
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef) and not node.name.startswith("_"))
+    source = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    names = Counter(re.findall(r"^class ([A-Z]\w*)", source, re.MULTILINE))
+    assert len(names) > 100
     assert [name for name, count in names.items() if count > 1] == []

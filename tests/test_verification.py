@@ -12,7 +12,7 @@ def is_shown(row, cells):
     return same_reference and shown == pytest.approx(ours, rel=slack, abs=1e-6)
 
 
-LONG = ("decks", "embankment", "reliability", "smearing")
+LONG = ("decks", "drains", "embankment", "reliability", "smearing")
 
 
 @pytest.mark.parametrize("topic", [long_if(topic in LONG, topic) for topic in verification.topics()])

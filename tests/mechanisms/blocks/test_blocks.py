@@ -9,6 +9,7 @@ import terrabound as tb
 from block_balance import unbalanced_work
 from ordinary import ordinary_cases
 from slope_support import layer, slope
+from support import long_if
 
 ORDINARY = ordinary_cases(seed=5, each=2)
 SLOPES = ("wet cutting 1", "sand fill on clay 1", "weak seam 1", "nailed wall 1", "hillside 1")
@@ -57,7 +58,10 @@ def test_the_second_route_sees_a_wrong_factor_and_a_wrong_motion():
     assert unbalanced_work(replace(section, layers=tuple(heavier)), found, value) > 0.01
 
 
-@pytest.mark.parametrize("name", [*SLOPES, "sheet wall 1", "footing on layers 2"])
+@pytest.mark.parametrize(
+    "name",
+    [long_if(x not in ("weak seam 1", "nailed wall 1"), x) for x in (*SLOPES, "sheet wall 1", "footing on layers 2")],
+)
 def test_no_mechanism_falls_below_the_lower_bound_or_far_above_the_upper(name):
     result = tb.solve(tb.changed(ORDINARY[name], {"bounds.gap": 0.05}))
     # Hidden from the bounds, the mechanisms can neither lend them a side nor take one away.

@@ -106,6 +106,7 @@ def work_balance(result, mechanism):
     return (total + case.footing.surcharge * heave[beside].sum()) / -heave[~beside].sum()
 
 
+@pytest.mark.usefixtures("without_blocks")
 @pytest.mark.parametrize(
     ("soil", "more", "name"),
     [
@@ -127,6 +128,7 @@ def test_the_turning_block_is_fellenius_circle_in_clay():
     assert result.results["bearing_pressure"] == pytest.approx(np.pi + 2)
 
 
+@pytest.mark.usefixtures("without_blocks")
 def test_splitting_mirroring_and_scaling_change_nothing():
     def pressure(*arguments, **options):
         return solve(*arguments, **options).mechanisms["prandtl"].values["bearing_pressure"]

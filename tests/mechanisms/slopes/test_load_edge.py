@@ -88,6 +88,7 @@ def test_the_bracket_closes_on_it_with_no_skin_and_the_deep_slip_is_given():
     assert "local_slip" in [warning.code for warning in result.warnings]
 
 
+@pytest.mark.usefixtures("without_blocks")
 def test_the_mesh_for_an_fe_code_is_fine_along_the_deep_slip_too():
     result = tb.solve(case())
     model, deep = tb.mesh(result), shapely.MultiLineString([line.points for line in result.analyses[0].deep_slip])

@@ -45,6 +45,7 @@ def busiest(field):
     return int(np.argmax(np.abs(field.soil).sum(axis=(1, 2)) * field.mesh.area))
 
 
+@pytest.mark.usefixtures("without_blocks")
 @pytest.mark.parametrize("name", CASES)
 def test_each_check_finds_the_value_of_its_solver(name):
     static, kinematic = solved(name)

@@ -7,6 +7,8 @@ import pyvista
 import terrabound as tb
 from support import EXAMPLES
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 
 def test_smeared_grids_carry_their_strength_in_the_deck(tmp_path):
     deck = tb.export(tb.load(EXAMPLES / "footing-on-grids.toml", {"mesh.size": 0.5}), "ogs", tmp_path)

@@ -43,7 +43,9 @@ def last_step(folder):
     return pyvista.read(max(folder.glob("result_*.vtu"), key=lambda path: int(path.stem[7:])))
 
 
-@pytest.mark.parametrize("flags", [(), ("--udsm",)], ids=["UMAT", "UDSM"])
+@pytest.mark.parametrize(
+    "flags", [pytest.param((), id="UMAT"), pytest.param(("--udsm",), id="UDSM", marks=pytest.mark.verify)]
+)
 def test_kratos_runs_the_reinforced_footing(flags, tmp_path):
     """De Buhan and Salençon (1990): (π + 2) c + (1 + k) σ0. As a user would, the UMAT run builds the library."""
     result = tb.solve(footing({"strength": 30, "compression_ratio": 0.5}))
@@ -57,6 +59,7 @@ def test_kratos_runs_the_reinforced_footing(flags, tmp_path):
     assert (last["family_1_stress"].min(), last["family_1_stress"].max()) == pytest.approx((-15, 30))
 
 
+@pytest.mark.verify
 def test_kratos_runs_the_footing_on_soil_mix_columns(tmp_path):
     """Half the perimeter of the yield locus plus its width is 248.566 kPa. The average strength would give 287.9."""
     soil = {"unit_weight": 0, "cohesion": 20, "friction_angle": 0}

@@ -32,7 +32,7 @@ def bearing_pressure(case, to, folder, level=True):
     return found.value
 
 
-@pytest.mark.parametrize(("to", "turn"), [("ogs", 0), ("calculix", 30)])
+@pytest.mark.parametrize(("to", "turn"), [pytest.param("ogs", 0, marks=pytest.mark.verify), ("calculix", 30)])
 def test_a_reinforced_slab_collapses_as_the_same_mesh_does_in_plane_strain(to, turn, tmp_path):
     flat = case_on(tmp_path / "flat.geo", under_a_footing(**COARSE), SIDES, strips=[{"strength": 10}], **SMOOTH)
     strips = [{"strength": 10, "azimuth": turn}]

@@ -7,6 +7,8 @@ import terrabound as tb
 from collapse_decks import CLAY, footing, slope
 from terrabound_meshes.cards.forces import fibre_forces, surcharge_forces, water_forces, weight_on
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 CELLS = [{"element": shape, "order": order, "size": 1.5} for shape in ("triangle", "quadrilateral") for order in (1, 2)]
 
 

@@ -24,7 +24,7 @@ def test_a_footing_on_reinforced_clay_is_near_its_closed_form(tmp_path):
         # Green (1954), recalled: q = c (1 + π - asin t + √(1 - t²)), with t = q tan α / c.
         ({"inclination": 10}, 80.95),
         # Prandtl's fan, less the angle of the slope: c (π + 2 - 2β).
-        ({"slope": {"angle": 30, "height": 4}}, 20 * (2 * math.pi / 3 + 2)),
+        pytest.param({"slope": {"angle": 30, "height": 4}}, 20 * (2 * math.pi / 3 + 2), marks=pytest.mark.verify),
     ],
 )
 def test_a_footing_is_free_to_slide_and_turn(shape, exact, tmp_path):

@@ -12,6 +12,8 @@ from collapse_decks import CLAY, DAWSON, NAILS, cards, footing, rows_of, slope, 
 from terrabound_mechanisms.ground.features import FEATURES
 from terrabound_meshes.cards.formats import SUPPORTS
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 COARSE = {"size": 1.5}
 RISING = CLAY | {"cohesion_gradient": 20}
 ANCHORS = {"height": 3, "inclination": 15, "free_length": 4, "bond_length": 3, "bond": 40, "horizontal_spacing": 2}

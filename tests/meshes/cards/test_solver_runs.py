@@ -49,6 +49,7 @@ def test_a_cut_with_inclined_strips_that_are_weak_in_compression(to, reduce, str
     assert solved(case, to, tmp_path)["factor_of_safety"] == pytest.approx(spiral(case), rel=0.03)
 
 
+@pytest.mark.verify
 def test_calculix_carries_strips_that_buckle_under_water(tmp_path):
     water = {"table": [[0, 1], [1, 1]], "unit_weight": 10}
     case = footing({"strength": 30}, footing={"width": 2, "surcharge": 5}, water=water, mesh=coarse(0.5))

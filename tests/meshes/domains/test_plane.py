@@ -16,6 +16,8 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.soil_layer import Layer
 from terrabound_meshes.domains.plane import mesh_along
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 FOOTING = EXAMPLES / "reinforced-footing.toml"
 
 

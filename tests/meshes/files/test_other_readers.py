@@ -11,6 +11,8 @@ import terrabound as tb
 from collapse_decks import DAWSON, slope
 from support import EXAMPLES
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 LOADS = [{"pressure": 10}, {"pressure": 5, "offset": 1, "width": 2}]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import terrabound as tb
-from support import EXAMPLES
+from support import EXAMPLES, long_if
 from terrabound.report.bounds import bracket_text
 
 
@@ -121,7 +121,7 @@ def random_slope(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [long_if(seed > 1, seed) for seed in range(6)])
 def test_the_static_side_never_crosses_a_rigorous_mechanism(seed):
     result = tb.bounds(random_slope(seed))
     factors = [m.values["factor_of_safety"] for m in result.mechanisms.values() if m.rigorous]

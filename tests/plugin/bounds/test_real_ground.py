@@ -8,6 +8,7 @@ import pytest
 
 import terrabound as tb
 from slope_support import layer, slope
+from support import long_if
 from terrabound_meshes.bounds import situation
 
 QUICK = ["wedge", "spiral", "deep_spiral", "face_spiral"]
@@ -52,7 +53,7 @@ def random_rows(seed, more=1.0):
     return slope((height, pick(60, 90)), soil, **options, **rows, **extra)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [long_if(seed > 0, seed) for seed in range(4)])
 def test_rows_never_pass_a_mechanism_and_more_of_them_is_never_worse(seed):
     usual, stronger = (tb.bounds(random_rows(seed, more)) for more in (1.0, 1.6))
     for result in (usual, stronger):
@@ -165,6 +166,7 @@ def test_a_footing_that_is_free_to_slide_and_turn(footing, exact):
     assert found.lower <= exact <= found.upper * (1 + 1e-4)
 
 
+@pytest.mark.usefixtures("without_blocks")
 def test_half_of_a_footing_on_grids_agrees_with_the_whole():
     grids = {"depths": [0.3, 0.7], "length": 6, "strength": 20, "adhesion": 20}
     case = tb.FootingCase(footing={"width": 2}, soil=[layer(18, 20, 0)], sheets=grids, bounds={"gap": 0.08})

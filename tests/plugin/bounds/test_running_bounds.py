@@ -8,7 +8,8 @@ import pytest
 import pyvista
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
 from terrabound_meshes.bounds import situation
 
 FOOTING = EXAMPLES / "reinforced-footing.toml"
@@ -51,13 +52,13 @@ def test_a_failure_of_the_bounds_loses_nothing_else(tmp_path, monkeypatch):
 
 
 def test_the_command_prints_one_document_and_its_progress_apart():
-    done = command("bounds", FOOTING, "--json", "--set", "bounds.gap=0.05")
+    done = quick_command("bounds", FOOTING, "--json", "--set", "bounds.gap=0.05")
     assert json.loads(done.stdout)["bounds"]["outcome"] == "gap_met"
     assert done.stderr.startswith("Bounds, round 1: ")
 
 
 def test_no_bounds_skips_them(tmp_path):
-    done = command("run", FOOTING, "-o", tmp_path, "--no-bounds", "--json", "--set", "mesh.size=0.5")
+    done = quick_command("run", FOOTING, "-o", tmp_path, "--no-bounds", "--json", "--set", "mesh.size=0.5")
     assert "bounds" not in json.loads(done.stdout)
     assert "Bounds" not in done.stderr
 

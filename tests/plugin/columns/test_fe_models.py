@@ -11,6 +11,8 @@ from column_support import CLAY, SOFT_CLAY, SOIL_MIX, STONE, footing, wide_load
 from drain_decks import run_deck
 from terrabound_meshes.cards.neutral import neutral_card
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 SHARED = STONE | {"stress_ratio": 5}
 
 

@@ -11,6 +11,8 @@ from embankment_decks import by_columns, run_deck
 from embankment_support import DRAINS, embankment, lift
 from terrabound_meshes.cards.neutral import neutral_card
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 
 @functools.cache
 def preloaded():

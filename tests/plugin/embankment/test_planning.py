@@ -6,8 +6,9 @@ import tomllib
 import pytest
 
 import terrabound as tb
+from command_line import quick_command
 from embankment_support import DRAINS, embankment, lift
-from support import EXAMPLES, command
+from support import EXAMPLES
 
 SHEET = {"strength": 100, "interface_friction": 25}
 
@@ -46,7 +47,7 @@ def test_bad_options_are_refused_by_name(options, key):
 
 
 def test_the_command_refuses_another_kind_of_case():
-    done = command("schedule", EXAMPLES / "slope.toml", "--required", "1.3")
+    done = quick_command("schedule", EXAMPLES / "slope.toml", "--required", "1.3")
     assert (done.returncode, "has no stages" in done.stderr) == (2, True)
 
 
@@ -58,7 +59,7 @@ def test_without_gain_the_schedule_says_how_high_the_fill_can_go():
 
 @pytest.mark.verify
 def test_the_command_proves_a_schedule_quicker_than_the_examples_own():
-    done = command("schedule", EXAMPLES / "staged-embankment.toml", "--bounds", "--json")
+    done = quick_command("schedule", EXAMPLES / "staged-embankment.toml", "--bounds", "--json")
     document = json.loads(done.stdout)
     assert document["verdict"]["status"] == "pass"
     assert all(stage["bounds"]["lower"] >= 1.3 for stage in document["results"]["stages"])
@@ -83,6 +84,7 @@ def test_design_finds_the_wait_the_lift_the_spacing_and_the_sheet(key, target, w
     assert factors(tb.changed(case, {key: value}))[0 if key.endswith("height") else 1] < 1.3
 
 
+@pytest.mark.verify
 def test_heights_are_refused_only_if_a_full_solve_fails_after_the_longest_wait(monkeypatch):
     with pytest.raises(tb.AnalysisError, match="No wait lets these heights keep"):
         tb.schedule(two_lifts(), 5, keep_heights=True)

@@ -5,13 +5,15 @@ from dataclasses import replace
 import pytest
 
 import terrabound as tb
-from support import EXAMPLES
+from support import example_cases
 from terrabound.kinds import kind_named
 from terrabound.result import SectionResult
 from terrabound_meshes.cards.formats import FORMATS, SUPPORTS
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+
+@pytest.mark.parametrize("path", example_cases())
 def test_an_example_is_written_or_refused_by_name_in_every_format(path, tmp_path):
     result = tb.solve(tb.load(path))
     if isinstance(result, SectionResult):

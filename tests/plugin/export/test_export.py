@@ -10,10 +10,13 @@ import pytest
 
 import terrabound as tb
 from collapse_decks import CLAY, DAWSON, NAILS, cards, footing, rows_of, run_solver, slope
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
 from terrabound_meshes.cards.collapse import read_collapse
 from terrabound_meshes.cards.deck import header
 from terrabound_meshes.cards.names import safe_names
+
+pytestmark = pytest.mark.usefixtures("without_blocks")
 
 COARSE = {"size": 1.5}
 STRIPS = {"strength": 30, "compression_ratio": 1}
@@ -30,12 +33,12 @@ def nailed(**tables):
 
 
 def test_the_command_writes_one_project_and_says_how_to_run_it(tmp_path):
-    done = command("export", EXAMPLES / "reinforced-footing.toml", "--to", "OGS", "--json", cwd=tmp_path)
+    done = quick_command("export", EXAMPLES / "reinforced-footing.toml", "--to", "OGS", "--json", cwd=tmp_path)
     document = json.loads(done.stdout)
     assert document["command"] == "ogs model.prj"
     assert [path.name for path in (tmp_path / "reinforced-footing-ogs").glob("*.prj")] == ["model.prj"]
     assert all((tmp_path / file).is_file() for file in document["files"])
-    refused = command("export", EXAMPLES / "pile.toml", "--to", "ogs", "-o", "deck", cwd=tmp_path)
+    refused = quick_command("export", EXAMPLES / "pile.toml", "--to", "ogs", "-o", "deck", cwd=tmp_path)
     assert refused.returncode == 2
     assert "no beam elements" in refused.stderr
     assert not (tmp_path / "deck").exists()

@@ -12,6 +12,8 @@ import terrabound as tb
 from collapse_decks import CLAY, DAWSON, NAILS, footing, slope
 from support import EXAMPLES
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 COARSE = {"size": 1.5}
 
 

@@ -11,6 +11,8 @@ import terrabound as tb
 from collapse_decks import CLAY, DAWSON, cards, footing, rows_of, slope
 from terrabound_meshes.cards.user_material.law import CONSTANTS, SOURCE
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 COARSE = {"size": 3}
 STRIPS = {"strength": 80, "length": 4}
 

@@ -9,6 +9,8 @@ from own_meshes import WALL, WALL_SOIL, rotation, wall
 from terrabound.hosts.canvas import Canvas
 from terrabound_meshes.domains.session import in_gmsh
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 TURN = 130
 ALONG, BACK = (np.append(axis, 0) for axis in rotation(TURN).T)
 

@@ -12,8 +12,9 @@ import pyvista
 from PIL import Image
 
 import terrabound as tb
+from command_line import command
 from drawings import box, drawn
-from support import EXAMPLES, command
+from support import EXAMPLES
 from terrabound.hosts.motion import BlockAnimation, save_gif
 from terrabound.hosts.viewer import fill_viewer
 

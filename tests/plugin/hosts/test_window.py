@@ -11,7 +11,8 @@ import pytest
 from PIL import ImageGrab
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import command
+from support import EXAMPLES
 from terrabound.hosts.case_editor import CaseEditor
 from terrabound.hosts.fields import entries
 from terrabound.hosts.window import Window

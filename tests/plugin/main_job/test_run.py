@@ -10,7 +10,8 @@ from PIL import Image
 from scipy.spatial.distance import directed_hausdorff
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import command
+from support import EXAMPLES
 from terrabound.pictures import opengl
 
 FOOTING = EXAMPLES / "reinforced-footing.toml"

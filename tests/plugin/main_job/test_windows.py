@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import command
+from support import EXAMPLES
 from terrabound.jobs.staging import staged
 
 SPAWNED = """

@@ -9,10 +9,12 @@ import pytest
 
 import terrabound as tb
 from collapse_decks import cards, footing, rows_of
-from support import command
+from command_line import quick_command
 from terrabound.materials import PermeableSoil, SmearedDrains, SmearedNails, SmearedSheets
 from terrabound_mechanisms.materials.fits import built_in_fits
 from terrabound_meshes.cards.user_material.law import CONSTANTS, SOURCE
+
+pytestmark = pytest.mark.usefixtures("without_blocks")
 
 CLAY = {"name": "clay", "unit_weight": 18, "cohesion": 20, "friction_angle": 0}
 SAND = {"name": "sand", "unit_weight": 18, "cohesion": 0, "friction_angle": 30}
@@ -171,7 +173,7 @@ def test_any_case_exports_the_cards_of_its_regions_alone(tmp_path):
 def test_the_command_refuses_a_user_material_for_calculix(tmp_path):
     soil = "[[soil]]\nunit_weight = 18\ncohesion = 20\nfriction_angle = 0"
     (tmp_path / "case.toml").write_text(f'kind = "footing"\nfooting.width = 2\nmesh.size = 2\n{soil}')
-    done = command("export", "case.toml", "--to", "calculix", "--user-material", cwd=tmp_path)
+    done = quick_command("export", "case.toml", "--to", "calculix", "--user-material", cwd=tmp_path)
     assert done.returncode == 2
     assert "CalculiX cannot load a user material" in " ".join(done.stderr.split())
     assert [path.name for path in tmp_path.iterdir()] == ["case.toml"]

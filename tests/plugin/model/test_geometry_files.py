@@ -10,8 +10,9 @@ import pytest
 import shapely
 
 import terrabound as tb
+from command_line import quick_command
 from drawings import CLAY, CUT, box, from_file, script, section_of
-from support import EXAMPLES, command
+from support import EXAMPLES
 from terrabound.kinds.model.solving import drawn_ground
 from terrabound_meshes.domains.session import in_gmsh
 from terrabound_meshes.files.msh import write_msh
@@ -221,6 +222,6 @@ def test_a_file_that_changes_is_read_again(tmp_path):
 
 
 def test_the_result_runs_again_from_another_folder(tmp_path):
-    done = command("solve", "embankment.toml", "--json", cwd=EXAMPLES)
+    done = quick_command("solve", "embankment.toml", "--json", cwd=EXAMPLES)
     (tmp_path / "result.json").write_text(done.stdout)
     assert tb.solve(tb.load(tmp_path / "result.json")).document() == json.loads(done.stdout)

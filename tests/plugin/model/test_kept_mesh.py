@@ -11,6 +11,8 @@ from collapse_decks import cards
 from own_meshes import CLAY, EVERY_SHAPE, QUADRATIC, TWO_SOILS, as_gmsh_reads, case_on
 from terrabound_meshes.geometry.files import read_geometry
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 MIXED_PLANE = """
 Point(1) = {0, 0, 0}; Point(2) = {6, 0, 0}; Point(3) = {6, 2, 0}; Point(4) = {3, 2, 0}; Point(5) = {0, 2, 0};
 Point(6) = {6, 4, 0}; Point(7) = {3, 4, 0};

@@ -12,6 +12,8 @@ from terrabound.kinds.model.kind import KIND
 from terrabound.kinds.model.solving import drawn_ground
 from terrabound_meshes.cards.neutral import neutral_card
 
+pytestmark = pytest.mark.usefixtures("without_blocks")
+
 SAND = CLAY | {"name": "sand", "cohesion": 0, "friction_angle": 35}
 HELD = [("base", CUT[2:4]), ("sides", CUT[1:3]), ("sides", CUT[3:5]), ("crest", CUT[4:]), ("face", [(0, 0), (0, 5)])]
 EMBANKMENT = [(-20, -4), (20, -4), (20, 0), (12, 0), (4, 4), (-4, 4), (-12, 0), (-20, 0)]

@@ -10,8 +10,9 @@ from PIL import Image
 from pytest import approx
 
 import terrabound as tb
+from command_line import quick_command
 from pile_support import AREA, ENDS, IKE, LENGTH, RIGIDITY, case, load, results
-from support import EXAMPLES, command
+from support import EXAMPLES
 from terrabound.pictures.opengl import can_render
 
 NO_SOIL = {"soil": []}
@@ -126,7 +127,7 @@ def test_more_soil_or_more_friction_never_lowers_the_load(ends, layers, diameter
 
 
 def test_the_command_refuses_with_status_2_and_no_traceback():
-    done = command("solve", EXAMPLES / "tapered-pile.toml", "--set", "soil.1.thickness=2")
+    done = quick_command("solve", EXAMPLES / "tapered-pile.toml", "--set", "soil.1.thickness=2")
     assert done.returncode == 2
     assert "soil.1.thickness" in done.stderr and "Traceback" not in done.stderr
 

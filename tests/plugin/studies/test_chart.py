@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import terrabound as tb
-from support import command
+from command_line import quick_command
 
 N_C = math.pi + 2
 COHESION = "soil.0.cohesion"
@@ -16,7 +16,7 @@ COHESION = "soil.0.cohesion"
 
 def test_the_command_writes_three_files(clay_file, tmp_path):
     vary = ["--vary", f"{COHESION}=10:30:3", "--vary", "footing.width=1,2"]
-    done = command("chart", clay_file, *vary, "--y", "collapse_load", "-o", tmp_path / "v1.5.png", "--json")
+    done = quick_command("chart", clay_file, *vary, "--y", "collapse_load", "-o", tmp_path / "v1.5.png", "--json")
     assert json.loads(done.stdout)["files"] == [str(tmp_path / f"v1.5.{suffix}") for suffix in ("png", "svg", "csv")]
     assert np.ptp(Image.open(tmp_path / "v1.5.png")) == 255
     assert ElementTree.parse(tmp_path / "v1.5.svg").getroot().tag.endswith("svg")
@@ -26,7 +26,7 @@ def test_the_command_writes_three_files(clay_file, tmp_path):
 
 def test_the_command_does_not_overwrite_its_table(clay_file, tmp_path):
     (tmp_path / "cases.csv").write_text("cohesion\n1\n2\n")
-    done = command("chart", clay_file, "--table", "cases.csv", "-o", "cases", cwd=tmp_path)
+    done = quick_command("chart", clay_file, "--table", "cases.csv", "-o", "cases", cwd=tmp_path)
     assert (done.returncode, (tmp_path / "cases.csv").read_text()) == (2, "cohesion\n1\n2\n")
 
 

@@ -7,9 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
+from terrabound.cases.unit_systems import Units
 from terrabound.studies import outcomes
 from terrabound.studies.crossing import MarginSearch
+
+pytestmark = pytest.mark.usefixtures("without_blocks")
 
 N_C = math.pi + 2
 COHESION = "soil.0.cohesion"
@@ -32,7 +36,7 @@ def design_with(clay, monkeypatch):
 
 
 def test_the_command_gives_the_closed_form_rounded_up_and_a_case_that_runs_again(clay_file, tmp_path):
-    done = command("design", clay_file, "--find", COHESION, "--target", "bearing_pressure=0.3 MPa", "--json")
+    done = quick_command("design", clay_file, "--find", COHESION, "--target", "bearing_pressure=0.3 MPa", "--json")
     found = json.loads(done.stdout)
     assert (found["design"]["value"], found["design"]["unrounded"]) == (58.4, pytest.approx(300 / N_C))
     (tmp_path / "design.json").write_text(done.stdout)
@@ -41,7 +45,9 @@ def test_the_command_gives_the_closed_form_rounded_up_and_a_case_that_runs_again
 
 
 def test_the_command_says_when_there_is_no_solution(clay_file):
-    done = command("design", clay_file, "--find", COHESION, "--target", "bearing_pressure=300", "--between", "5:50")
+    done = quick_command(
+        "design", clay_file, "--find", COHESION, "--target", "bearing_pressure=300", "--between", "5:50"
+    )
     assert (done.returncode, done.stdout) == (1, "")
     assert "No solution" in done.stderr
     assert "The nearest is 257.08 kPa, at 50 kPa" in done.stderr
@@ -77,6 +83,8 @@ def test_a_jump_is_reported_and_the_answer_is_on_its_safe_side(design_with):
     found = design_with(lambda c: c if c < 33.33 else c + 200)
     assert (found.value, found.achieved) == (33.4, 233.4)
     assert "jumps from 33.33 kPa to 233.33 kPa" in found.warnings[0]
+    assert found.document()["notices"][0]["code"] == "result_jumps"
+    assert "jumps from 696.1 psf to 4873.2 psf" in Units(us=True).text(found.warnings[0])  # 20.8854 psf in a kPa
 
 
 def test_no_result_is_never_taken_for_safe(design_with):

@@ -4,7 +4,10 @@ import math
 import pytest
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
+
+pytestmark = pytest.mark.usefixtures("without_blocks")
 
 N_C = math.pi + 2
 COHESION = {"key": "soil.0.cohesion", "distribution": "lognormal", "variation": 0.2}
@@ -21,7 +24,9 @@ def random(case, *inputs, limit="bearing_pressure >= 50", correlation=()):
 def test_the_command_gives_the_closed_form_and_the_same_samples_again(clay, tmp_path):
     case = random(clay, COHESION | {"fractile": 0.05})
     (tmp_path / "case.json").write_text(json.dumps(case.document()))
-    found = json.loads(command("reliability", tmp_path / "case.json", "--samples", 50, "--seed", 7, "--json").stdout)
+    found = json.loads(
+        quick_command("reliability", tmp_path / "case.json", "--samples", 50, "--seed", 7, "--json").stdout
+    )
     assert found == tb.reliability(case, samples=50, seed=7).document()
     assert found["reliability"]["index"] == pytest.approx(INDEX, abs=1e-4)
     low, high = found["reliability"]["sampling"]["index_interval"]
@@ -32,7 +37,7 @@ def test_the_command_gives_the_closed_form_and_the_same_samples_again(clay, tmp_
     assert [cohesion[key] for key in ("design", "sensitivity", "partial_factor")] == pytest.approx(
         [50 / N_C, 1, factor], rel=1e-4
     )
-    printed = command("reliability", tmp_path / "case.json", "--samples", 0).stdout
+    printed = quick_command("reliability", tmp_path / "case.json", "--samples", 0).stdout
     assert f"{INDEX:.3f}" in printed
     assert f"{factor:.3f}" in printed
 

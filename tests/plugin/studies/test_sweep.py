@@ -15,7 +15,8 @@ import psutil
 import pytest
 
 import terrabound as tb
-from support import EXAMPLES, command
+from command_line import quick_command
+from support import EXAMPLES
 from terrabound.studies import outcomes
 
 N_C = math.pi + 2
@@ -60,7 +61,7 @@ def solved(monkeypatch):
 
 def test_the_command_writes_every_combination_and_a_bad_row_stops_nothing(clay_file, tmp_path):
     vary = ["--vary", f"{COHESION}=-10:30:3", "--vary", "footing.width=3 ft,2 m"]
-    done = command("sweep", clay_file, *vary, "--set", "footing.surcharge=5", "-o", tmp_path / "r.csv", "--json")
+    done = quick_command("sweep", clay_file, *vary, "--set", "footing.surcharge=5", "-o", tmp_path / "r.csv", "--json")
     assert (done.returncode, json.loads(done.stdout)["failed"]) == (0, 2)
     rows = read(tmp_path / "r.csv")
     assert [(row[COHESION], row["footing.width"]) for row in rows] == [
@@ -169,6 +170,7 @@ def test_another_sweeps_file_is_refused_and_left_whole(clay, tmp_path):
         assert path.read_bytes() == content
 
 
+@pytest.mark.usefixtures("without_blocks")
 def test_a_changed_geometry_file_is_another_case(tmp_path):
     for name in ("embankment.toml", "embankment.geo"):
         shutil.copy(EXAMPLES / name, tmp_path)
@@ -188,6 +190,7 @@ def test_two_runs_cannot_write_one_file(clay, tmp_path):
     assert len(tb.sweep(clay, {COHESION: [1]}, output=tmp_path / "r.csv", progress=second_run)) == 1
 
 
+@pytest.mark.usefixtures("without_blocks")
 def test_results_that_only_later_rows_have_get_their_columns(clay):
     second = {"soil.0.thickness": 1, "soil.1.unit_weight": 18, "soil.1.cohesion": 5, "soil.1.friction_angle": 0}
     layered = tb.changed(clay, second)
@@ -227,7 +230,7 @@ def test_an_unguarded_script_killed_midway_leaves_no_worker_and_resumes_to_the_s
     workers = json.loads(done.stdout)
     assert len(workers) == 2
     wait_until(lambda: not any(map(alive, workers)))
-    again = command("sweep", clay_file, "--vary", f"{COHESION}=1:20:20", "-o", "r.csv", "--json", cwd=tmp_path)
+    again = quick_command("sweep", clay_file, "--vary", f"{COHESION}=1:20:20", "-o", "r.csv", "--json", cwd=tmp_path)
     assert json.loads(again.stdout)["resumed"] == 7
     tb.sweep(tb.load(clay_file), {COHESION: "1:20:20"}, output=tmp_path / "serial.csv", workers=1)
     assert (tmp_path / "r.csv").read_bytes() == (tmp_path / "serial.csv").read_bytes()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import terrabound as tb
+from support import long_if
 from terrabound.jobs.verdict import with_verdict
 from terrabound.kinds.slope.section import section_of
 from terrabound.kinds.slope.stages import excavations
@@ -133,7 +134,7 @@ SEAM = [
 ]
 
 
-@pytest.mark.parametrize("soil", [SAND, SEAM], ids=["sand", "seam"])
+@pytest.mark.parametrize("soil", [pytest.param(SAND, id="sand"), long_if(True, SEAM, id="seam")])
 def test_as_the_rows_lose_their_strength_mechanisms_and_slices_tend_to_the_bare_ground(soil):
     def factors(**tables):
         result = tb.solve(slope(60, soil=soil, slices={}, **tables))

@@ -124,7 +124,10 @@ def test_design_aims_at_the_verdict_and_a_sweep_lists_it():
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"bar_strength": 40}, "limited by their tensile strength"), ({"length": 3}, "crosses no row")],
+    [
+        ({"bar_strength": 40}, "limited by their tensile strength"),
+        pytest.param({"length": 3}, "crosses no row", marks=pytest.mark.verify),
+    ],
 )
 def test_design_says_what_stands_in_the_way(changes, words):
     case = slope((10, 80), (18, 5, 32), nails=nails(**changes), mechanisms=["spiral", "deep_spiral"])
