@@ -89,7 +89,7 @@ def verification_page():
     sections = {section: section.rows() for section in map(verification.section, verification.topics())}
     parts = [
         f"# Verification\n\n{NOTICE}",
-        "`make test` computes every row, holds it to its tolerance, and fails if this page shows another number. A "
+        "The tests compute every row, hold it to its tolerance, and fail if this page shows another number. A "
         "bracket has no difference when it holds the reference. A row marked *see note* is no check: it is a known "
         "departure, which the text under its table explains. [Published sections](published.md) has whole slopes from "
         "the verification manuals of other programs.",

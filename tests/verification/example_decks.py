@@ -35,4 +35,7 @@ Here *ours* is the solver's answer on the default deck, and the reference is the
 so `make verify` makes them and records each with a fingerprint of its deck; it runs again those whose deck has changed.
 `make test` reads that record, and runs none of them.
 
+The deck of `footing-on-grids` smears its four grids. It is 4 % above the bracket of that ground, 443 to 451 kPa, and
+7 % above the bracket of the grids as they are, 425 to 435 kPa. The deck warns of the difference.
+
 """ + "\n".join(f"- `{name}`: {reason}" for name, reason in DEPARTURES.items())

@@ -9,7 +9,7 @@ from terrabound_mechanisms.errors import Fault, InputError
 from terrabound_mechanisms.geometry.shapes import polygons
 from terrabound_mechanisms.ground.names import nearest
 from terrabound_meshes.drawings.case import DrawnCase
-from terrabound_meshes.drawings.refusals import PlacedFault, listed
+from terrabound_meshes.drawings.refusals import PlacedFault, also_ignored, listed
 from terrabound_meshes.drawings.tables import Layout, Surface
 from terrabound_meshes.geometry.shapes import Geometry, Part
 from terrabound_meshes.geometry.spelling import plain, readings
@@ -54,9 +54,7 @@ def read_surfaces(case: DrawnCase, geometry: Geometry | None) -> Drawing:
         elif surfaces.spelling(soil.name) or not soil.at:
             members.update(surfaces.find(f"soil.{index}.name", [soil.name]))
         if members and members <= set(ignored):
-            surfaces.faults.append(
-                Fault(f"soil.{index}.name", "is in model.ignore too. Keep one of the two", soil.name)
-            )
+            surfaces.faults.append(also_ignored(index, soil.name))
         soils.append(sorted(members - set(ignored)))
     return Drawing(geometry, scale, soils, ignored, surfaces.faults)
 

@@ -20,6 +20,11 @@ class PlacedFault(Fault):
     where: shapely.Geometry | None = None
 
 
+def also_ignored(index: int, name: str) -> Fault:
+    """Return the fault of a soil that `model.ignore` names too."""
+    return Fault(f"soil.{index}.name", "is in model.ignore too. Keep one of the two", name)
+
+
 @dataclass(frozen=True)
 class Sketch:
     """Faces, which are numbered from 1, and the name of each: None where it has no soil. `marks` are at fault."""

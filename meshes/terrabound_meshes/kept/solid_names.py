@@ -18,6 +18,7 @@ from terrabound_meshes.cells.types import centres_of, nodes_in, stacked, trimmed
 from terrabound_meshes.drawings.case import DrawnCase
 from terrabound_meshes.drawings.groups import Groups
 from terrabound_meshes.drawings.names import zone_names
+from terrabound_meshes.drawings.refusals import also_ignored
 from terrabound_meshes.geometry.mesh_outlines import entity_parts, facets_of
 from terrabound_meshes.geometry.shapes import Part
 from terrabound_meshes.geometry.spelling import plain
@@ -53,7 +54,7 @@ class Volumes:
     def _misfits(self, case: DrawnCase) -> Iterator[Fault]:
         for index, (soil, members) in enumerate(zip(case.soil, self.soils, strict=True)):
             if members <= self.ignored:
-                yield Fault(f"soil.{index}.name", "is in model.ignore too. Keep one of the two", soil.name)
+                yield also_ignored(index, soil.name)
             for earlier, taken in zip(case.soil[:index], self.soils, strict=False):
                 if shared := (members & taken) - self.ignored:
                     where = self.parts[min(shared)].label

@@ -35,6 +35,10 @@ _ROW_STANDING = (
     "Rows: exact in strength, bond and head, as trusses on springs that slip. The facing spreads the force of each "
     "head over its band of the face"
 )
+_SLOW_FOOTING = (
+    "Under a footing on soil with friction OpenSees takes very short steps: the run may take hours, and gigabytes of "
+    "memory. Export to ogs, with any rows smeared, or use `terrabound bounds`."
+)
 
 
 def write(model: Model, folder: Path) -> Deck:
@@ -47,7 +51,8 @@ def write(model: Model, folder: Path) -> Deck:
     limitations = [line for line in plan.limitations if line != HELD_LEVEL or not _is_free(plan.section)]
     plan = replace(plan, limitations=[*limitations, *cutoff_warnings(plan.soils, "OpenSees"), *_sliding(bars)])
     standing = (_SOIL_STANDING, *plan.standing(), *[_ROW_STANDING] * bool(bars))
-    warnings = [*plan.warnings]
+    is_slow = isinstance(plan.loading, Push) and any(soil.friction for soil in plan.soils)
+    warnings = [*plan.warnings, *[_SLOW_FOOTING] * is_slow]
     if assumed := [row.stiffness for row in bars if row.bar.stiffness is None]:
         warnings.append(f"The bars have no stiffness, so a default EA of up to {max(assumed):g} kN/m is used.")
     (folder / "model.json").write_text(json.dumps(_document(plan, bars), allow_nan=False) + "\n", encoding="ascii")

@@ -14,7 +14,7 @@ from terrabound_mechanisms.notices import Measure, Notice, phrase
 from terrabound_meshes.cells.plane import SectionPlane
 from terrabound_meshes.drawings.case import DrawnCase
 from terrabound_meshes.drawings.names import Named, inner_names, load_names, support_names, zone_names
-from terrabound_meshes.drawings.refusals import listed
+from terrabound_meshes.drawings.refusals import also_ignored, listed
 from terrabound_meshes.drawings.regions import TOLERANCE
 from terrabound_meshes.drawings.rounded import corner_reach
 from terrabound_meshes.geometry.joining import joins, note_of
@@ -106,7 +106,7 @@ def _ignoring_faults(case: DrawnCase, linework: Linework) -> Iterator[Fault]:
             yield Fault("model.ignore", f"is not a layer of the drawing. {hint(pattern, linework.layers)}", pattern)
     for index, soil in enumerate(case.soil):
         if not soil.at and any(matches(pattern, soil.name) for pattern in case.model.ignore):
-            yield Fault(f"soil.{index}.name", "is in model.ignore too. Keep one of the two", soil.name)
+            yield also_ignored(index, soil.name)
 
 
 def unread_faults(linework: Linework, layers: Collection[str]) -> list[Fault]:
