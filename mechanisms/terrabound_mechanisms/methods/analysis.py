@@ -19,7 +19,7 @@ from terrabound_mechanisms.methods.blocks.analysis import blocks_from_shear
 from terrabound_mechanisms.methods.blocks.critical_blocks import NAME as BLOCKS
 from terrabound_mechanisms.methods.method import Method
 from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import CRACK_WEDGES
-from terrabound_mechanisms.methods.rigid_bodies.load_edge import LOAD_EDGE
+from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
 from terrabound_mechanisms.methods.table import methods_for
 from terrabound_mechanisms.safety.factors import NO_FACTORS, Factors, combinations
 from terrabound_mechanisms.safety.inputs import Safety

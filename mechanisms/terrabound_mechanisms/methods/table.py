@@ -10,6 +10,7 @@ from terrabound_mechanisms.methods.characteristics.punching import PUNCHING, nee
 from terrabound_mechanisms.methods.footing.level_ground import LEVEL_GROUND_FEATURES
 from terrabound_mechanisms.methods.footing.prandtl import needs_uniform_columns, solve_prandtl
 from terrabound_mechanisms.methods.footing.rotation import ROTATION_FEATURES, needs_layers, solve_rotation
+from terrabound_mechanisms.methods.load_edge import needs_load, solve_load_edge
 from terrabound_mechanisms.methods.method import Method, Quantity
 from terrabound_mechanisms.methods.rigid_bodies.analysis import solve_rigid_bodies
 from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import (
@@ -17,12 +18,12 @@ from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import (
     needs_crack_and_load,
     solve_crack_wedges,
 )
+from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import (
     ENDLESS_SLOPE,
     needs_endless_backslope,
     solve_endless_slope,
 )
-from terrabound_mechanisms.methods.rigid_bodies.load_edge import LOAD_EDGE, needs_load, solve_load_edge
 from terrabound_mechanisms.methods.rigid_bodies.scope import (
     RIGID_BODY_FEATURES,
     needs_back_slope,

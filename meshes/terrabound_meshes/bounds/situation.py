@@ -14,8 +14,8 @@ from terrabound_mechanisms.ground.features import features, unsupported
 from terrabound_mechanisms.ground.homogenisation import Form, viewed
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.analysis import Analysis
+from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
 from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR
-from terrabound_mechanisms.methods.rigid_bodies.load_edge import LOAD_EDGE
 from terrabound_meshes.bounds.adaptivity.mesh_constraints import with_singular_corners
 from terrabound_meshes.bounds.options import BoundsOptions, Quantity
 from terrabound_meshes.bounds.outcome import Bounds, Round

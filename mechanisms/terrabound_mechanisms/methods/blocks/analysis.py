@@ -14,7 +14,7 @@ from terrabound_mechanisms.ground.domain import cut_to, domain_of
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods.answer import TIE, Answer, Answers
-from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround, Unbroken
 from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_blocks
 from terrabound_mechanisms.methods.blocks.demand import Demand
@@ -30,6 +30,7 @@ from terrabound_mechanisms.notices import Notice
 
 _GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and must not be hemmed in
 _WIDENINGS = 2
+_SCALES = np.linspace(0.2, 1.2, 11)  # of a guessed mechanism, on whose lines nodes may be set
 _FAR_ABOVE = 1.05  # times a forecast, which is usually right to within 1 %
 _IN_THE_RUNNING = 1.1  # a layout that is more than this times another value will not come under it
 
@@ -94,6 +95,15 @@ def blocks_from_shear(
     return _at_failure(section, Clues(cracks, ShearField(as_complex(points), intensity)), rival)[0]
 
 
+def blocks_round(section: Section, edge: complex, radius: float, guess: Answer) -> Answer | str:
+    """Return the worst blocks near those of a `guess`, whose lines keep a `radius` from the `edge` of a load."""
+    corners = np.concatenate([as_complex(block.outline) for block in guess.at_failure.blocks])
+    points = (edge + np.outer(corners[corners != edge] - edge, _SCALES)).ravel()
+    points = points[np.abs(points - edge) > radius]
+    clues = Clues([], ShearField(points, 1 / np.abs(points - edge) ** 2), Unbroken(edge, radius))
+    return _at_failure(section, clues, guess.value)[0]
+
+
 def _at_failure(section: Section, clues: Clues, rival: float) -> tuple[Answer | str, list[_Variant]]:
     """Search a part of the section that holds the `clues`, and a wider one if the mechanism reaches its edge."""
     start, growth = _first_demand(section, rival), _GROWTH if len(clues.points) else 2 * _GROWTH
@@ -144,13 +154,13 @@ def _variants(section: Section, clues: Clues, start: Demand) -> Iterator[_Varian
         shaken = replace(section, seismic=seismic, seismic_reverses=False)
         position = NormalPosition.of(shaken)
         placed = position.section(shaken)
-        half = symmetric_half(placed)
-        ground = BlockGround(half or placed, sheets_above=True, half=bool(half))
-        yield _Variant(shaken, BlockSearch(ground, clues.placed(position), start), position)
+        half, pointers = symmetric_half(placed), clues.placed(position)
+        ground = BlockGround(half or placed, sheets_above=True, half=bool(half), unbroken=pointers.unbroken)
+        yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
         # In a wall it hardly matters on which face of a sheet the soil slips. Under a fill or a footing it does.
         if any(bar.interface for bar in section.bars) and (section.footing or ground.rows_between_soils):
-            ground = BlockGround(ground.section, sheets_above=False, half=bool(half))
-            yield _Variant(shaken, BlockSearch(ground, clues.placed(position), start), position)
+            ground = BlockGround(ground.section, sheets_above=False, half=bool(half), unbroken=pointers.unbroken)
+            yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
 
 
 def _layouts(variants: Sequence[_Variant], start: Demand) -> _Layouts | str:

@@ -16,7 +16,7 @@ import shapely
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
-from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround, Unbroken
 from terrabound_mechanisms.methods.blocks.candidates import (
     contact_lines,
     crack_lines,
@@ -73,6 +73,7 @@ class Clues(NamedTuple):
 
     slips: list[FloatArray]
     shearing: ShearField | None = None
+    unbroken: Unbroken | None = None
 
     @property
     def points(self) -> FloatArray:
@@ -86,7 +87,10 @@ class Clues(NamedTuple):
         shearing = self.shearing and self.shearing._replace(
             points=as_complex(position.points(as_points(self.shearing.points)))
         )
-        return Clues([position.points(slip) for slip in self.slips], shearing)
+        unbroken = self.unbroken and self.unbroken._replace(
+            edge=complex(*position.points(as_points(np.array(self.unbroken.edge))))
+        )
+        return Clues([position.points(slip) for slip in self.slips], shearing, unbroken)
 
 
 class BlockSearch:

@@ -11,6 +11,7 @@ from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.rigid_bodies.crack_place import load_edges
 from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import CRACK_WEDGES, wedges_at
+from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE, needs_endless_backslope
 from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
 from terrabound_mechanisms.notices import Measure, Notice, Place
@@ -93,7 +94,7 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             quantity=quantity,
             advice=BRACKET_IT,
         )
-    elif isinstance(reason := analysis.skipped.get("blocks"), Notice) and reason.code in DOUBTS:
+    elif reason := _failed_search(analysis):
         yield Notice(
             reason.code,
             "The search for rigid blocks {blocks}. The true value may be well below that of the others. {advice}",
@@ -114,6 +115,11 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             causes="; ".join(causes),
             advice=BRACKET_IT,
         )
+
+
+def _failed_search(analysis: Analysis) -> Notice | None:
+    reasons = (analysis.skipped.get(name) for name in ("blocks", LOAD_EDGE))
+    return next((each for each in reasons if isinstance(each, Notice) and each.code in DOUBTS), None)
 
 
 def _signs_of_unfinished_blocks(analysis: Analysis) -> Iterator[str]:
@@ -199,7 +205,7 @@ def _outcome(analysis: Analysis, governing: str) -> Iterator[Notice]:
         )
     elif not analysis.surface_slides and "lower_end" in state.values:
         length, (x, y) = math.dist(state.values["lower_end"], state.values["upper_end"]), state.values["upper_end"]
-        if length < _LOCAL * analysis.section.size:
+        if length < _LOCAL * analysis.section.size or governing == LOAD_EDGE:
             yield (
                 Notice(
                     "local_slip",

@@ -1,7 +1,6 @@
-"""The edge of a heavy load sinks: Prandtl's active wedge, fan and passive wedge, with the fan centred on that edge.
+"""A strip at the edge of a load sinks on Prandtl's active wedge, fan and passive wedge, centred on that edge.
 
-A load is flexible, so a strip at its edge can fail by itself. The narrower the strip, the less its weight helps, and
-under a vertical load on level ground it tends to q = c Nc + q0 Nq. That is too small for the search for blocks to see.
+As the strip narrows, a vertical load on level ground tends to q = c Nc + q0 Nq.
 The fan is a row of rigid triangles, so the work is summed exactly, and the factor is an upper bound.
 
 Points are complex numbers from the edge, mirrored if need be so that the heavier side is on the right.
@@ -10,32 +9,30 @@ Points are complex numbers from the edge, mirrored if need be so that the heavie
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.ravelling import load_steps, pressures_beside, ravelling_at
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.mechanism import Block, RigidMotion, SlipLine
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.kinematics.spirals import cross, dot
-from terrabound_mechanisms.methods.answer import Answer, Answers, CriticalMechanism
-from terrabound_mechanisms.methods.rigid_bodies.goals import GREATEST_FACTOR, LEAST_FACTOR
-from terrabound_mechanisms.methods.rigid_bodies.plain_ground import along_the_surface, in_plain_soil, layer_beside
+from terrabound_mechanisms.methods.answer import Answer, CriticalMechanism
+from terrabound_mechanisms.methods.rigid_bodies.goals import LEAST_FACTOR
+from terrabound_mechanisms.methods.rigid_bodies.plain_ground import along_the_surface, in_plain_soil
 from terrabound_mechanisms.numerics.roots import find_roots
 
 LOAD_EDGE = "load_edge"
 
-_NARROWEST = 1e-3  # of the section's size: the strip that stands for one of no width
-_ROUND_WHAT_RAVELS = 2.5  # the width of a strip whose slip passes outside the ground that ravels, over its radius
-_WIDER = 3.0 ** np.arange(5)  # than the narrowest: such a strip may take in the edge of another load
 _ACTIVE_ANGLES = np.radians(np.linspace(5, 85, 33))[:, None]  # of the active wedge, at the edge
 _PASSIVE_SHARES = np.array([0.7, 1.0, 1.3])  # of 45° - φ/2, which is that of the passive wedge on level ground
 _TRIANGLES = 24  # in the fan
 _STEEPEST = math.tan(math.radians(60))  # the most mobilised friction that is tried
+_PAST_THE_ROOT = 1e-8  # of the factor: ten times the tolerance of that root
 
 
 class _Shapes(NamedTuple):
@@ -48,7 +45,7 @@ class _Shapes(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Strip:
+class EdgeStrip:
     """A strip of `width` beside the `edge` of a load, on the `side` of it that has that sign of x."""
 
     section: Section
@@ -112,39 +109,29 @@ class _Strip:
         return self.unmirrored(as_complex(np.asarray(forces))).reshape(ends.shape)
 
 
-def needs_load(section: Section) -> str | None:
-    """It is tried on a surface that is one line."""
-    return None if section.loads and section.surface is not None else "is for the edge of a load, and there is none"
+def sinking(strip: EdgeStrip, rival: float) -> Answer | None:
+    """Return the least factor of safety below the `rival` one, of the shapes that meet nothing but the strip's soil."""
+    found = _balanced(strip, rival, strip.surplus)
+    if found and not _are_as_assumed(strip, found[1]):
+        found = _balanced(strip, rival, partial(_surplus_as_assumed, strip))
+    if not (found and _are_as_assumed(strip, found[1])):
+        return None
+    return Answer(found[0], _mechanism(strip, *found[1:]))
 
 
-def solve_load_edge(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]) -> Answers:
-    """Return the least factor of safety at which the edge of a load sinks, if that is below the `earlier` ones."""
-    rival = min((each.value for name, each in earlier.items() if name != "circle"), default=math.inf)
-    rival = min(max(rival, LEAST_FACTOR), GREATEST_FACTOR)
-    worst = None
-    for strip in (strip for point in load_steps(section) for strip in _strips_at(section, point, rival)):
-        worst = _sinking(strip, worst.value if worst else rival) or worst
-    return {LOAD_EDGE: worst or "finds no edge of a load, on plain soil, that sinks before the other mechanisms fail"}
+def in_free_ground(strip: EdgeStrip, rival: float) -> Answer | None:
+    """Return the same as if nothing lay in the way of any shape. That is an estimate."""
+    found = _balanced(strip, rival, strip.surplus)
+    return found and Answer(found[0], _mechanism(strip, *found[1:]))
 
 
-def _strips_at(section: Section, point: FloatArray, rival: float) -> Iterator[_Strip]:
-    """Yield the strips beside a `point`, from the narrowest that counts; none if the edge there only ravels."""
-    left, right = pressures_beside(section, point)
-    ravelling = ravelling_at(section, point, rival)
-    if left == right or (ravelling and not ravelling.is_cut_short):
-        return
-    side, edge = 1 if right > left else -1, complex(*point)
-    layer = layer_beside(section, edge, side)
-    widths = [_ROUND_WHAT_RAVELS * ravelling.radius] if ravelling else (_NARROWEST * section.size * _WIDER).tolist()
-    if layer >= 0:
-        yield from (_Strip(section, edge, side, width, layer) for width in widths)
-
-
-def _sinking(strip: _Strip, rival: float) -> Answer | None:
-    """Return the factor of safety at which the worst shape is in balance, if that is below the `rival` one."""
+def _balanced(
+    strip: EdgeStrip, rival: float, surplus: Callable[[float], FloatArray]
+) -> tuple[float, ComplexArray, ComplexArray] | None:
+    """Return the factor below the `rival` one at which the worst shape has no `surplus`, its slip and velocities."""
 
     def worst(logs: FloatArray, _: IntArray | None = None) -> FloatArray:
-        return np.array([np.arcsinh(max(strip.surplus(math.exp(log)).max(), -1e9)) for log in logs])
+        return np.array([np.arcsinh(max(surplus(math.exp(log)).max(), -1e9)) for log in logs])
 
     least = max(LEAST_FACTOR, float(strip.section.frictions[strip.layer]) / _STEEPEST)
     low, high = np.log([[least], [rival]])
@@ -152,28 +139,38 @@ def _sinking(strip: _Strip, rival: float) -> Answer | None:
         return None
     at_low = worst(low)
     factor = least if at_low[0] >= 0 else math.exp(find_roots(worst, (low, at_low), (high, at_high), absolute=1e-9)[0])
-    shapes, surplus = strip.shapes(factor), strip.surplus(factor)
-    best = np.unravel_index(surplus.argmax(), surplus.shape)
-    slip = strip.placed(shapes.slip[best])
-    if not _is_as_assumed(strip, slip):
-        return None
-    return Answer(factor, _mechanism(strip, slip, strip.unmirrored(shapes.velocities[best])))
+    # The surplus jumps where a shape comes to fit, so we take the side of the root on which it fails.
+    factor *= 1 + _PAST_THE_ROOT
+    shapes, works = strip.shapes(factor), surplus(factor)
+    best = np.unravel_index(works.argmax(), works.shape)
+    return (factor, shapes.slip[best], shapes.velocities[best]) if works[best] >= 0 else None
 
 
-def _is_as_assumed(strip: _Strip, slip: ComplexArray) -> bool:
-    """Return whether nothing holds the blocks that their work leaves out. Pore pressure could only add to it."""
-    section, top = strip.section, np.array([slip[0], strip.edge, slip[-1]])
-    return bool(
-        in_plain_soil(section, strip.layer, np.append(slip, strip.edge))
-        and along_the_surface(section, top)
-        and section.water_pressure(as_points(top)).max() <= 0 <= section.pore_pressure(as_points(slip)).min()
-        and section.depth_below_surface(as_points(slip)).max() >= section.minimum_depth
+def _surplus_as_assumed(strip: EdgeStrip, factor: float) -> FloatArray:
+    return np.where(_are_as_assumed(strip, strip.shapes(factor).slip), strip.surplus(factor), -np.inf)
+
+
+def _are_as_assumed(strip: EdgeStrip, slips: ComplexArray) -> BoolArray:
+    """Return the shapes in which nothing holds the blocks that their work leaves out. Pore pressure only adds to it."""
+    section, slips = strip.section, strip.placed(slips)
+    edge = np.full_like(slips[..., :1], strip.edge)
+    tops = np.concatenate([slips[..., :1], edge, slips[..., -1:]], axis=-1)
+
+    def at(field: Callable[[FloatArray], FloatArray], points: ComplexArray) -> FloatArray:
+        return field(as_points(points.ravel())).reshape(points.shape)
+
+    return np.asarray(
+        in_plain_soil(section, strip.layer, np.concatenate([slips, edge], axis=-1))
+        & along_the_surface(section, tops)
+        & (at(section.water_pressure, tops).max(axis=-1) <= 0)
+        & (at(section.pore_pressure, slips).min(axis=-1) >= 0)
+        & (at(section.depth_below_surface, slips).max(axis=-1) >= section.minimum_depth)
     )
 
 
-def _mechanism(strip: _Strip, slip: ComplexArray, velocities: ComplexArray) -> CriticalMechanism:
+def _mechanism(strip: EdgeStrip, slip: ComplexArray, velocities: ComplexArray) -> CriticalMechanism:
     names = ["active wedge", *(f"fan {number}" for number in range(1, _TRIANGLES + 1)), "passive wedge"]
-    velocities = velocities / np.abs(velocities).max()
+    slip, velocities = strip.placed(slip), strip.unmirrored(velocities) / np.abs(velocities).max()
     blocks = tuple(
         Block(name, as_points(np.append(slip[place : place + 2], strip.edge)), RigidMotion(as_points(velocity)))
         for place, (name, velocity) in enumerate(zip(names, velocities, strict=True))
