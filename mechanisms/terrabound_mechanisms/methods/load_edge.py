@@ -8,12 +8,12 @@ a sheet, a face or another soil, so rigid blocks then search on from Prandtl's m
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.ravelling import Ravelling, load_steps, pressures_beside, ravelling_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.answer import Answer, Answers
@@ -38,9 +38,11 @@ def solve_load_edge(section: Section, names: Sequence[str], earlier: Mapping[str
     """Return the least factor of safety at which the edge of a load sinks, if that is below the `earlier` ones."""
     rival = min((each.value for name, each in earlier.items() if name != "circle"), default=math.inf)
     least = rival = min(max(rival, LEAST_FACTOR), GREATEST_FACTOR)
+    ravelling = {complex(*point): ravelling_at(section, point, rival) for point in load_steps(section)}
     worst: Answer | str = "finds no edge of a load that sinks before the other mechanisms fail"
-    for strip, ravelling in (each for point in load_steps(section) for each in _strips_at(section, point, rival)):
-        for found in (sinking(strip, least), ravelling and _by_blocks(strip, ravelling, least)):
+    for edge in ravelling:
+        strips = _strips_at(section, edge, ravelling[edge])
+        for found in (*(sinking(strip, least) for strip in strips), _by_blocks(strips, ravelling, least)):
             if isinstance(found, Answer) and found.value < least:
                 worst, least = found, found.value
             elif isinstance(found, Notice) and not isinstance(worst, Answer):
@@ -48,25 +50,31 @@ def solve_load_edge(section: Section, names: Sequence[str], earlier: Mapping[str
     return {LOAD_EDGE: worst}
 
 
-def _strips_at(section: Section, point: FloatArray, rival: float) -> Iterator[tuple[EdgeStrip, Ravelling | None]]:
-    """Yield the strips beside a `point`, from the narrowest that counts; none if the edge there only ravels."""
-    left, right = pressures_beside(section, point)
-    ravelling = ravelling_at(section, point, rival)
-    if left == right or (ravelling and not ravelling.is_cut_short):
-        return
-    side, edge = 1 if right > left else -1, complex(*point)
+def _strips_at(section: Section, edge: complex, ravelling: Ravelling | None) -> list[EdgeStrip]:
+    """Return the strips beside an `edge`, from the narrowest that counts; none if it only ravels."""
+    left, right = pressures_beside(section, np.array([edge.real, edge.imag]))
+    side = 1 if right > left else -1
     layer = layer_beside(section, edge, side)
+    if left == right or layer < 0 or (ravelling and not ravelling.is_cut_short):
+        return []
     widths = [_ROUND_WHAT_RAVELS * ravelling.radius] if ravelling else (_NARROWEST * section.size * _WIDER).tolist()
-    if layer >= 0:
-        yield from ((EdgeStrip(section, edge, side, width, layer), ravelling) for width in widths)
+    return [EdgeStrip(section, edge, side, width, layer) for width in widths]
 
 
-def _by_blocks(strip: EdgeStrip, ravelling: Ravelling, rival: float) -> Answer | str | None:
-    """Return the worst blocks that pass round what ravels, if Prandtl's mechanism shows that they may govern."""
-    if (guess := in_free_ground(strip, _IN_THE_RUNNING * rival)) is None:
+def _by_blocks(
+    strips: Sequence[EdgeStrip], ravelling: Mapping[complex, Ravelling | None], rival: float
+) -> Answer | str | None:
+    """Return the worst blocks that pass round all that ravels, if one of the `strips` at an edge may govern."""
+    guesses = [(guess, strip) for strip in strips if (guess := in_free_ground(strip, _IN_THE_RUNNING * rival))]
+    if not guesses:
         return None
-    found = blocks_round(strip.section, strip.edge, ravelling.radius, guess)
+    guess, strip = min(guesses, key=lambda each: each[0].value)
+    if strip is strips[0] and not ravelling[strip.edge]:  # it has no size, and Prandtl's mechanism is then exact
+        return None
+    # Twelve sides, to hold the hexagon that the skin of the bounds has there.
+    discs = [shapely.Point(at.real, at.imag).buffer(each.radius, quad_segs=3) for at, each in ravelling.items() if each]
+    # A crack goes where a slip of the whole ends, and not into what ravels.
+    found = blocks_round(replace(strip.section, crack=None), strip.edge, shapely.union_all(discs), guess)
     if isinstance(found, str):
         return found
-    mechanism = replace(found.at_failure, values=found.at_failure.values | {"edge_x": strip.edge.real})
-    return Answer(found.value, mechanism)
+    return Answer(found.value, replace(found.at_failure, values=found.at_failure.values | {"edge_x": strip.edge.real}))

@@ -50,6 +50,25 @@ def test_a_zone_of_rockfill_slides_on_its_own():
     assert analyse(section_of(case), names=["face_spiral"]).value == pytest.approx(endless, rel=2e-3)
 
 
+def rock_toe(corner):
+    """A bank of clay, with rockfill at its toe whose upper corner is at y = `corner`. The surface there is at 1.347."""
+    rock = soil(21, 0, 42, polygon=[[-1.5, 0], [-1, -1.5], [2.76, -1.5], [2.76, corner], [0, 0]])
+    slope = {"surface": [[0, 0], [4.59, 2.24], [7.29, 2.24], [13.18, 5.6]], "firm_depth": 6.5}
+    return section_of(tb.SlopeCase(slope=slope, soil=[soil(18, 38, 0), rock]))
+
+
+def test_a_film_that_is_only_rounding_does_not_hold_a_zone_in_a_low_bank():
+    endless = math.tan(math.radians(42)) * 4.59 / 2.24
+    assert analyse(rock_toe(1.34), names=["face_spiral"]).value == pytest.approx(endless, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("corner", "codes"), [(1.36, []), (1.34, ["zone_raised_to_surface"]), (1.32, ["zone_under_a_film"]), (1.1, [])]
+)
+def test_a_film_of_clay_over_a_zone_is_named(corner, codes):
+    assert [note.code for note in rock_toe(corner).notes] == codes
+
+
 def test_a_mirror_and_a_shift_change_nothing():
     def blocks(side, right, up):
         def moved(*points):
@@ -93,6 +112,13 @@ def test_a_thin_block_on_a_sand_face_is_no_weaker_than_the_endless_slope():
     result, endless = tb.bounds(case), math.tan(math.radians(35.4)) / math.tan(math.radians(28.6))
     assert result.mechanisms["blocks"].values["factor_of_safety"] >= endless
     assert result.bounds.lower == pytest.approx(endless, rel=0.03)
+
+
+def test_a_fan_passes_from_one_soil_into_the_next():
+    soils = [soil(19.5, 2.8, 32.3, thickness=2.8), soil(19.1, 22.3, 24.5, cohesion_gradient=1.1)]
+    footing = {"width": 3, "depth": 1.2, "surcharge": 5, "slope": {"angle": 25.5, "height": 4, "distance": 1.7}}
+    result = tb.solve(tb.FootingCase(footing=footing, soil=soils, water={"level": -5}))
+    assert 703 < result.bearing_pressure < 1.02 * 717.6  # the bounds; with one ray, the blocks give 740
 
 
 def test_blocks_through_three_grids_are_doubted():

@@ -28,6 +28,12 @@ def test_the_blocks_on_a_seam_close_in_a_few_steps(number, monkeypatch):
     assert 0 < len(steps) <= 25
 
 
+def test_lines_that_enclose_no_ground_are_no_mechanism(monkeypatch):
+    monkeypatch.setattr("terrabound_mechanisms.methods.blocks.cutting._faces", lambda *_: [])
+    reason = analyse(section_of(ordinary_cases()["weak seam 1"]), names=["blocks"]).skipped["blocks"]
+    assert "nothing in it moves" in reason
+
+
 def reported(*outcomes):
     """Return what is reported of forms with (forecast, settled value or fault), and how many of them were settled."""
     tried = []

@@ -68,7 +68,8 @@ def test_an_inclined_load_on_clay_has_greens_pressure():
         {"soil": SOIL | {"cohesion": 0.5, "cohesion_gradient": 2}, "seismic": {"horizontal": 0.2, "vertical": 0.1}},
     ],
 )
-def test_the_check_of_the_rigid_blocks_finds_it_admissible_and_in_balance(more):
+def test_the_check_of_the_rigid_blocks_finds_it_admissible_and_in_balance(more, monkeypatch):
+    monkeypatch.setattr("terrabound_mechanisms.methods.load_edge._by_blocks", lambda *_: None)
     section, found = section_of(case(**more)), sinking(**more)
     blocks = found.at_failure.blocks
     polygons = [shapely.orient_polygons(shapely.Polygon(block.outline)) for block in blocks]
@@ -110,3 +111,45 @@ def test_an_edge_that_only_ravels_is_left_out():
 def test_a_nail_or_a_pond_that_its_work_leaves_out_rules_it_out():
     assert sinking(water={"level": 11}) is None
     assert sinking(strips=[{"strength": 20}]) is None
+
+
+def on_a_wall(**keys):
+    """An inclined load on the sand fill of a wall, 0.31 m above its top sheet."""
+    return tb.SlopeCase(
+        slope={"surface": [[0, 0], [3, 6.8]], "firm_depth": 0, "mechanisms": ["spiral", "load_edge"]},
+        soil=[{"unit_weight": 19.5, "cohesion": 0, "friction_angle": 36.8}],
+        sheets={"heights": [0.6, 1.8, 3, 4.2, 5.4, 6.49], "length": 6.5, "strength": 108, "interface_friction": 27},
+        line_load=[{"force": 107, "x": 5.3, "width": 1.4, "inclination": 10}],
+        **keys,
+    )
+
+
+def test_a_sheet_in_the_way_of_prandtls_fan_does_not_hide_the_sinking_of_an_edge_on_sand():
+    result = tb.solve(on_a_wall())
+    assert result.results["governing"] == "load_edge"
+    assert 1.058 < result.factor_of_safety < 1.02 * 1.086  # the bounds
+    assert "local_slip" in [warning.code for warning in result.warnings]
+
+
+def test_nor_does_a_face_that_is_nearer_than_its_passive_wedge_reaches():
+    anchor = {"height": 6.67, "inclination": 27, "free_length": 7, "bond_length": 9, "bond": 200}
+    cut = tb.SlopeCase(
+        slope={"surface": [[0, 0], [2.82, 8]], "firm_depth": 0},
+        soil=[{"unit_weight": 17.7, "cohesion": 3.1, "friction_angle": 32}],
+        surcharge=[{"pressure": 10, "x": [3.8, 11.5]}],
+        line_load=[{"force": 118, "x": 5, "width": 1.9}],
+        anchors=[anchor | {"height": height, "horizontal_spacing": 2} for height in (1.33, 4, 6.67)],
+    )
+    assert 1.563 < tb.solve(cut).factor_of_safety < 1.02 * 1.596  # the bounds
+
+
+def test_blocks_that_fail_their_check_at_an_edge_are_warned_of(monkeypatch):
+    monkeypatch.setattr("terrabound_mechanisms.methods.blocks.analysis.settled", lambda *_: "it is made to")
+    monkeypatch.setattr("terrabound_mechanisms.methods.load_edge.sinking", lambda *_: None)
+    assert "blocks_failed_check" in [warning.code for warning in tb.solve(on_a_wall()).warnings]
+
+
+def test_the_blocks_at_an_edge_put_no_crack_into_what_ravels():
+    cracked = sinking(SOIL | {"cohesion": 2.4}, tension_crack={"depth": 1.2, "water_depth": 1.2})
+    assert cracked.value == pytest.approx(sinking(SOIL | {"cohesion": 2.4}).value, rel=1e-9)
+    assert cracked.at_failure.found_as == "blocks"

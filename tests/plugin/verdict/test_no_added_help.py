@@ -263,3 +263,17 @@ def test_design_and_sweep_say_that_they_rest_on_mechanisms_and_design_brackets_i
     assert found.warnings[0].code == "rests_on_mechanisms" and found.headline[-1].key == "bounds"
     assert 1.35 < found.result.bounds.lower < 1.5
     assert "mechanisms alone" in tb.sweep(case, {"soil.0.cohesion": [5]}, workers=1).notes[0]
+
+
+def test_the_reach_of_a_facing_holds_no_slip_that_a_mechanism_finds():
+    """The band of the middle anchor drops with a sliver of sand, in which the facing would otherwise push."""
+    rows = [(1.27, 22), (3.8, 29), (6.33, 21)]
+    anchors = [ANCHOR | {"height": height, "inclination": angle, "bond": 120} for height, angle in rows]
+    soils = [
+        {"unit_weight": 18.8, "cohesion": 3.6, "friction_angle": 29.3, "thickness": 1.8},
+        {"unit_weight": 19.3, "cohesion": 2.5, "friction_angle": 34.3, "thickness": 3},
+        {"unit_weight": 20.5, "cohesion": 19, "friction_angle": 26.1},
+    ]
+    found = tb.bounds(slope(84.5, 7.6, soils, ["face_spiral"], anchors=anchors)).bounds
+    assert max(each.lower or 0 for each in found.rounds) > found.upper  # with that help
+    assert (found.outcome, found.kinematic_source) == ("gap_met", "face_spiral")

@@ -25,6 +25,7 @@ from terrabound_mechanisms.notices import Measure, Notice
 
 _SLIVER = 1e-9  # of the square of the section's size
 _FILM = 0.01  # m: what coordinates that are typed to the centimetre may leave between a zone and the surface
+_THIN_COVER = 0.02  # of the size: so little soil over a corner of a zone may well be a slip of the pen
 _OVERSHOOT = 0.02  # the share of a zone that may lie outside the ground without remark
 
 
@@ -80,6 +81,7 @@ def _zone(section: Section, index: int, soil: Soil, name: str, notes: list[Notic
     inside = pieces_of(shapely.intersection(drawn, section.outline), section.size)
     if inside.is_empty:
         raise InputError.at(f"soil.{index}.polygon", "lies outside the ground. Its points are [x, y], in metres")
+    notes += _thin_cover(section, index, soil, inside)
     if (outside := 1 - inside.area / drawn.area) > _OVERSHOOT:
         notes.append(
             Notice(
@@ -93,10 +95,15 @@ def _zone(section: Section, index: int, soil: Soil, name: str, notes: list[Notic
     return Layer(name, soil, inside)
 
 
+def _film(section: Section) -> float:
+    """Return the cover that is only rounding. In a small model it is less than a centimetre."""
+    return min(_FILM, 5e-3 * section.size)
+
+
 def _up_to_the_surface(section: Section, index: int, corners: FloatArray, notes: list[Notice]) -> shapely.Polygon:
     """Return a zone, without the film of other soil that a rounded corner would leave on it, and that would hold it."""
     cover = section.depth_below_surface(corners)
-    rounded = (cover > 1e-9 * section.size) & (cover < min(_FILM, 1e-3 * section.size))
+    rounded = (cover > 1e-9 * section.size) & (cover < _film(section))
     # A little too high, since the zone is then cut to the ground.
     raised = shapely.Polygon(corners + np.outer(2 * cover * rounded, [0.0, 1.0]))
     if not rounded.any() or not raised.is_valid:
@@ -110,6 +117,25 @@ def _up_to_the_surface(section: Section, index: int, corners: FloatArray, notes:
         )
     )
     return raised
+
+
+def _thin_cover(section: Section, index: int, soil: Soil, zone: shapely.Geometry) -> Iterator[Notice]:
+    """Warn of a film of more cohesive soil over a zone that also crops out. It holds the slide of the zone's face."""
+    corners = shapely.get_coordinates(zone)
+    cover = section.depth_below_surface(corners)
+    is_bare = cover < _film(section)
+    thin = ~is_bare & (cover < _THIN_COVER * section.size)
+    above = section.layer_at(corners + np.outer(cover / 2, [0.0, 1.0]))
+    thin &= np.array([layer.soil.cohesion for layer in section.layers])[above] > soil.cohesion
+    if is_bare.any() and thin.any():
+        yield Notice(
+            "zone_under_a_film",
+            "A corner of soil.{index}.polygon lies only {gap} under the surface. The film of soil over it holds the "
+            "face of that zone, and the mechanisms may miss a slide through the film. If the zone is meant to be "
+            "bare there, raise that corner.",
+            index=index,
+            gap=Measure(float(cover[thin].min()), "m", ".2g"),
+        )
 
 
 def _with_zone(layers: Sequence[Layer], zone: Layer, size: float) -> list[Layer]:

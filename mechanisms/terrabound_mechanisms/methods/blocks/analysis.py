@@ -8,17 +8,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.domain import cut_to, domain_of
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods.answer import TIE, Answer, Answers
-from terrabound_mechanisms.methods.blocks.block_ground import BlockGround, Unbroken
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_blocks
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import ShearField
+from terrabound_mechanisms.methods.blocks.geometry import Shapes, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
 from terrabound_mechanisms.methods.blocks.program import LinearSolverError
@@ -31,6 +33,7 @@ from terrabound_mechanisms.notices import Notice
 _GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and must not be hemmed in
 _WIDENINGS = 2
 _SCALES = np.linspace(0.2, 1.2, 11)  # of a guessed mechanism, on whose lines nodes may be set
+_AROUND = 2.0  # times its reach: the ground in which its blocks are sought
 _FAR_ABOVE = 1.05  # times a forecast, which is usually right to within 1 %
 _IN_THE_RUNNING = 1.1  # a layout that is more than this times another value will not come under it
 
@@ -95,12 +98,14 @@ def blocks_from_shear(
     return _at_failure(section, Clues(cracks, ShearField(as_complex(points), intensity)), rival)[0]
 
 
-def blocks_round(section: Section, edge: complex, radius: float, guess: Answer) -> Answer | str:
-    """Return the worst blocks near those of a `guess`, whose lines keep a `radius` from the `edge` of a load."""
+def blocks_round(section: Section, edge: complex, unbroken: Shapes, guess: Answer) -> Answer | str:
+    """Return the worst blocks near a `guess` that fans out from an `edge`. No line of them enters `unbroken` ground."""
     corners = np.concatenate([as_complex(block.outline) for block in guess.at_failure.blocks])
     points = (edge + np.outer(corners[corners != edge] - edge, _SCALES)).ravel()
-    points = points[np.abs(points - edge) > radius]
-    clues = Clues([], ShearField(points, 1 / np.abs(points - edge) ** 2), Unbroken(edge, radius))
+    points = points[~within(unbroken, points)]
+    around = shapely.Point(edge.real, edge.imag).buffer(_AROUND * np.abs(corners - edge).max(), quad_segs=3)
+    unbroken = shapely.union(unbroken, shapely.difference(shapely.buffer(section.outline, section.size), around))
+    clues = Clues([], ShearField(points, 1 / np.abs(points - edge) ** 2), unbroken)
     return _at_failure(section, clues, guess.value)[0]
 
 
@@ -155,11 +160,12 @@ def _variants(section: Section, clues: Clues, start: Demand) -> Iterator[_Varian
         position = NormalPosition.of(shaken)
         placed = position.section(shaken)
         half, pointers = symmetric_half(placed), clues.placed(position)
-        ground = BlockGround(half or placed, sheets_above=True, half=bool(half), unbroken=pointers.unbroken)
+        # In a wall it hardly matters on which face of a sheet the soil slips. The edge of a load slips on the upper.
+        ground = BlockGround(half or placed, clues.unbroken is None, bool(half), pointers.unbroken)
         yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
-        # In a wall it hardly matters on which face of a sheet the soil slips. Under a fill or a footing it does.
+        # Under a fill or a footing it may be either.
         if any(bar.interface for bar in section.bars) and (section.footing or ground.rows_between_soils):
-            ground = BlockGround(ground.section, sheets_above=False, half=bool(half), unbroken=pointers.unbroken)
+            ground = BlockGround(ground.section, not ground.sheets_above, ground.half, ground.unbroken)
             yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
 
 

@@ -72,18 +72,6 @@ class PlacedFooting(NamedTuple):
         return (self.left + self.right) / 2
 
 
-class Unbroken(NamedTuple):
-    """The ground that ravels round the `edge` of a load. It moves as one piece, as under the skin of the bounds."""
-
-    edge: complex
-    radius: float
-
-    @property
-    def shape(self) -> Shapes:
-        """A polygon of twelve sides, which holds the hexagon of that skin."""
-        return shapely.buffer(shapely.Point(self.edge.real, self.edge.imag), self.radius, quad_segs=3)
-
-
 class FacingPoints(NamedTuple):
     """The nodes inside the bands of a facing. A slip that comes out at one moves part of the band against its row."""
 
@@ -102,10 +90,13 @@ def simplified(line: Shapes, size: float) -> Shapes:
 
 
 class BlockGround:
-    """A section of finite extent. With `half`, it is the right half of a symmetric one, under a footing."""
+    """A section of finite extent. With `half`, it is the right half of a symmetric one, under a footing.
+
+    No line enters ground that is `unbroken`: that which ravels, and which the skin of the bounds holds together.
+    """
 
     def __init__(
-        self, section: Section, sheets_above: bool = True, half: bool = False, unbroken: Unbroken | None = None
+        self, section: Section, sheets_above: bool = True, half: bool = False, unbroken: Shapes | None = None
     ) -> None:
         self.unbroken = unbroken
         self.section, self.size, self.half, self.sheets_above = section, section.size, half, sheets_above
@@ -127,9 +118,9 @@ class BlockGround:
     def _region(self, friction: float) -> FrictionZone:
         layers = np.flatnonzero(self.section.slip_frictions == friction).tolist()
         shape = welded([self.section.layers[layer].polygon for layer in layers], self.touch / 100)
-        padded = shapely.buffer(shape, self.touch, join_style="bevel")
-        if self.unbroken:
-            padded = shapely.difference(padded, self.unbroken.shape)
+        padded: Shapes = shapely.buffer(shape, self.touch, join_style="bevel")
+        if self.unbroken is not None:
+            padded = shapely.difference(padded, self.unbroken)
         shapely.prepare(padded)
         return FrictionZone(layers, float(friction), shape, padded)
 
@@ -242,7 +233,7 @@ class BlockGround:
     def _loaded_strips(self) -> Iterator[Shapes]:
         """Sand has no strength beside a load, whose edge would so fail at a size that tends to nothing."""
         section = self.section
-        if self.unbroken:  # that rule is then in force, and the strip beyond it may sink
+        if self.unbroken is not None:  # the rest of the load may then sink
             return
         for load in section.loads:
             for line in shapely.get_parts(shapely.line_merge(load.line)):

@@ -39,7 +39,7 @@ def cut_into_blocks(ground: BlockGround, layout: SlipLayout, position: NormalPos
         centres = np.append(centres, ground.footing.centre)
     velocities, spins = np.sum(signs * (velocity + 1j * spin * (centres[:, None] - lines.start)), axis=1), signs @ spin
     speeds = np.abs(velocities) + np.abs(spins) * ground.size
-    moving = np.flatnonzero(speeds[: len(faces)] > _STILL * speeds.max())
+    moving = np.flatnonzero(speeds[: len(faces)] > _STILL * speeds.max(initial=0.0))  # lines may enclose nothing
     kept = np.append(moving, np.arange(len(faces), len(centres)))
     cracks = lines.start[ground.is_crack(lines)].real
     crack = float(cracks[0]) if cracks.size else None

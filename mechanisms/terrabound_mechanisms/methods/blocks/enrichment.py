@@ -18,8 +18,9 @@ from terrabound_mechanisms.methods.blocks.nodes import may_be_nodes
 from terrabound_mechanisms.methods.blocks.tidying import with_outline
 
 _MOST_HALVED = 14
-_ALONG, _ASIDE = np.array([0.15, 0.3, 0.5, 0.7, 0.85]), np.array([0.0, -0.1, 0.1, -0.3, 0.3])  # of a line's length
-_ONTO_A_GUIDE = 0.06  # likewise: a place that is so near a boundary is put on it
+_ALONG, _ASIDE = np.array([0.15, 0.3, 0.5, 0.7, 0.85]), np.array([0.0, -0.08, 0.08, -0.2, 0.2])  # of a line's length
+_ONTO_A_GUIDE = 0.15  # likewise: a place that is so near a boundary is put on it
+_ON_A_GUIDE = 8.0  # times the intensity: a new line can pass into another soil, or end on a sheet, only at a node
 _APART = 0.01  # of the extent of the shearing: the least distance of a new node from any other
 
 
@@ -45,15 +46,18 @@ class ShearField(NamedTuple):
 
 
 def shearing_beside(ground: BlockGround, layout: SlipLayout) -> ShearField:
-    """Return places on and beside the slip lines. Each line stands for a zone of shear about as wide as it is long."""
+    """Return places on and beside the slip lines, each of which stands for a zone of shear.
+
+    Short lines count for more than their rate of shear, since they lie in the fans, where new lines gain most.
+    """
     lines, amounts = layout.slips
     lines, amounts = lines.take(ground.in_soil(lines)), amounts[ground.in_soil(lines)]
     along = lines.points(ground.frictions(lines, layout.demand), _ALONG)
     points = (along[..., None] + 1j * (lines.end - lines.start)[:, None, None] * _ASIDE).ravel()
-    lengths, rates = np.repeat([lines.lengths, amounts / lines.lengths], _ALONG.size * _ASIDE.size, axis=1)
+    lengths, rates = np.repeat([lines.lengths, amounts / lines.lengths**1.5], _ALONG.size * _ASIDE.size, axis=1)
     on_guides = corners(shapely.shortest_line(shapely.MultiLineString(ground.guides), dots(points)))[::2]
     moved = (np.abs(on_guides - points) < _ONTO_A_GUIDE * lengths) | ~within(ground.section.outline, points)
-    return ShearField(np.where(moved, on_guides, points), rates)
+    return ShearField(np.where(moved, on_guides, points), np.where(moved, _ON_A_GUIDE, 1.0) * rates)
 
 
 def with_marks_near(ground: BlockGround, nodes: ComplexArray, distance: float) -> ComplexArray:

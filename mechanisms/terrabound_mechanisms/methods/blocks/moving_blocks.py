@@ -55,7 +55,7 @@ class MovingBlocks:
     def fastest(self) -> float:
         """Return the greatest speed."""
         points, block = shapely.get_coordinates(self.polygons, return_index=True)
-        return float(np.abs(np.append(self.velocity(block, as_complex(points)), self.velocities)).max())
+        return float(np.abs(np.append(self.velocity(block, as_complex(points)), self.velocities)).max(initial=0.0))
 
     def scaled(self, factor: float) -> MovingBlocks:
         """Return the same mechanism, faster."""

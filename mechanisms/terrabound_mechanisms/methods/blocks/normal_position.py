@@ -55,6 +55,10 @@ class NormalPosition:
         """Return where real `points` are in this position."""
         return self._rounded((points - self.origin) * [self.side, 1])
 
+    def shape(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """Return where a real `shape` is in this position."""
+        return shapely.normalize(shapely.transform(shape, self.points))
+
     def real_points(self, points: FloatArray) -> FloatArray:
         """Return the real places of `points` in this position."""
         return np.asarray(points * [self.side, 1] + self.origin)
@@ -76,7 +80,7 @@ class NormalPosition:
         return replace(
             section,
             layers=tuple(map(self._layer, section.layers)),
-            boundaries=tuple(replace(part, line=self._shape(part.line)) for part in section.boundaries),
+            boundaries=tuple(replace(part, line=self.shape(part.line)) for part in section.boundaries),
             size=float(self._rounded(np.array(section.size))),
             strips=tuple(map(self._family, section.strips)),
             groups=tuple(map(self._group, section.groups)),
@@ -92,9 +96,6 @@ class NormalPosition:
 
     def _rounded(self, lengths: FloatArray) -> FloatArray:
         return np.asarray(np.round(lengths / self.grid) * self.grid + 0.0)
-
-    def _shape(self, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.normalize(shapely.transform(shape, self.points))
 
     def _left_to_right(self, line: FloatArray | None) -> FloatArray | None:
         return None if line is None else self.points(line)[:: self.side]
@@ -122,7 +123,7 @@ class NormalPosition:
         return replace(
             layer,
             soil=soil,
-            polygon=self._shape(layer.polygon),
+            polygon=self.shape(layer.polygon),
             datum=self._left_to_right(layer.datum),
             water=self._water(layer.water),
             gained_strength=self._field(layer.gained_strength),
@@ -133,7 +134,7 @@ class NormalPosition:
         ramp, (along, down) = load.ramp, load.direction
         if ramp is not None:
             ramp = np.column_stack([self.points(ramp)[:, 0], ramp[:, 1]])[:: self.side]
-        return replace(load, line=self._shape(load.line), ramp=ramp, direction=(self.side * along + 0.0, down))
+        return replace(load, line=self.shape(load.line), ramp=ramp, direction=(self.side * along + 0.0, down))
 
     def _bond(self, bond: Bond, direction: FloatArray) -> Bond:
         """A station is a point times the direction, and a mirror turns both."""
@@ -145,13 +146,13 @@ class NormalPosition:
         inclination = family.inclination if self.side > 0 else 180 - family.inclination
         return replace(
             family,
-            zone=self._shape(family.zone),
+            zone=self.shape(family.zone),
             inclination=round(inclination, 9) % (360 if family.bond else 180),
             bond=family.bond and self._bond(family.bond, family.direction),
         )
 
     def _group(self, group: RowGroup) -> RowGroup:
-        bands = tuple(replace(band, zone=self._shape(band.zone)) for band in group.bands)
+        bands = tuple(replace(band, zone=self.shape(band.zone)) for band in group.bands)
         return replace(group, rows=tuple(map(self._row, group.rows)), bands=bands, face=self._face(group.face))
 
     def _row(self, row: Bar) -> Bar:

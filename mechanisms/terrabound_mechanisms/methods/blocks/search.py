@@ -16,7 +16,7 @@ import shapely
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
-from terrabound_mechanisms.methods.blocks.block_ground import BlockGround, Unbroken
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import (
     contact_lines,
     crack_lines,
@@ -32,7 +32,7 @@ from terrabound_mechanisms.methods.blocks.enrichment import (
     straight_lines,
     with_marks_near,
 )
-from terrabound_mechanisms.methods.blocks.geometry import distinct, near
+from terrabound_mechanisms.methods.blocks.geometry import Shapes, distinct, near
 from terrabound_mechanisms.methods.blocks.layout import CHORDS, SlipLayout, slipping
 from terrabound_mechanisms.methods.blocks.layout_optimisation import LayoutProgram
 from terrabound_mechanisms.methods.blocks.lines import Lines
@@ -42,8 +42,8 @@ from terrabound_mechanisms.methods.blocks.program import LinearSolverError
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
 from terrabound_mechanisms.methods.blocks.tidying import tidied
 
-_NODES, _NEW_NODES = 72, 25  # of the first layout, and the fewest that a later one adds beside its lines
-_LAYOUT_ROUNDS, _SHARPENING_ROUNDS, _STEPS = 3, 4, 8
+_NODES = 72  # of the first layout
+_SHARPENING_ROUNDS, _STEPS = 4, 8
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
 _MANY_LINES = 20  # too many to check by hand
 _STEADY = 6e-4  # of the value
@@ -55,6 +55,8 @@ _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least ex
 class Effort(NamedTuple):
     """How far a mechanism is sharpened. Gains are shares of its value."""
 
+    layout_rounds: int  # in which a layout takes up more lines
+    new_nodes: int  # the fewest that a later layout adds beside its lines
     worth_a_round: float  # the gain of the last
     most_lines: float  # with more, that gain must be three times as great
     within_reach: float  # times that gain: a mechanism that is further above its rival will not catch up
@@ -64,8 +66,10 @@ class Effort(NamedTuple):
 def effort_for(demand: Demand) -> Effort:
     """A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does."""
     if demand.sought == "bearing_pressure":
-        return Effort(worth_a_round=0.01, most_lines=math.inf, within_reach=20, as_good=0.002)
-    return Effort(worth_a_round=0.012, most_lines=45, within_reach=0.35, as_good=0.004)
+        return Effort(
+            layout_rounds=4, new_nodes=36, worth_a_round=0.01, most_lines=math.inf, within_reach=20, as_good=0.002
+        )
+    return Effort(layout_rounds=3, new_nodes=25, worth_a_round=0.012, most_lines=45, within_reach=0.35, as_good=0.004)
 
 
 class Clues(NamedTuple):
@@ -73,7 +77,7 @@ class Clues(NamedTuple):
 
     slips: list[FloatArray]
     shearing: ShearField | None = None
-    unbroken: Unbroken | None = None
+    unbroken: Shapes | None = None  # ground that no line may enter
 
     @property
     def points(self) -> FloatArray:
@@ -87,9 +91,7 @@ class Clues(NamedTuple):
         shearing = self.shearing and self.shearing._replace(
             points=as_complex(position.points(as_points(self.shearing.points)))
         )
-        unbroken = self.unbroken and self.unbroken._replace(
-            edge=complex(*position.points(as_points(np.array(self.unbroken.edge))))
-        )
+        unbroken = None if self.unbroken is None else position.shape(self.unbroken)
         return Clues([position.points(slip) for slip in self.slips], shearing, unbroken)
 
 
@@ -115,7 +117,7 @@ class BlockSearch:
 
     def layout(self, demand: Demand) -> SlipLayout | None:
         """Return the worst mechanism on the fixed nodes that has one crack at most, and reaches the least depth."""
-        return self._program.worst(demand, _LAYOUT_ROUNDS, self._barred)
+        return self._program.worst(demand, effort_for(demand).layout_rounds, self._barred)
 
     def is_hemmed_in(self, layout: SlipLayout) -> bool:
         """Return whether a layout reaches an edge at which the ground was cut off."""
@@ -141,16 +143,16 @@ class BlockSearch:
 
     def _laid_out_again(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
         """Return the worst mechanism on the nodes of a layout, and on new ones where it shears."""
-        ground = self.ground
+        ground, effort = self.ground, effort_for(layout.demand)
         finer = halved(ground, halved(ground, layout))
         nodes = with_marks_near(ground, finer.nodes, _SMALLEST * layout.extent)
-        nodes = shearing_beside(ground, layout).nodes(ground, nodes, max(_NEW_NODES, _NODES - len(nodes)))
+        nodes = shearing_beside(ground, layout).nodes(ground, nodes, max(effort.new_nodes, _NODES - len(nodes)))
         lines = Lines.joined([straight_lines(ground, nodes, layout), outline_lines(ground, nodes)])
         program = LayoutProgram(ground, nodes, lines, layout.demand, may_turn)
         if may_turn:
             program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
         try:
-            found = program.worst(layout.demand, _LAYOUT_ROUNDS, self._barred)
+            found = program.worst(layout.demand, effort.layout_rounds, self._barred)
         except LinearSolverError:  # the mechanism that we have is still a bound, and only not bettered
             return layout
         return tidied(ground, found) if found else layout

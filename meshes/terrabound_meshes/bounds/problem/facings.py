@@ -44,14 +44,17 @@ class Panel:
     zone: shapely.Geometry
 
 
-def panels(section: Section) -> list[Panel]:
-    """Return the panels of the rows of `section`: one for each, unless its head is near the end of its band."""
+def panels(section: Section, reach: float = REACH_OF_A_FACING) -> list[Panel]:
+    """Return the panels of the rows of `section`: one for each, unless its head is near the end of its band.
+
+    They push on the soil behind them to no more than `reach`, a share of the section's size.
+    """
     bands = {i: band for i, bar in enumerate(section.lines) if (band := band_of(section, bar)) is not None}
     if not bands:
         return []
     near = _NEAR * section.size
     widths = [float(np.ptp(across(section.lines[i].direction, band))) for i, band in bands.items()]
-    depth = min(float(np.median(widths)) / 2, REACH_OF_A_FACING * section.size)
+    depth = min(float(np.median(widths)) / 2, reach * section.size)
     found = []
     for group in _groups(section.lines, bands, near):
         direction, pieces = section.lines[group[0]].direction, segments([bands[i] for i in group])
@@ -111,9 +114,10 @@ def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], near: float) -> l
 
 
 def zone_behind(pieces: FloatArray, direction: FloatArray, depth: float) -> shapely.Geometry:
+    """Return the soil within a `depth`, along the rows, of those `pieces` of the face that they meet at a slant."""
     runs = pieces[:, 1] - pieces[:, 0]
     width, length = np.abs(across(direction, runs)), np.linalg.norm(runs, axis=1)
-    slanting = pieces[(width < _SQUARE * length) & (width > 0.05 * length)]
+    slanting = pieces[(width < _SQUARE * length) & (width > 0.05 * length) & (depth > 0)]
     swept = [shapely.Polygon([a, b, b + depth * direction, a + depth * direction]) for a, b in slanting]
     return shapely.simplify(shapely.union_all(swept), 1e-9 * depth)
 

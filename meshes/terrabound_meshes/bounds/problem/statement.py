@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.ground.facing import REACH_OF_A_FACING
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.materials.criterion import ResistanceFactors
 from terrabound_meshes.bounds.options import Quantity
@@ -51,6 +52,7 @@ class Problem:
     guess: float | None = None  # of the quantity; it sets the units and starts the search
     density: float = 1.0  # of the nails as they are
     skin: Skin = field(default_factory=Skin)
+    facing_reach: float = REACH_OF_A_FACING  # of the section's size: how far behind it a facing pushes on the soil
     crack: Crack | None = None
     level_sides: tuple[float, ...] = ()  # the x of each cut side past which the stress field must go on for ever
     is_half: bool = False  # whether the section is the right half of a symmetric one

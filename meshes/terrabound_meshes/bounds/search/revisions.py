@@ -1,11 +1,14 @@
-"""What a search may change in its problem on the way: the size of the domain, the fans, and the skin."""
+"""What a search may change in its problem on the way: the size of the domain, the fans, and the help at the surface."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+import shapely
+
 from terrabound_mechanisms.ground.symmetry import right_half
 from terrabound_meshes.bounds.adaptivity.meshes import hidden_corner
+from terrabound_meshes.bounds.problem.facings import panels
 from terrabound_meshes.bounds.problem.fields import StressField
 from terrabound_meshes.bounds.problem.level_ground import level_sides
 from terrabound_meshes.bounds.problem.skin import Skin
@@ -23,7 +26,7 @@ class Revisions:
     def __init__(self, task: Task) -> None:
         self._task, self._growth, self._skin_share = task, 1.0, 1.0
         self._corners: tuple[tuple[float, float], ...] = ()
-        given = task.problem
+        given, self._facing_reach = task.problem, task.problem.facing_reach
         factors = {"factor_of_safety": given.guess or _USUAL_FACTOR, "required_density": given.section.required_factor}
         self._factor_of_safety = factors.get(given.quantity, 1.0)
         self._cut()
@@ -42,6 +45,7 @@ class Revisions:
             self._task.problem,
             section=replace(section, corners=(*self._corners, *section.corners)),
             skin=self._skin.weakened(self._skin_share),
+            facing_reach=self._facing_reach,
             level_sides=self.level_sides,
             is_half=self._half is not None,
         )
@@ -56,11 +60,17 @@ class Revisions:
         self._growth *= _GROWTH
         self._cut()
 
-    def weaken_skin(self) -> bool:
-        """Take cohesion from the skin, which holds a mechanism that it should not. Say if there was any."""
-        if not self._skin.patches or self._skin_share < _WEAKEST:
+    def weaken_help(self) -> bool:
+        """Take away help that holds a mechanism which does fail. Say if there was any.
+
+        First the skin loses cohesion, step by step. Then the facing ceases to push on the soil behind the face.
+        """
+        if self._skin.patches and self._skin_share >= _WEAKEST:
+            self._skin_share *= _WEAKENING
+        elif any(not shapely.is_empty(panel.zone) for panel in panels(self.section, self._facing_reach)):
+            self._facing_reach = 0.0
+        else:
             return False
-        self._skin_share *= _WEAKENING
         return True
 
     def add_fan(self, stress: StressField) -> None:

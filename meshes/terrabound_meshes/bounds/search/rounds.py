@@ -121,8 +121,8 @@ class _Rounds:
         return cells < 0.7 * self.least_cells
 
     def _revise(self, outcome: Outcome | None) -> bool:
-        """Widen the domain or weaken the skin, if need be. A mechanism still holds then, but a stress field not."""
-        if self.best.contradicted and self.revisions.weaken_skin():
+        """Widen the domain or weaken the help, if need be. A mechanism still holds then, but a stress field not."""
+        if self.best.contradicted and self.revisions.weaken_help():
             self.before_growth = None
         elif outcome == "edge_of_domain" and self.revisions.may_grow:
             self.before_growth = self._bounds(outcome) if self.best.static_proof else self.before_growth

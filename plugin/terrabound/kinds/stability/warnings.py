@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import shapely
+
 from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.ground.builders.facing_layout import facing_warnings
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
+from terrabound_mechanisms.methods.answer import CriticalMechanism
 from terrabound_mechanisms.methods.rigid_bodies.crack_place import load_edges
 from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import CRACK_WEDGES, wedges_at
 from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
@@ -32,7 +35,7 @@ DOUBTS = frozenset(
 
 _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warning
 _MANY_BLOCKS = 80  # ordinary sections need fewer; with more, the bounds have been found up to 10 % lower
-_MANY_GRIDS = 2  # with so many, the bounds are usually 3 to 9 % lower
+_MANY_GRIDS = 2  # with so many, the bounds are up to 9 % lower
 _LOCAL = 0.1  # the length of a local slip, over the height
 
 
@@ -133,8 +136,14 @@ def _signs_of_unfinished_blocks(analysis: Analysis) -> Iterator[str]:
         yield f"it takes {count} of them, so the ground bends or flows more than it slides"
     if analysis.section.footing and found.limit == "reach":
         yield "they reach as far as the search goes"
-    if analysis.section.footing and sum(force > 0 for force in found.values.get("row_forces", ())) >= _MANY_GRIDS:
+    if analysis.section.footing and _rows_cut(analysis.section, found) >= _MANY_GRIDS:
         yield "they cut several grids, where the real soil also shears and slides between them"
+
+
+def _rows_cut(section: Section, found: CriticalMechanism) -> int:
+    """Return how many rows the slip lines cross, whether or not they stretch them."""
+    slips = shapely.MultiLineString([line.points for line in found.slip_lines])
+    return sum(slips.intersects(shapely.LineString([bar.head, bar.tail])) for bar in section.bars)
 
 
 def _beyond_simple_mechanisms(analysis: Analysis) -> Iterator[str]:
