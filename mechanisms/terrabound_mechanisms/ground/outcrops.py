@@ -10,6 +10,7 @@ from terrabound_mechanisms.geometry.shapes import clipped_lines
 from terrabound_mechanisms.ground.section import Section
 
 _THIN = 0.15  # of the section's size
+_HAIR = 1e-6  # likewise
 
 
 def thin_outcrops(section: Section) -> Iterator[FloatArray]:
@@ -19,30 +20,32 @@ def thin_outcrops(section: Section) -> Iterator[FloatArray]:
     """
     if len(section.layers) == 1:
         return
+    hair = _HAIR * section.size
     held = shapely.union_all([part.line for part in section.boundaries if part.support != "free"])
-    free = shapely.boundary(section.outline)
+    free = shapely.difference(shapely.boundary(section.outline), shapely.buffer(held, hair))
     for layer in section.layers:
-        for part in shapely.get_parts(shapely.line_merge(clipped_lines(free, layer.polygon))):
-            points = shapely.get_coordinates(part)
-            foot, top = points[np.argsort(points[:, 1])[[0, -1]]]
-            height = top[1] - foot[1]
-            is_weak = layer.soil.cohesion < layer.soil.unit_weight * height
-            is_free = not shapely.dwithin(held, shapely.Point((foot + top) / 2), 1e-6 * section.size)
-            if height < _THIN * section.size and is_weak and is_free:
-                yield np.array([foot, top])
+        for ends in _sloping_parts(clipped_lines(free, layer.polygon), hair):
+            height = ends[1, 1] - ends[0, 1]
+            if height < _THIN * section.size and layer.soil.cohesion < layer.soil.unit_weight * height:
+                yield ends
 
 
 def loose_surfaces(section: Section) -> Iterator[tuple[int, FloatArray]]:
     """Yield each layer without cohesion that comes out on a slope, where it may slide alone, and its foot and top."""
     if len(section.layers) == 1 or section.surface is None:
         return
-    surface, hair = shapely.LineString(section.surface), 1e-6 * section.size
+    surface, hair = shapely.LineString(section.surface), _HAIR * section.size
     for index, layer in enumerate(section.layers):
-        if layer.soil.cohesion:
-            continue
-        for part in shapely.get_parts(shapely.line_merge(clipped_lines(surface, shapely.buffer(layer.polygon, hair)))):
-            points = shapely.get_coordinates(part)
-            sloping = np.abs(np.diff(points[:, 1])) > 100 * hair
-            if sloping.any():
-                ends = points[np.append(sloping, False) | np.append(False, sloping)]
-                yield index, ends[np.argsort(ends[:, 1])[[0, -1]]]
+        if not layer.soil.cohesion:
+            bare = clipped_lines(surface, shapely.buffer(layer.polygon, hair))
+            yield from ((index, ends) for ends in _sloping_parts(bare, hair))
+
+
+def _sloping_parts(lines: shapely.Geometry, hair: float) -> Iterator[FloatArray]:
+    """Yield the foot and the top of each of some `lines`, without the level ground before a toe or behind a crest."""
+    for part in shapely.get_parts(shapely.line_merge(lines)):
+        points = shapely.get_coordinates(part)
+        sloping = np.abs(np.diff(points[:, 1])) > 100 * hair
+        if sloping.any():
+            ends = points[np.append(sloping, False) | np.append(False, sloping)]
+            yield ends[np.argsort(ends[:, 1])[[0, -1]]]

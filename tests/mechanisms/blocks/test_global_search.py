@@ -142,3 +142,11 @@ def test_a_failure_of_the_solver_in_a_later_layout_keeps_the_blocks_that_were_fo
     monkeypatch.setattr(LayoutProgram, "worst", failing_later)
     assert analyse(section, names=["blocks"]).value == pytest.approx(whole, rel=0.03)
     assert len(calls) > 1
+
+
+@pytest.mark.parametrize("front", [1, -1])
+def test_a_weak_seam_that_takes_in_the_toe_fails_in_its_own_outcrop(front):
+    soils = [soil(18.8, 31.4, 24, thickness=9.9), soil(19, 0.1, 12.8, thickness=0.5), soil(20.7, 49, 27)]
+    surface = sorted([[0, 0], [front * 20.8, 10.1]])
+    section = section_of(tb.SlopeCase(slope={"surface": surface, "firm_depth": 4.8}, soil=soils))
+    assert 0.832 < analyse(section, names=["face_spiral"]).value < 1.01 * 0.844  # the bounds; the whole has 1.57

@@ -221,3 +221,18 @@ def test_a_slight_kink_beside_the_edge_of_a_load_does_not_lock_the_stress_field(
     )
     found = tb.bounds(case).bounds
     assert found.rounds[0].lower > 0.9 * found.upper
+
+
+def test_a_wall_that_leans_back_further_than_its_sheets_grip_has_a_lower_bound():
+    """At F = 1.44, tan 26° / F is less than the batter of 19.7°, so the sand in the corner at a head has no stress."""
+    fill = {"unit_weight": 20.1, "cohesion": 0, "friction_angle": 34.8, "thickness": 6.3}
+    heights = [0.32, 0.94, 1.57, 2.21, 2.83, 3.46, 4.09, 4.72, 5.35, 5.99]
+    wall = tb.SlopeCase(
+        slope={"height": 6.3, "angle": 70.3, "firm_depth": 6.8},
+        soil=[fill, {"unit_weight": 19.9, "cohesion": 12.3, "friction_angle": 25.7}],
+        sheets={"heights": heights, "length": 5.4, "strength": 35, "interface_friction": 26},
+        surcharge=[{"pressure": 10}],
+        bounds={"gap": 0.09},
+    )
+    found = tb.bounds(wall).bounds
+    assert found.outcome == "gap_met" and found.lower > 1.42

@@ -29,7 +29,7 @@ from terrabound_meshes.bounds.programs.strength_limits import (
     points_of,
     traction_weights,
 )
-from terrabound_meshes.bounds.static.bare_surface import sliding_facings, unstressed
+from terrabound_meshes.bounds.static.bare_surface import sliding_facings, sliding_heads, unstressed
 
 DEGREE = 2
 _RESIDUAL_FACTOR = 5.0
@@ -96,9 +96,10 @@ def _set_known_stresses(limits: StrengthLimits, unknowns: _Unknowns) -> None:
     """Bare sand has the stress of its water alone, and a level side that of the level ground past it."""
     mesh, program, stress = limits.mesh, limits.program, unknowns.stress
     program.fix(stress[mesh.edges.near(mesh.level_sides, DEGREE), 1:], mesh.level_ground_stress(_SHARES))
-    sliding = sliding_facings(mesh, mesh.problem.factors(limits.trial).friction)
+    factors = mesh.problem.factors(limits.trial)
+    sliding = sliding_facings(mesh, factors)
     program.fix(unknowns.face_pressure[sliding], 0.0)
-    bare = unstressed(mesh, DEGREE, mesh.facings.edge[~sliding])
+    bare = unstressed(mesh, DEGREE, mesh.facings.edge[~sliding], sliding_heads(mesh, DEGREE, factors))
     pore_pressure = (mesh.static_soil.pore_pressure @ bernstein.lattice(DEGREE).T).ravel()
     program.fix(stress[bare], np.outer(pore_pressure[bare], [-1.0, -1.0, 0.0]))
 
