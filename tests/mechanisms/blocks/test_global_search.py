@@ -50,6 +50,22 @@ def test_a_zone_of_rockfill_slides_on_its_own():
     assert analyse(section_of(case), names=["face_spiral"]).value == pytest.approx(endless, rel=2e-3)
 
 
+def test_rounding_does_not_take_a_speck_of_rockfill_under_deep_water_below_the_endless_slope():
+    rock = soil(21, 0, 42, polygon=[[-1.5, 0], [-1, -1.5], [3.31, -1.5], [3.31, 1.23], [0, 0]])
+    silt = soil(17.7, 9.7, 29.9, saturated_unit_weight=20, thickness=2.7)
+    case = tb.SlopeCase(
+        slope={"surface": [[0, 0], [5.52, 2.05], [9.42, 2.05], [14.67, 5.4]], "firm_depth": 8.5},
+        soil=[silt, soil(18.3, 33.1, 0, cohesion_gradient=2.2, thickness=4.3), soil(21, 0, 36.5), rock],
+        water={"table": [[11.74, 3.4], [22.67, 5.3]]},
+        seismic={"horizontal": 0.15, "vertical": 0.04},
+        tension_crack={"depth": 1.6, "water_depth": 1.6},
+    )
+    angle, shaking = math.atan2(2.05, 5.52), 0.15 * 21 / (1.04 * 21 - 9.81)
+    endless = math.tan(math.radians(42)) / math.tan(angle + math.atan(shaking))
+    found = analyse(section_of(case), names=["wedge", "spiral", "face_spiral", "deep_spiral"]).value
+    assert (1 - 1e-5) * endless < found < 1.002 * endless
+
+
 def rock_toe(corner):
     """A bank of clay, with rockfill at its toe whose upper corner is at y = `corner`. The surface there is at 1.347."""
     rock = soil(21, 0, 42, polygon=[[-1.5, 0], [-1, -1.5], [2.76, -1.5], [2.76, corner], [0, 0]])

@@ -136,8 +136,9 @@ class OneBody:
         return np.asarray(clear & (arcs.lowest() >= firm - slack) if firm > -np.inf else clear)
 
     def _has_body(self, body: Body) -> BoolArray:
-        lightest = self._profile.unit_weight.min()
-        return np.asarray(-body.forces["weight"].force.imag >= _THINNEST * lightest * np.abs(body.chord) ** 2)
+        """Forces are differences of sums over the whole section. On a lighter body they would be mostly rounding."""
+        lightest, length = self._profile.unit_weight.min(), np.maximum(np.abs(body.chord), self._profile.height / 10)
+        return np.asarray(-body.forces["weight"].force.imag >= _THINNEST * lightest * length**2)
 
     def _is_bearing_failure(self, body: Body) -> BoolArray:
         """Return which slips are small, and on a bench or on gentle ground behind the crest.
