@@ -30,7 +30,7 @@ def test_thin_strong_walls_topple_in_soft_clay():
     walls = [soil(17, 300, 0, polygon=[[x, 0], [x, -8], [x + 0.6, -8], [x + 0.6, 0]]) for x in np.arange(0.5, 11, 2)]
     soils = [soil(20, 5, 32, thickness=5), soil(16, 12, 0), *walls]
     result = tb.solve(tb.SlopeCase(slope={"height": 5, "angle": "2H:1V", "firm_depth": 8}, soil=soils))
-    assert 0.963 < result.factor_of_safety < 1.1  # the bounds give 0.963 to 0.990, and sliding blocks 1.83
+    assert 0.963 < result.factor_of_safety < 1.08  # the bounds give 0.963 to 0.990, and sliding blocks 1.83
     assert "blocks_in_doubt" in [warning.code for warning in result.warnings]
 
 

@@ -35,7 +35,10 @@ def test_lines_that_enclose_no_ground_are_no_mechanism(monkeypatch):
 
 
 def reported(*outcomes):
-    """Return what is reported of forms with (forecast, settled value or fault), and how many of them were settled."""
+    """Return what is reported of forms with (forecast, settled value or fault), and how many of them were settled.
+
+    The simplest is listed first.
+    """
     tried = []
 
     def settled(form):
@@ -45,7 +48,10 @@ def reported(*outcomes):
         )
 
     variant = SimpleNamespace(settled=settled)
-    forms = [SimpleNamespace(demand=Demand("factor_of_safety", forecast), ends=ends) for forecast, ends in outcomes]
+    forms = [
+        SimpleNamespace(demand=Demand("factor_of_safety", forecast), ends=ends, count=count)
+        for count, (forecast, ends) in enumerate(outcomes)
+    ]
     found = analysis._first_to_hold([(variant, form) for form in forms], as_good=0.004)
     return found if isinstance(found, str) else found.checked.demand.value, len(tried)
 
@@ -53,6 +59,7 @@ def reported(*outcomes):
 def test_a_forecast_that_is_not_borne_out_gives_way_to_the_next_form():
     assert reported((1.0, 1.001), (0.998, 0.998), (1.02, 1.02)) == (1.001, 1)
     assert reported((0.9, 1.1), (1.0, 1.001), (1.02, 1.02)) == (1.001, 2)
+    assert reported((1.003, 1.003), (0.9, 1.1), (1.0, 1.0)) == (1.003, 2)
     assert reported((0.9, 1.1), (1.0, 1.2)) == (1.1, 2)
     assert reported((0.9, "open"), (1.0, 1.0)) == (1.0, 2)
     assert reported((0.9, "open"), (1.0, "overlap")) == ("open", 2)

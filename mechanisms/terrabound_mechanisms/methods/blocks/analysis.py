@@ -190,7 +190,6 @@ def _worst(layouts: _Layouts | str, rival: float) -> _CheckedVariant | str:
     forms = [(leader, form) for form in leader.search.sharpened(its_forms, rival)]
     forms += [(variant, form) for variant, theirs in others for form in theirs]
     least, as_good = min(form.demand.value for _, form in forms), effort_for(its_forms[0].demand).as_good
-    forms.sort(key=lambda each: (max(each[1].demand.value, least * (1 + as_good)), each[1].count))
     found = _first_to_hold(forms, as_good)
     if isinstance(found, str):
         return Notice(
@@ -205,10 +204,14 @@ def _worst(layouts: _Layouts | str, rival: float) -> _CheckedVariant | str:
 def _first_to_hold(forms: _Layouts, as_good: float) -> _CheckedVariant | str:
     """Settle the forms in turn, until no other promises much less than one that has passed. Else return a fault.
 
-    The value of a form is only a forecast by its last step, which its settling may not bear out.
+    The value of a form is only a forecast by its last step, which its settling may not bear out. The next in turn is
+    the simplest of those that are `as_good` as any that is left.
     """
-    best, faults = None, []
-    for variant, form in forms:
+    best, faults, left = None, [], list(forms)
+    while left:
+        least = min(form.demand.value for _, form in left)
+        ranks = [(max(form.demand.value, least * (1 + as_good)), form.count) for _, form in left]
+        variant, form = left.pop(ranks.index(min(ranks)))
         if best and best.checked.demand.value <= form.demand.value * (1 + 2 * as_good):
             continue
         checked = variant.settled(form)

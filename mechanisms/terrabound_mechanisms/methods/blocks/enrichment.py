@@ -46,15 +46,12 @@ class ShearField(NamedTuple):
 
 
 def shearing_beside(ground: BlockGround, layout: SlipLayout) -> ShearField:
-    """Return places on and beside the slip lines, each of which stands for a zone of shear.
-
-    Short lines count for more than their rate of shear, since they lie in the fans, where new lines gain most.
-    """
+    """Return places on and beside the slip lines. Each line stands for a zone of shear about as wide as it is long."""
     lines, amounts = layout.slips
     lines, amounts = lines.take(ground.in_soil(lines)), amounts[ground.in_soil(lines)]
     along = lines.points(ground.frictions(lines, layout.demand), _ALONG)
     points = (along[..., None] + 1j * (lines.end - lines.start)[:, None, None] * _ASIDE).ravel()
-    lengths, rates = np.repeat([lines.lengths, amounts / lines.lengths**1.5], _ALONG.size * _ASIDE.size, axis=1)
+    lengths, rates = np.repeat([lines.lengths, amounts / lines.lengths], _ALONG.size * _ASIDE.size, axis=1)
     on_guides = corners(shapely.shortest_line(shapely.MultiLineString(ground.guides), dots(points)))[::2]
     moved = (np.abs(on_guides - points) < _ONTO_A_GUIDE * lengths) | ~within(ground.section.outline, points)
     return ShearField(np.where(moved, on_guides, points), np.where(moved, _ON_A_GUIDE, 1.0) * rates)

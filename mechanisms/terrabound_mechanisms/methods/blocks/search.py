@@ -46,6 +46,7 @@ _NODES = 72  # of the first layout
 _SHARPENING_ROUNDS, _STEPS = 4, 8
 _MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
 _MANY_LINES = 20  # too many to check by hand
+_NEEDS_TURNING = 1.03  # times the value: blocks that slide are this much safer only where the ground topples or bends
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _CRACK_GRID = 0.005  # of the size
@@ -179,11 +180,16 @@ class BlockSearch:
             finished = done and gain < effort.worth_a_round * (3 if found[-1].count > effort.most_lines else 1)
             if found[-1].demand.at_limit or hopeless or finished:
                 break
-            found.append(self._sharper(found[-1], may_turn=done > 0 or not self._tries_sliding))
+            slides = self._tries_sliding and not done
+            sharper = self._sharper(found[-1], may_turn=not slides)
+            topples = slides and sharper.demand.value > _NEEDS_TURNING * now
+            found.append(self._sharper(found[-1], may_turn=True) if topples else sharper)
         has_turned = len(found) > len(forms) + 1
         if self._tries_sliding and has_turned and found[-1].count > _MANY_LINES:
             found.append(self._sharper(found[-1], may_turn=False))
-        best = min(found, key=lambda each: each.demand.value)
+        # A forecast may be too low, so of those that are about as good we go on from the last.
+        least = min(each.demand.value for each in found)
+        best = next(each for each in reversed(found) if each.demand.value <= least * (1 + effort.as_good))
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
         if not main.all() and best.demand.value < rival:
             found.append(self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2))

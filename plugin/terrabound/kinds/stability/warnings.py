@@ -34,7 +34,8 @@ DOUBTS = frozenset(
 """The codes of `doubts`."""
 
 _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warning
-_MANY_BLOCKS = 80  # ordinary sections need fewer; with more, the bounds have been found up to 10 % lower
+# With more blocks than these, the bounds have been found up to 10 % lower. A footing's fan, and rows, need many anyway.
+_MANY_BLOCKS, _MANY_IN_PLAIN_GROUND = 90, 50
 _MANY_GRIDS = 2  # with so many, the bounds are up to 9 % lower
 _LOCAL = 0.1  # the length of a local slip, over the height
 
@@ -132,7 +133,8 @@ def _signs_of_unfinished_blocks(analysis: Analysis) -> Iterator[str]:
     if analysis.governing != "blocks":
         return
     found = answer.at_failure
-    if (count := found.values["block_count"]) > _MANY_BLOCKS:
+    most = _MANY_BLOCKS if analysis.section.footing or analysis.section.lines else _MANY_IN_PLAIN_GROUND
+    if (count := found.values["block_count"]) > most:
         yield f"it takes {count} of them, so the ground bends or flows more than it slides"
     if analysis.section.footing and found.limit == "reach":
         yield "they reach as far as the search goes"
