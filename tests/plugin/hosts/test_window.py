@@ -72,8 +72,8 @@ def until(condition):
 
 
 def press(screen, button, done):
-    """Gmsh drops a click that comes while it rebuilds its tree after the last job. So click again, as a user would."""
-    next_click = 0
+    """Gmsh drops a click that comes while it rebuilds its tree after the last job. So pause, and click again if need be."""
+    next_click = time.monotonic() + 1
 
     def clicked_and_done():
         nonlocal next_click
