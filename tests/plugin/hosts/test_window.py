@@ -72,7 +72,7 @@ def until(condition):
 
 
 def press(screen, button, done):
-    """Gmsh drops a click that comes while it rebuilds its tree after the last job. So pause, and click again if need be."""
+    """Gmsh drops a click that comes while it rebuilds its tree after the last job. So pause, and try again."""
     next_click = time.monotonic() + 1
 
     def clicked_and_done():

@@ -172,28 +172,29 @@ class BlockSearch:
 
     def sharpened(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
         """Return the `first_forms` of a layout, and ever sharper ones, for as long as they may beat a `rival` value."""
-        effort, found = effort_for(forms[0].demand), list(forms)
+        found = list(forms)
         for done in range(_SHARPENING_ROUNDS):
-            before, now = (each.demand.value for each in found[-2:])
-            gain = 1 - now / before
-            hopeless = now > rival * (1 + effort.within_reach * max(gain, effort.worth_a_round))
-            finished = done and gain < effort.worth_a_round * (3 if found[-1].count > effort.most_lines else 1)
-            if found[-1].demand.at_limit or hopeless or finished:
+            last = found[-1]
+            if _is_sharp_enough(found[-2], last, rival, is_first=not done):
                 break
             slides = self._tries_sliding and not done
-            sharper = self._sharper(found[-1], may_turn=not slides)
-            topples = slides and sharper.demand.value > _NEEDS_TURNING * now
-            found.append(self._sharper(found[-1], may_turn=True) if topples else sharper)
+            sharper = self._sharper(last, may_turn=not slides)
+            topples = slides and sharper.demand.value > _NEEDS_TURNING * last.demand.value
+            found.append(self._sharper(last, may_turn=True) if topples else sharper)
         has_turned = len(found) > len(forms) + 1
         if self._tries_sliding and has_turned and found[-1].count > _MANY_LINES:
             found.append(self._sharper(found[-1], may_turn=False))
+        return found + self._of_main_lines(found, rival)
+
+    def _of_main_lines(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
+        """Return the best of some `forms` without its lesser lines, if it has any and may govern."""
         # A forecast may be too low, so of those that are about as good we go on from the last.
-        least = min(each.demand.value for each in found)
-        best = next(each for each in reversed(found) if each.demand.value <= least * (1 + effort.as_good))
+        limit = min(each.demand.value for each in forms) * (1 + effort_for(forms[0].demand).as_good)
+        best = next(each for each in reversed(forms) if each.demand.value <= limit)
         main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
-        if not main.all() and best.demand.value < rival:
-            found.append(self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2))
-        return found
+        if main.all() or best.demand.value >= rival:
+            return []
+        return [self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2)]
 
     def _sharper(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
         return self.refined(self._laid_out_again(layout, may_turn), trust=0.7)
@@ -218,6 +219,16 @@ class BlockSearch:
 
     def _is_large_enough(self, layout: SlipLayout) -> bool:
         return layout.extent >= self._smallest and self._is_deep_enough(layout)
+
+
+def _is_sharp_enough(before: SlipLayout, last: SlipLayout, rival: float, is_first: bool) -> bool:
+    """Return whether another round would gain too little, to judge by the `last`, or could not reach the `rival`."""
+    effort, gain = effort_for(last.demand), 1 - last.demand.value / before.demand.value
+    hopeless = last.demand.value > rival * (1 + effort.within_reach * max(gain, effort.worth_a_round))
+    is_small = gain < effort.worth_a_round * (3 if last.count > effort.most_lines else 1)
+    # Under a footing, a rise shows that the forecast before was too low, and not that the fan is complete.
+    was_misled = last.demand.sought == "bearing_pressure" and gain < -effort.as_good
+    return last.demand.at_limit or hopeless or (is_small and not (is_first or was_misled))
 
 
 def _is_steady(values: list[float]) -> bool:
