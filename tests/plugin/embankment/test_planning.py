@@ -78,10 +78,11 @@ def test_the_command_proves_a_schedule_quicker_than_the_examples_own():
 )
 def test_design_finds_the_wait_the_lift_the_spacing_and_the_sheet(key, target, worse):
     case = two_lifts(sheets=SHEET) if key.startswith("sheets") else two_lifts()
-    found = tb.design(case, key, f"{target}=1.3", bounds=False)
-    assert 1.3 <= found.achieved < 1.31
+    wanted = 1.45 if key.startswith("sheets") else 1.3  # the bounds prove 1.3 with no sheet at all
+    found = tb.design(case, key, f"{target}={wanted}", bounds=False)
+    assert wanted <= found.achieved < wanted + 0.01
     value = f"{worse * found.value} days" if key.endswith("wait") else worse * found.value
-    assert factors(tb.changed(case, {key: value}))[0 if key.endswith("height") else 1] < 1.3
+    assert factors(tb.changed(case, {key: value}))[0 if key.endswith("height") else 1] < wanted
 
 
 @pytest.mark.verify
