@@ -17,5 +17,6 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def without_blocks(monkeypatch):
-    """Skip the search for rigid blocks, which is most of a `solve`, where a test is of something else."""
+    """Skip the searches for rigid blocks, in `solve` and after the bounds, where a test is of something else."""
     monkeypatch.setattr("terrabound_mechanisms.methods.blocks.analysis.already_exact", lambda *_: "is left out")
+    monkeypatch.setattr("terrabound_mechanisms.methods.analysis.blocks_from_shear", lambda *_: "is left out")

@@ -19,9 +19,9 @@ def test_smeared_grids_carry_their_strength_in_the_deck(tmp_path):
     assert not any("straight down" in line for line in deck.warnings)
 
 
-@pytest.mark.usefixtures("without_blocks")  # they are of the real grids, and so no bound on the smeared ones
 def test_the_recorded_run_is_just_above_the_bracket_of_the_smeared_grids():
     found = tb.bounds(tb.load(EXAMPLES / "footing-on-grids.toml", {"bounds.reinforcement": "smeared"})).bounds
+    assert found.kinematic_source == "mesh"  # a mechanism is of the real grids, and so no bound on the smeared ones
     assert found.lower < recorded()["footing-on-grids"]["value"] < 1.05 * found.upper  # the tolerance of every deck
 
 
