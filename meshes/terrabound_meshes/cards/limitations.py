@@ -44,12 +44,22 @@ def would_turn(section: Section) -> bool:
     return not is_half and right_half(section, cuts_rows=True) is None
 
 
+def turns_on_friction(section: Section) -> bool:
+    """Whether a footing would turn, on ground of which some has friction."""
+    return would_turn(section) and bool(section.frictions.any())
+
+
 def limitations(model: Model, section: Section | None, soils: list[DeckSoil]) -> Iterator[str]:
     """Yield all that bears on the collapse value."""
     if section and section.footing and is_bare_sand(section):
         yield (
             "On sand with no cohesion or surcharge the solver may stop short of collapse, and the bearing pressure "
             "comes out 10 % or more too high. `terrabound bounds` is the better tool here."
+        )
+    elif section and turns_on_friction(section):
+        yield (
+            "Where a footing turns on soil with friction, the solver converges slowly on small cells, and on the "
+            "default mesh the bearing pressure may come out 5 % too high. Check it with `terrabound bounds`."
         )
     if section and model.space == "plane_strain" and would_turn(section):
         yield HELD_LEVEL

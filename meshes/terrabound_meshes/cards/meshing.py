@@ -8,7 +8,7 @@ import shapely
 from terrabound_mechanisms.ground.homogenisation import viewed
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.symmetry import right_half
-from terrabound_meshes.cards.limitations import is_bare_sand, would_turn
+from terrabound_meshes.cards.limitations import is_bare_sand, turns_on_friction
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_section
 from terrabound_meshes.domains.sizing import GradedSizing
@@ -51,5 +51,5 @@ def _edge_cell(section: Section, blunt: bool) -> float:
     On bare sand, though, the stress vanishes at the edge, and small cells there only hinder the solver. So they
     do in soil with friction where the footing would turn: its run then takes ten times the steps.
     """
-    hindering = is_bare_sand(section) or (would_turn(section) and section.frictions.any())
+    hindering = is_bare_sand(section) or turns_on_friction(section)
     return section.size / (40 if blunt or hindering else 250)

@@ -26,6 +26,13 @@ def test_the_recorded_run_is_just_above_the_bracket_of_the_smeared_grids():
 
 
 @pytest.mark.parametrize(("friction_angle", "is_warned"), [(30, True), (0, False)])
+def test_a_footing_that_turns_on_soil_with_friction_is_said_to_come_out_high(friction_angle, is_warned, tmp_path):
+    changes = {"mesh.size": 0.5, "soil.0.friction_angle": friction_angle, "soil.0.cohesion": 20}
+    deck = tb.export(tb.load(EXAMPLES / "footing-on-grids.toml", changes), "ogs", tmp_path)
+    assert any("5 % too high" in line for line in deck.warnings) == is_warned
+
+
+@pytest.mark.parametrize(("friction_angle", "is_warned"), [(30, True), (0, False)])
 def test_opensees_says_that_it_is_slow_on_soil_with_friction(friction_angle, is_warned, tmp_path):
     changes = {"mesh.size": 0.5, "mesh.reinforcement": "lines", "soil.0.friction_angle": friction_angle}
     case = tb.load(EXAMPLES / "footing-on-grids.toml", changes | {"soil.0.cohesion": 20})
