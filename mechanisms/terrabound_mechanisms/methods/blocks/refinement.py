@@ -4,7 +4,8 @@ The method is sequential linear programming. Each step solves a linear program i
 
 - the slips on the lines are the main unknowns, and the margin (dissipation less the work of the loads) is least;
 - the nodes may move, and the lines bend, within a trust region in which their effect is about linear;
-- the jumps round a node may fail to close, at a penalty, so that every step has a solution.
+- the jumps round a node may fail to close, at a penalty, so that every step has a solution;
+- each line that slips may have a price, so that those which gain less than that fall idle.
 
 The trust region of an unknown grows while it keeps its direction, and shrinks when it turns back.
 """
@@ -37,6 +38,7 @@ _GAP_PENALTY = 3.0  # times all forces in the mechanism, so that a gap never pay
 _WIDE_GAP = 1e-4  # of the greatest jump
 _SETBACK = 0.01  # a step that raises the demand by so much more than the last changed it undoes that one
 _WORTH_MEASURING = 0.02  # a change in the demand after which the sensitivity is measured again
+_FAINT = 0.005  # of the greatest slip: a line that has less pays only a part of its price
 _STRAIGHT = 1e-9  # radians
 
 
@@ -123,10 +125,11 @@ class Refinement:
     """A mechanism that is being sharpened. Its `margin`, `sensitivity` and `gap` are those of the last step.
 
     So is `moved`: the greatest bend in radians, or move of a node over the shortest line there.
+    The `line_price` is the share of the demand that a line must gain to be worth keeping.
     """
 
-    def __init__(self, ground: BlockGround, layout: SlipLayout, trust: float = 1.0) -> None:
-        self._ground, self._program = ground, LinearProgram()
+    def __init__(self, ground: BlockGround, layout: SlipLayout, trust: float = 1.0, line_price: float = 0.0) -> None:
+        self._ground, self._program, self._line_price = ground, LinearProgram(), line_price
         self.margin = self.sensitivity = self.gap = self.moved = 0.0
         offered = (layout.amounts == 0) & ~layout.lines.on_outline
         moves = _TrustRegion.even((2, len(layout.nodes)), trust * _FIRST_MOVE)
@@ -156,7 +159,9 @@ class Refinement:
         ground, state = self._ground, self._state
         model = _linearised(ground, state, chords)
         price = move_penalty * model.gap_penalty
-        slips = model.slips._replace(cost=model.slips.cost + price * np.abs(model.bent))
+        # The margin is scaled to fall by about 1 for each share of the demand, which serves until that is measured.
+        fees = self._line_price * (self.sensitivity or 1.0) * _count_per_slip(state.layout)[model.origin]
+        slips = model.slips._replace(cost=model.slips.cost + price * np.abs(model.bent) + fees)
         groups = [slips, *priced_moves(model.moves, price), _gaps(model.rows, model.gap_penalty)]
         names = _names(state, model.origin, model.bent, model.freedom, model.rows, each_way=bool(price))
         solved = self._program.least_margin(groups, model.rows, names)
@@ -189,6 +194,12 @@ class Refinement:
         before, self._change = self._before, math.inf
         self._state = replace(before, moves=before.moves.times(_SHRINK**2), bends=before.bends.times(_SHRINK**2))
         return True
+
+
+def _count_per_slip(layout: SlipLayout) -> FloatArray:
+    """Return weights on the slips whose sum is about the number of lines that slip, so that it is linear in them."""
+    slips = ~layout.lines.on_outline
+    return np.asarray(slips / (np.abs(layout.amounts) + _FAINT * (layout.amounts[slips].max(initial=0.0) or 1.0)))
 
 
 def _with_slips(

@@ -3,6 +3,7 @@
 1. Layout optimisation finds the worst mechanism on fixed nodes all over the ground.
 2. Its nodes move and its lines bend, for as long as its value falls.
 3. It is laid out again, on its own nodes and on new ones beside its lines, and step 2 follows once more.
+4. Step 2 is repeated with a price on each line, which leaves only those that earn it.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from terrabound_mechanisms.methods.blocks.enrichment import (
     with_marks_near,
 )
 from terrabound_mechanisms.methods.blocks.geometry import Shapes, distinct, near
-from terrabound_mechanisms.methods.blocks.layout import CHORDS, SlipLayout, slipping
+from terrabound_mechanisms.methods.blocks.layout import CHORDS, SlipLayout
 from terrabound_mechanisms.methods.blocks.layout_optimisation import LayoutProgram
 from terrabound_mechanisms.methods.blocks.lines import Lines
 from terrabound_mechanisms.methods.blocks.nodes import Spacing, first_nodes, may_be_nodes
@@ -44,8 +45,8 @@ from terrabound_mechanisms.methods.blocks.tidying import tidied
 
 _NODES = 72  # of the first layout
 _SHARPENING_ROUNDS, _STEPS = 4, 8
-_MAIN_LINE = 0.04  # of the greatest slip: we try the mechanism without the lines that have less
-_MANY_LINES = 20  # too many to check by hand
+_LEAST_LINE_PRICE = 2e-5  # of the value: it decides only between mechanisms that all but tie
+_FEW_LINES, _MANY_LINES = 10, 20  # easy to check by hand, and too many for that
 _NEEDS_TURNING = 1.03  # times the value: blocks that slide are this much safer only where the ground topples or bends
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
@@ -184,27 +185,30 @@ class BlockSearch:
         has_turned = len(found) > len(forms) + 1
         if self._tries_sliding and has_turned and found[-1].count > _MANY_LINES:
             found.append(self._sharper(found[-1], may_turn=False))
-        return found + self._of_main_lines(found, rival)
+        return found + self._simplified(found, rival)
 
-    def _of_main_lines(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
-        """Return the best of some `forms` without its lesser lines, if it has any and may govern."""
+    def _simplified(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
+        """Return the best of some `forms` with ever fewer lines, while it has many, is as good, and may govern."""
+        as_good = effort_for(forms[0].demand).as_good
+        limit = min(each.demand.value for each in forms) * (1 + as_good)
         # A forecast may be too low, so of those that are about as good we go on from the last.
-        limit = min(each.demand.value for each in forms) * (1 + effort_for(forms[0].demand).as_good)
-        best = next(each for each in reversed(forms) if each.demand.value <= limit)
-        main = best.lines.on_outline | slipping(best.lines, best.amounts, _MAIN_LINE)
-        if main.all() or best.demand.value >= rival:
-            return []
-        return [self.refined(tidied(self.ground, best.only(main)), trust=0.3, steps=4, tries=2)]
+        found = [next(each for each in reversed(forms) if each.demand.value <= limit)]
+        while len(found) < 3 and (last := found[-1]).count > _FEW_LINES and last.demand.value <= min(limit, rival):
+            # At this price, half of the lines together are worth what we would give up.
+            found.append(self.refined(last, trust=0.6, steps=5, line_price=as_good / (last.count / 2)))
+        return found[1:]
 
     def _sharper(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
         return self.refined(self._laid_out_again(layout, may_turn), trust=0.7)
 
-    def refined(self, layout: SlipLayout, trust: float = 1.0, steps: int = _STEPS, tries: int = _STEPS) -> SlipLayout:
-        """Return a layout after some steps in which its nodes move and its lines bend. It must close within `tries`."""
-        refinement, closed = Refinement(self.ground, layout, trust), None
+    def refined(
+        self, layout: SlipLayout, trust: float = 1.0, steps: int = _STEPS, line_price: float = _LEAST_LINE_PRICE
+    ) -> SlipLayout:
+        """Return a layout after some steps in which its nodes move and its lines bend."""
+        refinement, closed = Refinement(self.ground, layout, trust, line_price), None
         chords = 2 * CHORDS if self.ground.rows.bars else CHORDS  # a row's force depends on just where it is cut
         values: list[float] = []  # of the steps since the last that left a gap
-        for step in range(1, steps + 1):
+        for _ in range(steps):
             if not refinement.step(chords) or not self._is_large_enough(refinement.layout):
                 break
             if refinement.gap < _NEARLY_CLOSED:
@@ -212,7 +216,7 @@ class BlockSearch:
                 values.append(closed.demand.value)
             else:
                 values.clear()
-            if _is_steady(values) or (closed is None and step >= tries):
+            if _is_steady(values):
                 break
         # Without a step that closes, nothing is known of its value.
         return tidied(self.ground, closed or replace(layout, demand=layout.demand.times(_UNKNOWN)))
