@@ -151,6 +151,19 @@ def test_the_two_sides_enclose_fields_that_are_not_linear():
         assert np.mean(high - low) * problem.stress < 5
 
 
+def test_strength_gained_in_a_thin_skin_does_not_cost_a_large_cell_the_strength_that_it_had():
+    def beside_a_drain(points):
+        return 20 * np.exp(-points[:, 1] / 0.3)
+
+    plain = solved("rows")[0].field.mesh
+    layers = [replace(x, gained_strength=beside_a_drain) for x in plain.problem.section.layers]
+    problem = replace(plain.problem, section=replace(plain.problem.section, layers=tuple(layers)))
+    mesh, where = Discretisation(problem, plain.model), np.random.default_rng(0).dirichlet(np.ones(3), 500)
+    low, before = (each.static_soil.cohesion * problem.stress for each in (mesh, plain))
+    assert np.max(low @ where.T - mesh.cohesion_at(mesh.located(mesh.cells, where))) < 1e-6 * problem.stress
+    assert np.min(low - before) > -0.17 * 20  # the margin for what lies between the samples
+
+
 def test_a_field_with_a_nan_is_caught():
     static, kinematic = solved("wall")
     total, soil = static.field.total.copy(), kinematic.field.soil.copy()

@@ -218,3 +218,10 @@ def test_what_cannot_be_bracketed_is_refused_by_name(example, changes, key):
 def test_a_printed_bracket_is_rounded_outwards():
     assert bracket_text(0.99996, 1.00001) == "0.9999 to 1.001"
     assert [bracket_text(*pair) for pair in ((2.0, None), (None, 2.0), (0.0, 0.0))] == ["at least 2", "at most 2", "0"]
+
+
+def test_an_embankment_on_clay_that_has_drained_only_at_its_top_is_bracketed():
+    case = tb.load(EXAMPLES / "stone-columns.toml", {"embankment.opening": None, "columns": []})
+    result = tb.bounds(case)
+    assert result.bounds.outcome == "gap_met"
+    assert result.bounds.lower < result.factor_of_safety < 1.03 * result.bounds.upper

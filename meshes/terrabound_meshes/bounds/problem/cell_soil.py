@@ -96,7 +96,20 @@ def envelope(field: CellField, corners: FloatArray, problem: Problem) -> Envelop
     samples = centres + (_SAMPLES @ corners - centres) * (1 - ROUNDING)
     excess = field(samples) / problem.stress - chord @ _SAMPLES.T
     excess[np.abs(excess) < 10 * ROUNDING] = 0.0
-    return Envelope(chord - _lift(chord, -excess), chord + _lift(chord, excess))
+    return Envelope(-_above(-chord, -excess), _above(chord, excess))
+
+
+def _above(chord: FloatArray, excess: FloatArray) -> FloatArray:
+    """Return the corners of a linear function above a field that has the (cells, samples) `excess` over its `chord`.
+
+    That is the chord, lifted. But where the field is steep in only a part of the cell, as the strength that clay gains
+    next to a drained face, one corner would then lie far past all of the field, and a level function is closer.
+    """
+    lifted = chord + _lift(chord, excess)
+    margin = (lifted - chord).max(axis=1) - np.maximum(excess.max(axis=1), 0.0)
+    level = (chord @ _SAMPLES.T + excess).max(axis=1) + margin
+    is_closer = (2 * level < lifted.mean(axis=1) + lifted.max(axis=1)) & np.all(chord != 0, axis=1)
+    return np.where(is_closer[:, None], level[:, None], lifted)
 
 
 def _lift(chord: FloatArray, excess: FloatArray) -> FloatArray:
