@@ -34,6 +34,23 @@ def test_thin_strong_walls_topple_in_soft_clay():
     assert "blocks_in_doubt" in [warning.code for warning in result.warnings]
 
 
+@pytest.mark.parametrize(("length", "is_in_doubt"), [(3.5, True), (7, False)])
+def test_blocks_that_pull_out_most_sheets_of_a_wall_are_in_doubt(length, is_in_doubt):
+    fill = soil(20.3, 0, 37.8, polygon=[[0, 0], [length, 0], [length + 1.5, 4.2], [1.5, 4.2]])
+    wall = tb.SlopeCase(
+        slope={"surface": [[0, 0], [1.5, 4.2], [2.5, 4.2], [7.5, 6.2]], "firm_depth": 3},
+        soil=[soil(18.4, 3.9, 31.1, thickness=6.2), soil(18.8, 11.7, 31.1), fill],
+        sheets={
+            "heights": [0.3, 0.9, 1.5, 2.1, 2.7, 3.3, 3.9],
+            "length": length,
+            "strength": 34,
+            "interface_friction": 25,
+        },
+        surcharge=[{"pressure": 17, "x": [9.2, 21.5]}],
+    )
+    assert any("pull out several sheets" in warning for warning in tb.solve(wall).warnings) == is_in_doubt
+
+
 @pytest.mark.verify
 def test_a_stiff_crust_bends_under_a_footing():
     case = tb.FootingCase(footing={"width": 2}, soil=[soil(18, 100, 0, thickness=2), soil(16, 15, 0)])

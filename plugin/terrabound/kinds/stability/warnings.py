@@ -37,6 +37,7 @@ _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warni
 # With more blocks than these, the bounds have been found up to 10 % lower. A footing's fan, and rows, need many anyway.
 _MANY_BLOCKS, _MANY_IN_PLAIN_GROUND = 90, 50
 _MANY_GRIDS = 2  # with so many, the bounds are up to 9 % lower
+_MANY_TAILS = 4  # sheets that a wall's blocks pull out: with so many, the bounds are up to 6 % lower
 _LOCAL = 0.1  # the length of a local slip, over the height
 
 
@@ -140,6 +141,13 @@ def _signs_of_unfinished_blocks(analysis: Analysis) -> Iterator[str]:
         yield "they reach as far as the search goes"
     if analysis.section.footing and _rows_cut(analysis.section, found) >= _MANY_GRIDS:
         yield "they cut several grids, where the real soil also shears and slides between them"
+    elif _sheets_pulled_out(analysis.section, found) >= _MANY_TAILS:
+        yield "they pull out several sheets, between whose tails the real soil also shears and slides"
+
+
+def _sheets_pulled_out(section: Section, found: CriticalMechanism) -> int:
+    limits = found.values.get("row_limits", ())
+    return sum(bool(bar.interface) and limit == "pull-out" for bar, limit in zip(section.bars, limits, strict=False))
 
 
 def _rows_cut(section: Section, found: CriticalMechanism) -> int:
