@@ -146,9 +146,8 @@ class Situation:
         analysis = self.analysis
         near = cut_to(analysis.section, analysis.domain())
         others = sorted((analysis.answers[name] for name in analysis.contenders), key=lambda answer: answer.value)
-        for mechanism in (*analysis.critical[:1], *(answer.at_failure for answer in others)):
-            if crack := crack_of(near, mechanism):
-                return crack
+        if crack := crack_of(near, [*analysis.critical[:1], *(answer.at_failure for answer in others)]):
+            return crack
         rough = self.options.model_copy(update={"gap": _ROUGH_GAP})
         task = replace(self._task(form, None), options=rough, known=None, required=None, sufficient=None)
         collapse = bracket(task, workers=workers)._collapse

@@ -92,3 +92,24 @@ def test_the_bounds_put_no_crack_in_a_toe_of_rockfill():
     found = tb.bounds(bank).bounds
     assert found.crack > 4.5
     assert found.lower == pytest.approx(math.tan(math.radians(42)) / 0.5, rel=0.03)  # its own endless slope
+
+
+def test_the_wedges_are_tried_at_the_back_of_a_slip_without_a_crack_where_the_bounds_put_one():
+    keys = "height", "inclination", "free_length", "bond_length", "bond", "strength", "horizontal_spacing"
+    anchors = (1.58, 30, 3.9, 5, 90, 442, 2.6), (4.75, 17, 5.8, 8.9, 91, 583, 2.6), (7.92, 17, 7.8, 5, 60, 488, 2.9)
+    cut = tb.SlopeCase(
+        slope={"surface": [[0, 0], [3.42, 9.5]], "firm_depth": 6.6},
+        soil=[
+            {"unit_weight": 18.9, "cohesion": 3, "friction_angle": 31, "thickness": 2},
+            {"unit_weight": 19.8, "cohesion": 4.6, "friction_angle": 36.3, "thickness": 5.7},
+            {"unit_weight": 20.8, "cohesion": 15.2, "friction_angle": 27.8, "cohesion_gradient": 1.5},
+        ],
+        line_load=[{"force": 35, "x": 6.4, "width": 0.9}],
+        tension_crack={"depth": 1.7},
+        anchors=[dict(zip(keys, row, strict=True)) for row in anchors],
+    )
+    solved = tb.solve(cut)
+    assert solved.mechanisms["blocks"].values["crack_x"] is None
+    found = tb.bounds(solved).bounds
+    assert found.crack == solved.mechanisms["crack_wedges"].values["crack_x"] == pytest.approx(6.85)
+    assert found.lower < solved.factor_of_safety < 1.03 * found.lower  # the edge of the load alone gives 1.42

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 
@@ -12,10 +14,43 @@ from terrabound_mechanisms.methods.answer import CriticalMechanism
 
 _NEAR = 1e-6  # of the section's size
 _BESIDE = 2e-3  # likewise: a search finds the place of a crack no better than this
+_NEAR_THE_TOP = 0.95  # of the depth of the crack, from its foot
+_PLACES = 400  # at which a crack is tried
 
 
-def crack_place(section: Section, mechanism: CriticalMechanism) -> float | None:
-    """Return the x of the crack of `mechanism`, if it has one."""
+def crack_place(section: Section, mechanisms: Iterable[CriticalMechanism]) -> float | None:
+    """Return the x of the crack of the first of `mechanisms` that ends in one, or else could have one at its back."""
+    places = (find(section, mechanism) for mechanism in mechanisms for find in (_its_own, _at_its_back))
+    return next((x for x in places if x is not None), None)
+
+
+def possible_feet(section: Section, left: float, right: float) -> FloatArray:
+    """Return (n, 2) points of the soil between two x that are as deep as the crack. Sand cannot stand open."""
+    assert section.crack is not None
+    x = np.linspace(left, right, _PLACES + 2)[1:-1]
+    feet = np.column_stack([x, section.strata.tops(x)[0] - section.crack.depth])
+    feet = feet[shapely.contains_xy(section.outline, *feet.T)]
+    tops = feet + np.array([0.0, _NEAR_THE_TOP * section.crack.depth])
+    return np.asarray(feet[(section.cohesion(tops) > 0) & section.may_crack(tops)])
+
+
+def rearmost(section: Section, feet: FloatArray, backwards: float) -> float:
+    """Return the x of the last of `feet`. `backwards` has the sign of the x in which the back of the slide lies."""
+    return snapped(section, float(feet[:, 0].max() if backwards > 0 else feet[:, 0].min()))
+
+
+def _at_its_back(section: Section, mechanism: CriticalMechanism) -> float | None:
+    # A slide of the surface may be a mere line.
+    blocks = [shapely.Polygon(block.outline) for block in mechanism.blocks if len(block.outline) > 2]
+    if not (blocks and mechanism.facing):
+        return None
+    left, _, right, _ = shapely.total_bounds(blocks)
+    feet = possible_feet(section, left, right)
+    moves = np.any([shapely.contains_xy(block, *feet.T) for block in blocks], axis=0)
+    return rearmost(section, feet[moves], mechanism.facing) if moves.any() else None
+
+
+def _its_own(section: Section, mechanism: CriticalMechanism) -> float | None:
     assert section.crack is not None
     if (x := mechanism.values.get("crack_x")) is not None:
         return snapped(section, float(x))

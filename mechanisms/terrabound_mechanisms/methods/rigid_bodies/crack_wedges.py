@@ -69,9 +69,8 @@ def needs_crack_and_load(section: Section) -> str | None:
 
 def solve_crack_wedges(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]) -> Answers:
     """Return the wedges at the crack of the worst mechanism so far, which is where the bounds put it too."""
-    bounds = [answer for name, answer in earlier.items() if name != "circle"]
-    worst = min(bounds, key=lambda answer: answer.value, default=None)
-    if worst is None or (x := crack_place(section, worst.at_failure)) is None:
+    bounds = sorted((answer for name, answer in earlier.items() if name != "circle"), key=lambda answer: answer.value)
+    if (x := crack_place(section, (answer.at_failure for answer in bounds))) is None:
         return {CRACK_WEDGES: "is tried at the crack of the governing mechanism, which has none"}
     return {CRACK_WEDGES: wedges_at(section, x) or "finds no wedges of one cohesive soil that the loads can move"}
 
