@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -81,12 +82,10 @@ def _factor_of_safety(run: _Run) -> tuple[float | None, Notice | None]:
             factor=manifest.start,
         )
     factors = manifest.factors(run.times)
-    earlier = max(int(np.searchsorted(factors, 0.99 * factors[-1], "right")) - 1, int(loaded[0]))
-    first, before, last = (run.displacement(step) for step in (int(loaded[0]), earlier, len(factors) - 1))
+    first, last = (run.displacement(int(step)) for step in loaded[[0, -1]])
+    before = _between_steps(run, float(np.interp(0.99 * factors[-1], factors[loaded], loaded)))
     late, early, elastic = (np.abs(change).max() for change in (last - before, before - first, first))
-    # The last stretch is longer than 1 % where a step was long.
-    stretch = max(100 * (1 - factors[earlier] / factors[-1]), 1.0)
-    if late > _RUNAWAY * stretch * early + 0.02 * elastic and factors[-1] < manifest.end * (1 - 1e-6):
+    if late > _RUNAWAY * early + 0.02 * elastic and factors[-1] < manifest.end * (1 - 1e-6):
         return float(factors[-1]), None
     return float(factors[-1]), Notice(
         "no_collapse_in_run",
@@ -94,6 +93,12 @@ def _factor_of_safety(run: _Run) -> tuple[float | None, Notice | None]:
         "are not running away. The factor of safety of this mesh is at least that.",
         factor=float(factors[-1]),
     )
+
+
+def _between_steps(run: _Run, place: float) -> FloatArray:
+    """Return the displacements at a `place` between two steps. As they speed up, this overstates them a little."""
+    before, after = run.displacement(math.floor(place)), run.displacement(math.ceil(place))
+    return before + place % 1 * (after - before)
 
 
 def _vtk_run(path: Path) -> _Run | None:
