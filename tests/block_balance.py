@@ -5,7 +5,7 @@ import shapely
 from scipy.optimize import linprog
 
 _PIECES = 12_000  # of the outline of one block
-_BESIDE = 1e-6  # of the section's size: how far from a side the neighbour is looked for
+_BESIDE = 1e-7  # of the section's size: how far from a side the neighbour is looked for
 
 
 def velocity_of(mechanism, points):
