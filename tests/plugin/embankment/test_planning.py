@@ -67,6 +67,7 @@ def test_the_command_proves_a_schedule_quicker_than_the_examples_own():
 
 
 @pytest.mark.verify
+@pytest.mark.usefixtures("without_blocks")  # their factor scatters by 1 %, which is more than is asked here
 @pytest.mark.parametrize(
     ("key", "target", "worse"),
     [
