@@ -44,7 +44,7 @@ class Revisions:
         return replace(
             self._task.problem,
             section=replace(section, corners=(*self._corners, *section.corners)),
-            skin=self._skin.weakened(self._skin_share),
+            skin=self._skin.weakened(self._skin_share) if self._skin_share else Skin(),
             facing_reach=self._facing_reach,
             level_sides=self.level_sides,
             is_half=self._half is not None,
@@ -64,11 +64,14 @@ class Revisions:
         """Take away help that holds a mechanism which does fail. Say if there was any.
 
         First the skin loses cohesion, step by step. Then the facing ceases to push on the soil behind the face.
+        Last the skin goes altogether, since a slip that lies within a patch is held by any cohesion there.
         """
         if self._skin.patches and self._skin_share >= _WEAKEST:
             self._skin_share *= _WEAKENING
         elif any(not shapely.is_empty(panel.zone) for panel in panels(self.section, self._facing_reach)):
             self._facing_reach = 0.0
+        elif self._skin.patches and self._skin_share:
+            self._skin_share = 0.0
         else:
             return False
         return True
