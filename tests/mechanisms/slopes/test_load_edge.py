@@ -153,3 +153,42 @@ def test_the_blocks_at_an_edge_put_no_crack_into_what_ravels():
     cracked = sinking(SOIL | {"cohesion": 2.4}, tension_crack={"depth": 1.2, "water_depth": 1.2})
     assert cracked.value == pytest.approx(sinking(SOIL | {"cohesion": 2.4}).value, rel=1e-9)
     assert cracked.at_failure.found_as == "blocks"
+
+
+@pytest.mark.parametrize(("apart", "is_in_doubt"), [(0.05, True), (1, False)])
+def test_an_edge_that_sinks_just_beside_sand_is_in_doubt(apart, is_in_doubt):
+    fill = [[0, 0], [4.1, 0], [4.85, 5.2], [0.75, 5.2]]
+    wall = tb.SlopeCase(
+        slope={"surface": [[0, 0], [0.75, 5.2]], "firm_depth": 3},
+        soil=[
+            {"unit_weight": 19.4, "cohesion": 1.5, "friction_angle": 30.6, "thickness": 5.2},
+            {"unit_weight": 18.3, "cohesion": 13.9, "friction_angle": 30.2},
+            {"unit_weight": 19.5, "cohesion": 0, "friction_angle": 34.8, "polygon": fill},
+        ],
+        sheets={
+            "heights": np.linspace(0.29, 4.91, 9).tolist(),
+            "length": 4.1,
+            "strength": 35,
+            "interface_friction": 26,
+        },
+        line_load=[{"force": 43, "x": 5.75 + apart, "width": 1.8}],
+    )
+    result = tb.solve(wall)  # it gives 1.296 for both, and the bounds 1.14 to 1.17 for the first
+    assert result.analyses[0].governing == "load_edge"
+    assert any("just beside a soil with less cohesion" in line for line in result.warnings) == is_in_doubt
+
+
+def test_a_slip_that_lies_within_the_skin_is_bracketed_without_that_skin():
+    anchor = {"inclination": 22, "free_length": 6, "bond_length": 7, "bond": 80, "horizontal_spacing": 2.5}
+    cut = tb.SlopeCase(
+        slope={"surface": [[0, 0], [1.37, 9.6]], "firm_depth": 6.7},
+        soil=[
+            {"unit_weight": 18.3, "cohesion": 4.8, "friction_angle": 28.7, "thickness": 3},
+            {"unit_weight": 18.2, "cohesion": 11, "friction_angle": 36},
+        ],
+        line_load=[{"force": 117, "x": 4.1, "width": 1.5, "inclination": 10}],
+        anchors=[anchor | {"height": height} for height in (1.6, 4.8, 8)],
+    )
+    result = tb.bounds(cut)
+    assert (result.bounds.outcome, result.bounds.skin) == ("gap_met", ())
+    assert result.bounds.lower < result.factor_of_safety < 1.05 * result.bounds.upper

@@ -8,6 +8,7 @@ import shapely
 from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.ground.builders.facing_layout import facing_warnings
+from terrabound_mechanisms.ground.ravelling import load_steps, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
@@ -38,6 +39,7 @@ _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warni
 _MANY_BLOCKS, _MANY_IN_PLAIN_GROUND = 90, 50
 _MANY_GRIDS = 2  # with so many, the bounds are up to 9 % lower
 _MANY_TAILS = 4  # sheets that a wall's blocks pull out: with so many, the bounds are up to 6 % lower
+_JUST_BESIDE = 0.02  # of the height: with a load's edge so near to sand, the bounds are up to a quarter lower
 _LOCAL = 0.1  # the length of a local slip, over the height
 
 
@@ -113,6 +115,13 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             missed="; ".join(missed),
             advice=BRACKET_IT,
         )
+    elif analysis.governing == LOAD_EDGE and _has_a_load_beside_weaker_soil(section):
+        yield Notice(
+            "mechanisms_may_miss",
+            "The true value may be well below that of these mechanisms: {missed}. {advice}",
+            missed="the edge of a load is just beside a soil with less cohesion, and may push that up",
+            advice=BRACKET_IT,
+        )
     elif "blocks" in analysis.answers and (causes := list(_signs_of_unfinished_blocks(analysis))):
         yield Notice(
             "blocks_in_doubt",
@@ -120,6 +129,15 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             causes="; ".join(causes),
             advice=BRACKET_IT,
         )
+
+
+def _has_a_load_beside_weaker_soil(section: Section) -> bool:
+    return any(
+        layer.soil.cohesion < weakest_soil_at(section, edge)[0]
+        and shapely.dwithin(layer.polygon, shapely.Point(edge), _JUST_BESIDE * section.size)
+        for edge in load_steps(section)
+        for layer in section.layers
+    )
 
 
 def _failed_search(analysis: Analysis) -> Notice | None:
