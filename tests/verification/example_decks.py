@@ -35,8 +35,8 @@ Here *ours* is the solver's answer on the default deck, and the reference is the
 so `make verify` makes them and records each with a fingerprint of its deck; it runs again those whose deck has changed.
 `make test` reads that record, and runs none of them.
 
-The deck of `footing-on-grids` smears its four grids. It is 4.4 % above the bracket of that ground, 444.7 to 446.9 kPa,
-and 7 % above the bracket of the grids as they are, 425 to 435 kPa. The deck warns of both. Cells of 1/100 of the
-width at the footing's edges, for 1/40, take off only 0.4 %.
+The deck of `footing-on-grids` smears its four grids. It is 4.8 % above the bracket of that ground, 444.7 to 446.9 kPa,
+and 8 % above the bracket of the grids as they are, 425 to 435 kPa. The deck warns of both. Cells of 1/100 of the
+width at the footing's edges, for 1/40, take off less than 1 %.
 
 """ + "\n".join(f"- `{name}`: {reason}" for name, reason in DEPARTURES.items())
