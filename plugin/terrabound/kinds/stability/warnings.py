@@ -7,6 +7,7 @@ import shapely
 
 from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
+from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.builders.facing_layout import facing_warnings
 from terrabound_mechanisms.ground.ravelling import load_steps, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
@@ -108,18 +109,11 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             blocks=str(reason),
             advice=BRACKET_IT,
         )
-    elif "blocks" not in analysis.answers and (missed := list(_beyond_simple_mechanisms(analysis))):
+    elif missed := _what_may_be_missed(analysis):
         yield Notice(
             "mechanisms_may_miss",
             "The true value may be well below that of these mechanisms: {missed}. {advice}",
             missed="; ".join(missed),
-            advice=BRACKET_IT,
-        )
-    elif analysis.governing == LOAD_EDGE and _has_a_load_beside_weaker_soil(section):
-        yield Notice(
-            "mechanisms_may_miss",
-            "The true value may be well below that of these mechanisms: {missed}. {advice}",
-            missed="the edge of a load is just beside a soil with less cohesion, and may push that up",
             advice=BRACKET_IT,
         )
     elif "blocks" in analysis.answers and (causes := list(_signs_of_unfinished_blocks(analysis))):
@@ -131,13 +125,19 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
         )
 
 
-def _has_a_load_beside_weaker_soil(section: Section) -> bool:
-    return any(
-        layer.soil.cohesion < weakest_soil_at(section, edge)[0]
-        and shapely.dwithin(layer.polygon, shapely.Point(edge), _JUST_BESIDE * section.size)
-        for edge in load_steps(section)
-        for layer in section.layers
-    )
+def _what_may_be_missed(analysis: Analysis) -> list[str]:
+    section = analysis.section
+    if "blocks" not in analysis.answers and (missed := list(_beyond_simple_mechanisms(analysis))):
+        return missed
+    if analysis.governing == LOAD_EDGE and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
+        return ["the edge of a load is just beside a soil with less cohesion, and may push that up"]
+    return []
+
+
+def _is_beside_weaker_soil(section: Section, edge: FloatArray) -> bool:
+    cohesion, _, _ = weakest_soil_at(section, edge)
+    weaker = [layer.polygon for layer in section.layers if layer.soil.cohesion < cohesion]
+    return any(shapely.dwithin(polygon, shapely.Point(edge), _JUST_BESIDE * section.size) for polygon in weaker)
 
 
 def _failed_search(analysis: Analysis) -> Notice | None:
