@@ -15,7 +15,7 @@ from terrabound_meshes.model import Model
 _ORDER = 2.7  # a cell's share of the gap goes about as this power of its size
 _MOST_SPLIT, _MOST_MERGED = 4.0, 5.0  # from one mesh to the next
 _GROWTH = 1.3  # of the size with distance
-_SMALLEST = 5e-4  # of the problem's size; smaller cells cost the solver its digits
+SMALLEST = 5e-4  # of the problem's size; smaller cells cost the solver its digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def adapted_sizing(model: Model, shares: FloatArray, cells: float, scale: float)
 
     def at_corners(level: float) -> FloatArray:
         split = np.clip((shares / level) ** (1 / _ORDER), 1 / _MOST_MERGED, _MOST_SPLIT)
-        density = np.clip(size / split, _SMALLEST * scale, largest) ** -2.0
+        density = np.clip(size / split, SMALLEST * scale, largest) ** -2.0
         sizes = (np.bincount(nodes, np.repeat(density, 3)) / np.bincount(nodes)) ** -0.5
         for _ in range(3):
             np.minimum.at(sizes, nodes, (sizes[np.roll(model.corners, 1, axis=1)] + _GROWTH * sides).ravel())

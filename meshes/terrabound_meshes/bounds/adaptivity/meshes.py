@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_meshes.bounds.adaptivity.bisection import bisected
 from terrabound_meshes.bounds.adaptivity.cell_sizes import adapted_sizing, largest_size
 from terrabound_meshes.bounds.adaptivity.mesh_constraints import Fans, fan_lines, fan_reach, guide_lines
 from terrabound_meshes.bounds.adaptivity.rough_ground import uprights
@@ -23,6 +24,8 @@ _BINDING = 0.4  # share of all that holds a stress field back
 _IDLE = 0.2  # of the mean share of the gap: a cell that has less takes no part in the collapse
 _FIRST_SIZE, _FINEST = 0.25, 0.005  # of the section's size
 _FEWEST_ALONG, _MOST_ALONG = 8, 20  # cells along the known slip lines
+_MOST_BY_HALVING = 2.5  # times the cells. For a longer step, a mesh made afresh is the better one
+_FREE = 0.7  # the share of the cells that the sizes account for. The rest are there to follow lines and rays
 _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
 
 
@@ -41,10 +44,20 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation
 
 def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
-    wanted, fans = cells, Fans(_fan_steps(problem, last, shares, cells), _active(last, shares))
+    section, before = problem.section, last.problem.section
+    is_same_drawing = section.layers is before.layers and section.corners == before.corners
+    if is_same_drawing and cells < _MOST_BY_HALVING * len(last.cells):
+        corners = np.reshape(section.corners, (-1, 2))
+        return Discretisation(problem, bisected(last.model, shares, cells, corners, section.size))
+    return _afresh(problem, last, shares, cells)
+
+
+def _afresh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
+    """Return such a mesh that owes no node to the `last` one, and so may also be coarser where nothing happens."""
+    wanted, fans = _FREE * cells, Fans(_fan_steps(problem, last, shares, cells), _active(last, shares))
     for _ in range(3):
         mesh = _mesh(problem, adapted_sizing(last.model, shares, wanted, problem.section.size), fans)
-        if 0.8 < len(mesh.cells) / cells < 1.1:
+        if 0.87 < len(mesh.cells) / cells < 1.1:
             break
         wanted *= (cells / len(mesh.cells)) ** 1.2
     return mesh

@@ -50,7 +50,6 @@ _CAREFUL = {
 _SUPERNODAL = 100_000  # variables, from which faer's dense blocks factorise faster than QDLDL
 _ROUGH_GAP, _ROUGH_RESIDUAL = 2e-2, 1e-5
 _SETTLED = 1e-6  # a row without variables holds if its constant is this near to it
-_STRONG = 1.0  # the radius, in units of stress, past which a circle is scaled down
 # The weight of the cost for each row of a cone, by what must be precise. With a small one the solver seeks feasible
 # variables first, and on reinforced walls needs half as many steps. With too small a one the multipliers lose digits.
 _COST = {"multipliers": 2e-4, "variables": 2e-5}
@@ -79,15 +78,21 @@ class ConeSolution:
 
 @dataclass(eq=False)
 class _Watch:
-    """Ends a solve when told to `stop`, or once its least cost is roughly known and has the sign `futile`."""
+    """Ends a solve when told to `stop`, or once its multipliers are rough and need be no better.
+
+    So it is if the least cost is roughly known and has the sign `futile`, or if the variables alone are wanted, and
+    they are feasible and within `final_gap` of the least cost.
+    """
 
     stop: Callable[[], bool]
     futile: int
+    final_gap: float
     is_rough: bool = False
 
     def __call__(self, info: Any) -> bool:
-        close = info.gap_abs < _ROUGH_GAP * self.futile * info.cost_primal
-        self.is_rough = close and max(info.res_primal, info.res_dual) < _ROUGH_RESIDUAL
+        is_futile = info.gap_abs < _ROUGH_GAP * self.futile * info.cost_primal
+        is_final = info.gap_rel < self.final_gap and info.res_primal < _QUICK["tol_feas"]
+        self.is_rough = (is_futile or is_final) and max(info.res_primal, info.res_dual) < _ROUGH_RESIDUAL
         return self.is_rough or self.stop()
 
 
@@ -140,11 +145,12 @@ class ConeProgram:
         careful: bool = False,
         futile: int = 0,
         precise: Literal["variables", "multipliers"] = "multipliers",
+        least_radius: float = 1.0,
     ) -> ConeSolution:
         """Solve, or give up as soon as `stop()`. A `careful` solve is slower, and loses fewer digits.
 
         A least cost with the sign `futile` proves nothing, and is only found roughly. A stress field needs `precise`
-        variables, and a velocity field precise multipliers.
+        variables, and a velocity field precise multipliers. Each circle is scaled by its radius, or by `least_radius`.
         """
         blocks = sorted(self.blocks, key=lambda block: _CONES.index(block.cone))
         sizes = [len(block.constant) for block in blocks]
@@ -156,12 +162,14 @@ class ConeProgram:
         constant = np.concatenate([block.constant for block in blocks]) - matrix @ variables
         matrix = matrix[:, unknown]
         matrix.eliminate_zeros()
-        scale = _row_scales(matrix, constant, cones)
+        scale = _row_scales(matrix, constant, cones, least_radius)
         kept = scale > 0
         scaled = sparse.csc_matrix(sparse.diags_array(scale[kept]) @ matrix[kept])
         constant, weight = (scale * constant)[kept], _COST[precise] * float(np.sum(cones == _CIRCLE))
-        watch, start = _Watch(stop, futile), time.thread_time()
-        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, _settings(careful, weight))
+        settings = _settings(careful, weight)
+        final_gap = settings["tol_gap_rel"] if precise == "variables" and not careful else 0.0
+        watch, start = _Watch(stop, futile, final_gap), time.thread_time()
+        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, settings)
         seconds = time.thread_time() - start
         x, s, z = np.array(found.x), np.array(found.s), np.array(found.z) / weight
         if not all(np.all(np.abs(part) < 1e100) for part in (x, s, z)):
@@ -187,7 +195,7 @@ def scattered(matrix: sparse.csr_array, rows: IntArray, count: int) -> sparse.cs
     return sparse.csr_array((entries.data, (rows.ravel()[entries.row], entries.col)), shape=(count, matrix.shape[1]))
 
 
-def _row_scales(matrix: sparse.csr_array, constant: FloatArray, cones: IntArray) -> FloatArray:
+def _row_scales(matrix: sparse.csr_array, constant: FloatArray, cones: IntArray, least_radius: float) -> FloatArray:
     """Return the factor that brings each row to about one, or zero for a row that holds whatever the variables."""
     # The first variable drives whole blocks at once, and says nothing of the size of a row.
     largest, driven = (abs(part).max(axis=1).toarray().ravel() for part in (matrix[:, 1:], matrix[:, :1]))
@@ -196,7 +204,7 @@ def _row_scales(matrix: sparse.csr_array, constant: FloatArray, cones: IntArray)
     # The three rows of a circle share one factor. That of a very strong soil would otherwise swamp the rest.
     circles = cones == _CIRCLE
     strength = np.maximum(np.abs(constant), driven)[circles][::3]
-    scale[circles] = np.repeat(1 / np.maximum(strength / _STRONG, 1.0), 3)
+    scale[circles] = np.repeat(1 / np.maximum(strength, least_radius), 3)
     settled[circles] = np.repeat(settled[circles].reshape(-1, 3).all(axis=1), 3)
     return np.where(settled, 0.0, scale)
 

@@ -9,8 +9,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-import numpy as np
-
 from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.ground.domain import Domain
 from terrabound_meshes.bounds.adaptivity.meshes import first_mesh, next_mesh
@@ -28,7 +26,10 @@ _NO_FIELD_CELLS = 1500  # a mesh this fine that still has no stress field will n
 _SURELY_SMALL = 5000  # cells in a first mesh
 _LEAST_GROWTH = 3  # from the first mesh to the last, that the default budget allows
 _MOST_ROUNDS, _MOST_STALLS = 20, 2
-_LEAST_STEP, _GREATEST_STEP = 1.5, 3.0  # in the number of cells, from one mesh to the next
+_ORDER = 1.2  # the gap falls about as this power of the cells, since each mesh also places them better
+_AIM = 0.8  # of the gap: a little under it, to save a round
+_LEAST_STEP, _GREATEST_STEP = 1.25, 3.0  # in the number of cells, from one mesh to the next
+_NEARLY = 1.5  # a mesh within this ratio of the budget may as well spend all of it
 _CHEAP_CELLS = 600  # a mesh of this size may be reached in one step, since a round on the way would save nothing
 _SETTLED_GAP = 0.1  # on a coarser mesh than gives this, every mechanism is broad
 
@@ -105,14 +106,15 @@ class _Rounds:
             self.sides.settle(mesh, self.gap, last=cells is None, done=lambda: self._ending() is not None)
             self._record(mesh)
             outcome = self._outcome(spent=cells is None)
+            is_too_wide = self.best.gap > self.gap and not self.best.contradicted
             if not self._stop() and len(self.rounds) < _MOST_ROUNDS and self._revise(outcome):
-                cells = len(mesh.cells)
+                cells = cells if cells and is_too_wide else len(mesh.cells)
             elif outcome or cells is None:
                 return outcome or ("gap_met" if self.best.gap <= self.gap else "budget_spent")
             if len(self.rounds) > 1 and self.sides.static.found:
                 self.revisions.add_fan(self.sides.static.found)
             self.best.problem = self.revisions.problem()
-            trials = self.sides.next_trials(self._aim(), len(mesh.cells) / cells)
+            trials = self.sides.next_trials(self._aim(), (len(mesh.cells) / cells) ** _ORDER)
             mesh = next_mesh(self.best.problem, mesh, self.sides.gap_shares(mesh), cells)
             if self._ending() == "gap_met" and self._is_too_coarse_to_show(len(mesh.cells)):
                 trials = replace(trials, static=None)  # this mesh only leads to that of the picture
@@ -142,15 +144,22 @@ class _Rounds:
 
     def _next_size(self, mesh: Discretisation, seconds: float) -> float | None:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
-        # Aim a little under the gap, to save a round.
-        cells, needed = len(mesh.cells), self.sides.refinement_for(0.8 * self._aim())
-        greatest = max(_GREATEST_STEP, min(_CHEAP_CELLS, self.most_cells / 5) / cells)
-        ratio = float(np.clip(needed, _LEAST_STEP, greatest)) if math.isfinite(needed) else 2.0
+        cells, needed = len(mesh.cells), self.sides.refinement_for(_AIM * self._aim()) ** (1 / _ORDER)
+        ratio = self._step(cells, needed) if math.isfinite(needed) else 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
         left = max(self.options.max_time - self.elapsed, 0.0) / (2.5 if self.sides.nonlinear else 1.3)
-        ratio = min(ratio, (left / max(seconds, 1e-3)) ** (2 / 3), self.most_cells / cells)
-        return ratio * cells if ratio > 1.25 and len(self.rounds) + 1 < _MOST_ROUNDS else None
+        allowed = min((left / max(seconds, 1e-3)) ** (2 / 3), self.most_cells / cells)
+        return min(ratio, allowed) * cells if allowed > _LEAST_STEP and len(self.rounds) + 1 < _MOST_ROUNDS else None
+
+    def _step(self, cells: int, needed: float) -> float:
+        """Return the ratio by which the `cells` grow next, on the way to `needed` times as many."""
+        most, cheap = self.most_cells / cells, min(_CHEAP_CELLS, self.most_cells / 5) / cells
+        needed = max(min(needed, most), _LEAST_STEP)
+        # A mesh just short of the last would cost nearly as much as that.
+        if needed > _GREATEST_STEP:
+            return min(max(min(math.sqrt(needed), _GREATEST_STEP), cheap), needed)
+        return needed if needed * _NEARLY < most else most
 
     def _record(self, mesh: Discretisation) -> None:
         sides = self.sides

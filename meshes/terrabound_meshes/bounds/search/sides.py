@@ -60,7 +60,8 @@ class Sides:
     def first_trials(self, gap: float) -> Trials:
         """A rigorous mechanism needs only a stress field just inside the gap; a mere guess may be off either way."""
         if self.nonlinear and self.best.analytical > 0:
-            return Trials.about(self.best.analytical * (1 + gap / 4), 1.5 * gap).past(self.best.analytical)
+            trials = Trials.about(self.best.analytical * (1 + gap / 4), 1.5 * gap)
+            return trials.past(self.best.analytical).passing(self.best)
         return Trials.about(self.static_estimate, max(gap, 0.1))
 
     def next_trials(self, gap: float, shrinking: float) -> Trials:
@@ -112,7 +113,9 @@ class Sides:
             return Trials.deciding(best, static, kinematic)
         if best.sufficient is not None and static < best.sufficient:
             return Trials((static + best.sufficient) / 2, None)
-        promising = self.estimated_gap < 0.95 * gap or static < kinematic
+        # While the verdict needs a finer mesh, that one will close the bracket too.
+        is_open = best.undecided and Trials.deciding(best, static, kinematic) == Trials(None, None)
+        promising = (self.estimated_gap < 0.95 * gap and not is_open) or static < kinematic
         return Trials.closing(best, static, kinematic, gap) if last or promising else Trials(None, None)
 
     def gap_shares(self, mesh: Discretisation) -> FloatArray:

@@ -31,6 +31,12 @@ class Trials:
         """Return them with the kinematic one past that of a mechanism. To prove less would be a solve in vain."""
         return Trials(self.static, self.kinematic and _allowed(max(self.kinematic, analytical * (1 + _WORTH_PROVING))))
 
+    def passing(self, best: BestBounds) -> Trials:
+        """Return them with a static one that would decide the verdict, if the mechanism leaves room for a pass."""
+        if self.static and best.required and best.analytical < best.required < self.static:
+            return Trials(_allowed((best.analytical + best.required) / 2), self.kinematic)
+        return self
+
     @classmethod
     def ahead(cls, best: BestBounds, static: float, kinematic: float, gap: float, shrinking: float) -> Trials:
         """Return trials for a finer mesh, on which the gap between two estimates should shrink by `shrinking`."""

@@ -33,6 +33,7 @@ from terrabound_meshes.bounds.static.bare_surface import sliding_facings, slidin
 
 DEGREE = 2
 _RESIDUAL_FACTOR = 5.0
+_LEAST_RADIUS = 0.1  # in units of stress. With circles of about one size, the solver takes fewer steps
 _AXES = np.eye(2)
 _SHARES = np.linspace(0, 1, DEGREE + 1)  # along an edge, where a linear function equals its control values
 
@@ -67,7 +68,9 @@ def solve_static(
     _hold_on_sheets(limits, stress)
     inner = limits.limit_soil(*cell_points(mesh, bernstein.lattice(DEGREE)), stress, tensions)
     cost = _objective(program, mesh, stress)
-    solution = program.solve(cost, stop, careful, futile=int(limits.nonlinear), precise="variables")
+    # Only a factor of safety gives the program a rough strength of sand, which is small near the surface.
+    least_radius = _LEAST_RADIUS if limits.nonlinear else 1.0
+    solution = program.solve(cost, stop, careful, int(limits.nonlinear), "variables", least_radius)
     if solution.status not in ("solved", "stalled") or not len(solution.variables):
         return Attempt(solution.status, None, None, solution.seconds)
     values = solution.variables
