@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_meshes.bounds.adaptivity.cell_sizes import SMALLEST
 from terrabound_meshes.domains.fields import cell_fields
 from terrabound_meshes.model import Model

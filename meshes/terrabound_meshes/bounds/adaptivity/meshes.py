@@ -42,11 +42,16 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation
     return _mesh(problem, sizing, Fans(np.full(len(section.corners), _FIRST_STEP), active))
 
 
-def next_mesh(problem: Problem, last: Discretisation, shares: FloatArray, cells: float) -> Discretisation:
-    """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one."""
+def next_mesh(
+    problem: Problem, last: Discretisation, shares: FloatArray, cells: float, is_on_the_way: bool
+) -> Discretisation:
+    """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one.
+
+    Halving gains most in a short step. But it never frees idle cells, so a mesh on the way to a much finer one is new.
+    """
     section, before = problem.section, last.problem.section
     is_same_drawing = section.layers is before.layers and section.corners == before.corners
-    if is_same_drawing and cells < _MOST_BY_HALVING * len(last.cells):
+    if is_same_drawing and not is_on_the_way and cells < _MOST_BY_HALVING * len(last.cells):
         corners = np.reshape(section.corners, (-1, 2))
         return Discretisation(problem, bisected(last.model, shares, cells, corners, section.size))
     return _afresh(problem, last, shares, cells)

@@ -115,7 +115,8 @@ class _Rounds:
                 self.revisions.add_fan(self.sides.static.found)
             self.best.problem = self.revisions.problem()
             trials = self.sides.next_trials(self._aim(), (len(mesh.cells) / cells) ** _ORDER)
-            mesh = next_mesh(self.best.problem, mesh, self.sides.gap_shares(mesh), cells)
+            is_on_the_way = cells > len(mesh.cells) and self._needed() > _GREATEST_STEP
+            mesh = next_mesh(self.best.problem, mesh, self.sides.gap_shares(mesh), cells, is_on_the_way)
             if self._ending() == "gap_met" and self._is_too_coarse_to_show(len(mesh.cells)):
                 trials = replace(trials, static=None)  # this mesh only leads to that of the picture
 
@@ -142,9 +143,13 @@ class _Rounds:
         likely = max(self.best.analytical, (self.sides.static_estimate + self.sides.kinematic_estimate) / 2)
         return min(self.gap, max(abs(likely / self.best.required - 1), self.best.gap / 4))
 
+    def _needed(self) -> float:
+        """Return how many times as many cells should reach that aim."""
+        return float(self.sides.refinement_for(_AIM * self._aim()) ** (1 / _ORDER))
+
     def _next_size(self, mesh: Discretisation, seconds: float) -> float | None:
         """Return the number of cells that should meet the gap, as far as the budget allows; None if it is spent."""
-        cells, needed = len(mesh.cells), self.sides.refinement_for(_AIM * self._aim()) ** (1 / _ORDER)
+        cells, needed = len(mesh.cells), self._needed()
         ratio = self._step(cells, needed) if math.isfinite(needed) else 2.0
         ratio = max(ratio, min(self.least_cells / cells, 4.0))
         # The time of a solve grows about as the cells to the power 1.5; a factor of safety may take a second one.
