@@ -22,8 +22,9 @@ from terrabound_meshes.domains.sizing import GradedSizing, Sizing
 
 _BINDING = 0.4  # share of all that holds a stress field back
 _IDLE = 0.2  # of the mean share of the gap: a cell that has less takes no part in the collapse
-_FIRST_SIZE, _FINEST = 0.25, 0.005  # of the section's size
-_FEWEST_ALONG, _MOST_ALONG = 8, 20  # cells along the known slip lines
+_FIRST_SIZE, _AT_CORNERS, _FINEST = 0.2, 0.5, 0.005  # of the section's size. A corner has its fan besides
+_FIRST_GROWTH = 2.0  # of the size with distance. Cells beside the mechanism add little to either bound
+_FEWEST_ALONG, _MOST_ALONG = 8, 24  # cells along the known slip lines
 _MOST_BY_HALVING = 2.5  # times the cells. For a longer step, a mesh made afresh is the better one
 _FREE = 0.7  # the share of the cells that the sizes account for. The rest are there to follow lines and rays
 _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan has that many cells to itself
@@ -36,7 +37,7 @@ def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation
     largest = largest_size(shapely.area(section.outline), section.size)
     length = sum(shapely.LineString(line).length for line in slip_lines)
     along = min(max(size, length / _MOST_ALONG), max(length / _FEWEST_ALONG, _FINEST * section.size))
-    sizing = GradedSizing(slip_lines, along, section.corners, size, 1.0, largest)
+    sizing = GradedSizing(slip_lines, along, section.corners, _AT_CORNERS * section.size, _FIRST_GROWTH, largest)
     slips = shapely.MultiLineString([line for line in slip_lines if len(line) > 1])
     active = section.outline if slips.is_empty else slips
     return _mesh(problem, sizing, Fans(np.full(len(section.corners), _FIRST_STEP), active))

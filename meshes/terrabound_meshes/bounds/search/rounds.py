@@ -161,10 +161,11 @@ class _Rounds:
         """Return the ratio by which the `cells` grow next, on the way to `needed` times as many."""
         most, cheap = self.most_cells / cells, min(_CHEAP_CELLS, self.most_cells / 5) / cells
         needed = max(min(needed, most), _LEAST_STEP)
-        # A mesh just short of the last would cost nearly as much as that.
-        if needed > _GREATEST_STEP:
-            return min(max(min(math.sqrt(needed), _GREATEST_STEP), cheap), needed)
-        return needed if needed * _NEARLY < most else most
+        # A mesh just short of the last would cost nearly as much as that. So too for the last that the budget allows.
+        if min(needed, _GREATEST_STEP) * _NEARLY > most:
+            return most
+        on_the_way = max(min(math.sqrt(needed), _GREATEST_STEP), cheap)
+        return min(on_the_way, needed) if needed > _GREATEST_STEP else needed
 
     def _record(self, mesh: Discretisation) -> None:
         sides = self.sides
