@@ -22,8 +22,9 @@ from terrabound_meshes.domains.sizing import GradedSizing, Sizing
 
 _BINDING = 0.4  # share of all that holds a stress field back
 _IDLE = 0.2  # of the mean share of the gap: a cell that has less takes no part in the collapse
-_FIRST_SIZE, _AT_CORNERS, _FINEST = 0.2, 0.5, 0.005  # of the section's size. A corner has its fan besides
-_FIRST_GROWTH = 2.0  # of the size with distance. Cells beside the mechanism add little to either bound
+_FIRST_SIZE, _FINEST = 0.2, 0.005  # of the section's size
+# The size at the corners, likewise, and its growth with distance. Cells beside a known mechanism add little.
+_WITHOUT_A_MECHANISM, _BESIDE_A_MECHANISM = (0.25, 1.0), (0.5, 2.0)
 _FEWEST_ALONG, _MOST_ALONG = 8, 24  # cells along the known slip lines
 _MOST_BY_HALVING = 2.5  # times the cells. For a longer step, a mesh made afresh is the better one
 _FREE = 0.7  # the share of the cells that the sizes account for. The rest are there to follow lines and rays
@@ -33,12 +34,13 @@ _FIRST_STEP, _FAN_CELLS = math.radians(20), 100  # between rays, until each fan 
 def first_mesh(problem: Problem, slip_lines: list[FloatArray]) -> Discretisation:
     """Return a coarse mesh, finer at the corners and along the `slip_lines` of an analytical mechanism."""
     section = problem.section
-    size = _FIRST_SIZE * section.size
     largest = largest_size(shapely.area(section.outline), section.size)
     length = sum(shapely.LineString(line).length for line in slip_lines)
-    along = min(max(size, length / _MOST_ALONG), max(length / _FEWEST_ALONG, _FINEST * section.size))
-    sizing = GradedSizing(slip_lines, along, section.corners, _AT_CORNERS * section.size, _FIRST_GROWTH, largest)
+    along = max(_FIRST_SIZE * section.size, length / _MOST_ALONG)
+    along = min(along, max(length / _FEWEST_ALONG, _FINEST * section.size))
     slips = shapely.MultiLineString([line for line in slip_lines if len(line) > 1])
+    at_corners, growth = _WITHOUT_A_MECHANISM if slips.is_empty else _BESIDE_A_MECHANISM
+    sizing = GradedSizing(slip_lines, along, section.corners, at_corners * section.size, growth, largest)
     active = section.outline if slips.is_empty else slips
     return _mesh(problem, sizing, Fans(np.full(len(section.corners), _FIRST_STEP), active))
 
@@ -48,7 +50,8 @@ def next_mesh(
 ) -> Discretisation:
     """Return a mesh of about `cells` triangles that spreads evenly the `shares` of the gap on the `last` one.
 
-    Halving gains most in a short step. But it never frees idle cells, so a mesh on the way to a much finer one is new.
+    Halving the edges gains most in a short step. But it keeps the idle cells, which would burden a much finer mesh,
+    so one that `is_on_the_way` to that is made afresh.
     """
     section, before = problem.section, last.problem.section
     is_same_drawing = section.layers is before.layers and section.corners == before.corners

@@ -108,6 +108,7 @@ class _Rounds:
             outcome = self._outcome(spent=cells is None)
             is_too_wide = self.best.gap > self.gap and not self.best.contradicted
             if not self._stop() and len(self.rounds) < _MOST_ROUNDS and self._revise(outcome):
+                # A larger domain takes a new mesh anyway, which may as well be the finer one.
                 cells = cells if cells and is_too_wide else len(mesh.cells)
             elif outcome or cells is None:
                 return outcome or ("gap_met" if self.best.gap <= self.gap else "budget_spent")
