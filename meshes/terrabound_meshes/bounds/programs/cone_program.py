@@ -78,21 +78,15 @@ class ConeSolution:
 
 @dataclass(eq=False)
 class _Watch:
-    """Ends a solve when told to `stop`, or once its multipliers are rough and need be no better.
-
-    So it is if the least cost is roughly known and has the sign `futile`, or if the variables alone are wanted, and
-    they are feasible and within `final_gap` of the least cost.
-    """
+    """Ends a solve when told to `stop`, or once its least cost is roughly known and has the sign `futile`."""
 
     stop: Callable[[], bool]
     futile: int
-    final_gap: float
     is_rough: bool = False
 
     def __call__(self, info: Any) -> bool:
-        is_futile = info.gap_abs < _ROUGH_GAP * self.futile * info.cost_primal
-        is_final = info.gap_rel < self.final_gap and info.res_primal < _QUICK["tol_feas"]
-        self.is_rough = (is_futile or is_final) and max(info.res_primal, info.res_dual) < _ROUGH_RESIDUAL
+        close = info.gap_abs < _ROUGH_GAP * self.futile * info.cost_primal
+        self.is_rough = close and max(info.res_primal, info.res_dual) < _ROUGH_RESIDUAL
         return self.is_rough or self.stop()
 
 
@@ -166,10 +160,8 @@ class ConeProgram:
         kept = scale > 0
         scaled = sparse.csc_matrix(sparse.diags_array(scale[kept]) @ matrix[kept])
         constant, weight = (scale * constant)[kept], _COST[precise] * float(np.sum(cones == _CIRCLE))
-        settings = _settings(careful, weight)
-        final_gap = settings["tol_gap_rel"] if precise == "variables" and not careful else 0.0
-        watch, start = _Watch(stop, futile, final_gap), time.thread_time()
-        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, settings)
+        watch, start = _Watch(stop, futile), time.thread_time()
+        found = _clarabel(cost[unknown] * weight, scaled, constant, cones[kept], watch, _settings(careful, weight))
         seconds = time.thread_time() - start
         x, s, z = np.array(found.x), np.array(found.s), np.array(found.z) / weight
         if not all(np.all(np.abs(part) < 1e100) for part in (x, s, z)):
