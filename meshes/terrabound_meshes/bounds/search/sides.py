@@ -61,7 +61,7 @@ class Sides:
         """A rigorous mechanism needs only a stress field just inside the gap; a mere guess may be off either way."""
         if self.nonlinear and self.best.analytical > 0:
             trials = Trials.about(self.best.analytical * (1 + gap / 4), 1.5 * gap)
-            return trials.past(self.best.analytical).passing(self.best)
+            return trials.beyond(self.best.required, self.best.analytical).past(self.best.analytical)
         return Trials.about(self.static_estimate, max(gap, 0.1))
 
     def next_trials(self, gap: float, shrinking: float) -> Trials:

@@ -31,11 +31,12 @@ class Trials:
         """Return them with the kinematic one past that of a mechanism. To prove less would be a solve in vain."""
         return Trials(self.static, self.kinematic and _allowed(max(self.kinematic, analytical * (1 + _WORTH_PROVING))))
 
-    def passing(self, best: BestBounds) -> Trials:
-        """Return them with a static one that would decide the verdict, if the mechanism leaves room for a pass."""
-        if self.static and best.required and best.analytical < best.required < self.static:
-            return Trials(_allowed((best.analytical + best.required) / 2), self.kinematic)
-        return self
+    def beyond(self, required: float | None, likely: float) -> Trials:
+        """Return them so that one would decide the verdict, on the side where the `likely` multiplier lies."""
+        if not (required and self.static and self.kinematic and self.kinematic <= required < self.static):
+            return self
+        middle = _allowed((likely + required) / 2)
+        return Trials(middle, self.kinematic) if likely < required else Trials(self.static, middle)
 
     @classmethod
     def ahead(cls, best: BestBounds, static: float, kinematic: float, gap: float, shrinking: float) -> Trials:
@@ -47,7 +48,9 @@ class Trials:
         centre = max((static + kinematic) / 2, analytical / (1 - _HALF * gap))
         # A finer mesh should also prove what this one only estimates.
         static_trial = min(centre * (1 + _HALF * gap), static * (1 + 2 * _CLOSEST))
-        return cls(_allowed(static_trial), _allowed(max(centre * (1 - _HALF * gap), kinematic * (1 - 2 * _CLOSEST))))
+        kinematic_trial = max(centre * (1 - _HALF * gap), kinematic * (1 - 2 * _CLOSEST))
+        trials = cls(_allowed(static_trial), _allowed(kinematic_trial))
+        return trials.beyond(best.required, centre) if best.undecided else trials
 
     @classmethod
     def closing(cls, best: BestBounds, static: float, kinematic: float, gap: float) -> Trials:
