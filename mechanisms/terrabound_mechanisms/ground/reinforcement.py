@@ -144,7 +144,7 @@ class RowCapacities:
         """Return (3, n) `tension_limits` at a `distance` from the head of each `row`, with `bond` times its bond."""
         so_far = integral(self._knots, self._bonds, self._starts[row] + distance)
         behind, in_front = bond * (self._totals[row + 1] - so_far), bond * (so_far - self._totals[row])
-        strength, head_strength = self._strengths[:, row]
+        strength, head_strength = self._strengths.take(row, axis=1)
         return np.asarray(np.maximum(tension_limits(behind, strength, head_strength, in_front), 0.0))
 
 

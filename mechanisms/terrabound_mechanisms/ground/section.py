@@ -159,8 +159,8 @@ class Section:
         layers = self.layer_at(points) if layers is None else layers
         values = np.array([layer.soil.cohesion for layer in self.layers], dtype=float)[layers]
         for index, layer in enumerate(self.layers):
-            if not layer.uniform and (inside := layers == index).any():
-                values[inside] = layer.cohesion(points[inside])
+            if not layer.uniform and (inside := (layers == index).nonzero()[0]).size:
+                values[inside] = layer.cohesion(points.take(inside, axis=0))
         return values
 
     @cached_property

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.arrays import FloatArray, pairs
 from terrabound_mechanisms.ground.reinforcement import RowCapacities
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import BARS, OTHER_ROWS
@@ -36,14 +36,15 @@ class FacingResistance:
     def forces(self, lower: FloatArray, upper: FloatArray, motion: Turning, bond: FloatArray) -> dict[str, Wrench]:
         """Return the force on each body that has the surface between two stations. `bond` multiplies that of nails."""
         hair = _HAIR * self._profile.height
-        first, last = np.maximum(lower[:, None], self._first), np.minimum(upper[:, None], self._last)
-        body, row = np.nonzero((last > first + hair) & (last - first < self._last - self._first - hair))
+        first, last = np.maximum(lower, self._first[:, None]), np.minimum(upper, self._last[:, None])
+        taken = last - first
+        row, body = pairs((taken > hair) & (taken < (self._last - self._first - hair)[:, None]))
         if not body.size:
             return {}
         head_moves = (self._heads[row] > lower[body] + hair) & (self._heads[row] < upper[body] - hair)
         # A band whose head stays is pushed out by the soil that comes furthest. One whose head moves goes with the
         # body, and is held off where that would drive it into the ground.
-        stations = np.where(head_moves, [self._first[row], self._last[row]], [first[body, row], last[body, row]])
+        stations = np.where(head_moves, [self._first[row], self._last[row]], [first[row, body], last[row, body]])
         points, pull = self._profile.point_at(stations), np.where(head_moves, -1.0, 1.0) * self._along[row]
         stretch = -dot(pull, motion.take(body).at(points))
         point = np.where(stretch[0] >= stretch[1], points[0], points[1])

@@ -16,6 +16,7 @@ from terrabound_mechanisms.ground.domain import deepest_boundary, landmarks
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
+from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
 _USUAL_REACH, _FURTHEST_REACH = 6, 30  # lengths of the face
@@ -46,16 +47,17 @@ class Profile:
         self.stations = np.concatenate([[0.0], np.cumsum(np.abs(steps))])
         at_toe = self.stations[self.surface == 0]  # exactly, if that is a corner
         self.stations -= at_toe[0] if at_toe.size else self.station_of(np.zeros(1, dtype=complex))[0]
-        self.surface_sides = np.array([self.surface[:-1], self.surface[1:]])[..., None]
+        self.surface_sides = Sides(np.array([self.surface[:-1], self.surface[1:]]))
         self.bends = np.concatenate([[0.0], np.diff(np.angle(steps)), [0.0]])  # positive at a concave corner
         self.fall = max(-float(np.angle(steps).min()), 0.0)  # the steepest descent towards +x, in radians
         self.firm_level = section.firm_level - float(face.toe[1])
         self.extent = float(np.ptp(shapely.bounds(section.outline).reshape(2, 2), axis=0).sum())
         self.acceleration = section.acceleration * [face.facing, 1]
+        self.shakes = bool(section.seismic or section.seismic_vertical)
         self.layered = not all(layer.is_like(section.layers[0]) for layer in section.layers)
         self.layers = section.strata.layers if self.layered else np.zeros(1, dtype=np.int64)  # places in the section
         self.unit_weight, self.friction = section.unit_weights[self.layers], section.frictions[self.layers]
-        self.uniform = all(layer.uniform for layer in section.layers)
+        self.cohesion_varies = np.array([not section.layers[layer].uniform for layer in self.layers])
         self.one_friction = not np.ptp(self.friction)
 
     def inward(self, points: FloatArray) -> ComplexArray:
@@ -143,6 +145,7 @@ class Profile:
         """For each layer, the integrals over x of A, x A and B, and of the loads' two forces and their moment.
 
         Above a point of that layer stands a column of weight A − γ y and first moment B − γ y²/2.
+        B is left out where there is no earthquake, and the last three where there is no load.
         """
         steps = np.diff(self.unit_weight, prepend=0.0)[:, None]
 
@@ -150,7 +153,8 @@ class Profile:
             tops = self.tops(x)[:-1]
             weight, moment = np.cumsum(steps * tops, axis=0), np.cumsum(steps * tops**2 / 2, axis=0)
             push, lift = (self.section.surface_traction(self._case_x(x)) * [self.face.facing, 1]).T
-            parts = np.broadcast_arrays(weight, x * weight, moment, push, lift, x * lift - tops[0] * push)
+            loads = [push, lift, x * lift - tops[0] * push] if self.section.loads else []
+            parts = np.broadcast_arrays(weight, x * weight, *([moment] if self.shakes else []), *loads)
             return np.stack(parts, axis=1)
 
         return Antiderivatives(self.knots, integrands)
@@ -170,24 +174,38 @@ class Profile:
         return shapely.transform(shape, lambda points: as_points(self.inward(points)))
 
     @cached_property
-    def sides(self) -> ComplexArray:
-        """The start and the end of the sides of each layer, as (2, sides, layers), with the layer on their left."""
+    def sides(self) -> Sides:
+        """The sides of each layer, in a column of their own, with the layer on their left."""
         found = [as_complex(edges(shapely.simplify(outline, 1e-11 * self.height))) for outline in self.outlines]
         # What pads the shorter lists lies above everything, and so is never crossed.
         sides = np.empty((2, max(map(len, found)), len(found)), dtype=complex)
         sides[:] = (1e3j * self.extent + np.array([0.0, 1.0]))[:, None, None]
         for layer, ends in enumerate(found):
             sides[:, : len(ends), layer] = ends.T
-        return sides
+        return Sides(sides)
 
     @cached_property
-    def supported_sides(self) -> ComplexArray | None:
-        """The sides of a drawing that are held, as (2, sides, 1). Ground without end has none but its firm level."""
+    def floors(self) -> Sides:
+        """The sides at which a layer rests on another."""
+        sides = self.sides.ends.reshape(2, -1)
+        start, end = sides
+        in_the_ground = (start.imag < self.surface.imag.max()) & (np.maximum(start.imag, end.imag) > self.firm_level)
+        return Sides(sides[:, (end.real >= start.real) & in_the_ground])
+
+    @cached_property
+    def crack_feet(self) -> Sides:
+        """The surface, lowered by the depth of the tension crack, with the ground below on its left."""
+        assert self.section.crack is not None
+        return Sides(self.surface_sides.ends[::-1] - 1j * self.section.crack.depth)
+
+    @cached_property
+    def supported_sides(self) -> Sides | None:
+        """The sides of a drawing that are held. Ground without end has none but its firm level."""
         if self.section.is_open:
             return None
         held = shapely.line_merge(shapely.union_all([b.line for b in self.section.boundaries if b.support != "free"]))
         lines = shapely.get_parts(shapely.simplify(held, 1e-11 * self.height))
-        return self.inward(segments([shapely.get_coordinates(line) for line in lines])).T[..., None]
+        return Sides(self.inward(segments([shapely.get_coordinates(line) for line in lines])).T)
 
     @cached_property
     def face_frictions(self) -> FloatArray:

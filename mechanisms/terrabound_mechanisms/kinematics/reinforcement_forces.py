@@ -16,6 +16,7 @@ from terrabound_mechanisms.geometry.shapes import edges
 from terrabound_mechanisms.ground.reinforcement import Family, RowCapacities, tension_limits
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.profile import Profile
+from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
 from terrabound_mechanisms.kinematics.spirals import Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.wrenches import Wrench
@@ -54,19 +55,19 @@ class RowResistance:
         self._is_nail = np.array([bar.kind == "nail" for bar in bars])
         self._heads = profile.inward(np.array([bar.head for bar in bars]))
         self._along = (profile.inward(np.array([bar.tail for bar in bars])) - self._heads) / self._lengths
-        self._ends = np.array([self._heads, self._heads + self._lengths * self._along])[..., None]
+        ends = np.array([self._heads, self._heads + self._lengths * self._along])
         # A hair lower than they are, so that a line which starts at a head passes over that bar.
-        self._offsets = dot(1j * self._along, self._heads - 1e-9j * profile.height)[:, None]
+        self._sides = Sides(ends - 1e-9j * profile.height)
 
     def cuts(self, slip: Slip) -> Cuts:
         """Return where the lines cut bars that resist, and what those can carry there."""
         paths = slip.paths
-        found = paths.arcs.crossings(1j * self._along[:, None], self._offsets, paths.arcs.near(*self._ends))
-        point, bar, along = paths.arcs.take(found.arc).at(found.share), found.line, self._along[found.line]
+        found = self._sides.lines_crossed(paths.arcs)
+        point, bar, along = paths.arcs.on(found.arc, found.share), found.line, self._along[found.line]
         line = found.arc if paths.owner is None else paths.owner[found.arc]
         station, sense = dot(along, point - self._heads[bar]), np.where(found.rising, 1.0, -1.0)
         pulls = (sense * dot(along, slip.jump.take(line).at(point)) < 0) | (slip.static[line] & found.rising)
-        kept = pulls & (station > 0) & (station < self._lengths[bar])
+        kept = (pulls & (station > 0) & (station < self._lengths[bar])).nonzero()[0]
         line, bar, station = line[kept], bar[kept], station[kept]
         capacities = self._capacities.limits(bar, station, np.where(self._is_nail[bar], slip.bond[line], 1.0))
         return Cuts(line, bar, point[kept], capacities, self._lengths[bar] - station, sense[kept])

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray, pairs
-from terrabound_mechanisms.kinematics.plane import bearing, expm1
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.spirals import ArcCrossings, Arcs, Turning, cross
+from terrabound_mechanisms.kinematics.spirals import Arcs, Turning
 
 Values = TypeVar("Values", FloatArray, BoolArray, IntArray)
 TIGHTEST = 8.0
 """The largest m Δ of an arc. Its radius has then shrunk 3,000 times."""
-_FEW_SIDES = 24
 _MOST_REENTRIES = 41  # of a line into layers that it has already passed
 _DEPTH_SAMPLES = 25
 _PROBE = 1e-6  # heights ahead at which a slip line looks for the layer that it enters
@@ -51,13 +47,20 @@ class SlipPaths:
         """Return, for each line, whether any of its arcs is marked."""
         return marks if self.owner is None else np.bincount(self.owner[marks], minlength=self.count) > 0
 
+    def only(self, marks: BoolArray) -> SlipPaths:
+        """Return the marked arcs alone. The lines keep their numbers."""
+        kept = marks.nonzero()[0]
+        if len(kept) == len(marks):
+            return self
+        owner = kept if self.owner is None else self.owner[kept]
+        cracks = None if self.cracks is None else self.cracks[kept]
+        return SlipPaths(self.arcs.take(kept), self.layer[kept], owner, self.count, cracks)
+
     def first(self, count: int) -> SlipPaths:
         """Return the first `count` lines."""
         if self.owner is None:
             return SlipPaths(self.arcs.take(slice(count)), self.layer[:count], None, count)
-        some = self.owner < count
-        cracks = None if self.cracks is None else self.cracks[some]
-        return SlipPaths(self.arcs.take(some), self.layer[some], self.owner[some], count, cracks)
+        return replace(self.only(self.owner < count), count=count)
 
     def points(self, line: int) -> ComplexArray:
         """Return one line as a polyline, with a corner at least every 1.5°."""
@@ -69,55 +72,12 @@ class SlipPaths:
         return np.concatenate(pieces)
 
 
-def across(
-    arcs: Arcs, sides: ComplexArray, column: IntArray | None = None, falling_only: bool = False
-) -> tuple[ArcCrossings, ComplexArray]:
-    """Return where arcs cross segments, and the points. A crossing is `rising` when it goes to its segment's left.
-
-    `sides` holds the starts and the ends as (2, segments, columns). Each arc meets its `column`, or the only one.
-    """
-    count = sides.shape[1]
-    if count <= _FEW_SIDES:
-        return _across(arcs, sides, column, falling_only)
-    # Along a surveyed line, an arc comes near only a few runs of segments.
-    size = math.isqrt(count // 2)
-    index = np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
-    runs = sides[:, index]
-    centre = runs.mean(axis=(0, 2))
-    radius = np.abs(runs - centre[:, None]).max(axis=(0, 2))
-    column = np.zeros(len(arcs.start), dtype=np.int64) if column is None else column
-    run, arc = pairs(arcs.may_meet(centre[:, column], radius[:, column]))
-    found, points = _across(arcs.take(arc), sides[:, index[run].T, column[arc]], np.arange(len(arc)), falling_only)
-    return found._replace(arc=arc[found.arc], line=index[run[found.arc], found.line]), points
-
-
-def _across(
-    arcs: Arcs, sides: ComplexArray, column: IntArray | None, falling_only: bool
-) -> tuple[ArcCrossings, ComplexArray]:
-    line, arc = pairs(arcs.near(sides[0], sides[1], column))
-    start, end = sides.reshape(2, -1).take(line if column is None else line * sides.shape[2] + column[arc], axis=1)
-    arcs, step = arcs.take(arc), end - start
-    pair, share, rising = arcs.crossing_own(1j * step, cross(step, start), falling_only)
-    points, step = arcs.take(pair).at(share), step[pair]
-    on = (np.abs(((points - start[pair]) / step).real - 0.5) <= 0.5 + 1e-10).nonzero()[0]
-    return ArcCrossings(arc[pair[on]], line[pair[on]], share[on], rising[on]), points[on]
-
-
-def meets(arcs: Arcs, sides: ComplexArray) -> BoolArray:
-    """Return which arcs cross any of the (2, segments, 1) `sides` anywhere but at their own ends."""
-    found, _ = across(arcs.part(np.array(1e-6), np.array(1 - 1e-6)), sides)
-    return np.bincount(found.arc, minlength=len(arcs.start)) > 0
-
-
 def split(profile: Profile, arcs: Arcs) -> SlipPaths:
     """Cut arcs where they pass from one layer to another."""
     count = len(arcs.start)
     if not profile.layered:
         return SlipPaths(arcs, np.zeros(count, dtype=np.int64), None, count)
-    start, end = profile.sides.reshape(2, -1)
-    floors = end.real >= start.real
-    floors &= (start.imag < profile.surface.imag.max()) & (np.maximum(start.imag, end.imag) > profile.firm_level)
-    breaks = arcs.breaks(across(arcs, profile.sides.reshape(2, -1, 1)[:, floors])[0])
+    breaks = arcs.breaks(profile.floors.crossed(arcs)[0])
     owner, panel = pairs(breaks[:, 1:] > breaks[:, :-1])
     pieces = arcs.take(owner).part(breaks[owner, panel], breaks[owner, panel + 1])
     return SlipPaths(pieces, profile.nearest_layer(pieces.at(np.array(0.5))), owner, count)
@@ -139,21 +99,22 @@ def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: BoolArray) ->
     does not arrive if it meets a support, rises above its pole, or would be turned straight back by a layer.
     """
     half, line = pairs(ways)
-    way, motion, mobilised = 2.0 * half - 1, aim.motion().take(line), mobilised[line]
-    live, point, ends = np.arange(len(line)), aim.start[line], aim.start[line]
+    way, mobilised = 2.0 * half - 1, mobilised[line]
+    start, first_arm = aim.start[line], aim.arm[line]
+    live, point, ends = np.arange(len(line)), start, start.copy()
     ahead = _layer_ahead(profile, point, way * aim.tangent[line])
     out, pieces = np.zeros(len(line), dtype=bool), []
-    for step in range(1, 2 * len(profile.friction) + _MOST_REENTRIES):
-        there, sense = motion.take(live), way[live]
-        there = Turning(there.at(point), there.spin)
-        layer, friction, able = _entered(profile, point, -sense * there.velocity, ahead, mobilised[live])
-        arcs = _onwards(profile, point, there, friction, sense)
-        leaves = _leaving(profile, arcs, layer)
-        going = (able & (there.velocity.real < 0) & (leaves <= 1)).nonzero()[0]
-        arcs, heading = _up_to(arcs.take(going), leaves[going])
+    for _ in range(2 * len(profile.friction) + _MOST_REENTRIES - 1):
+        arm, sense = first_arm[live] + (point - start[live]), way[live]
+        layer, friction, able = _entered(profile, point, sense * arm, ahead, mobilised[live])
+        going = (able & (arm.imag < 0)).nonzero()[0]
+        live, layer = live[going], layer[going]
+        going, arcs = _through(
+            profile, _onwards(profile, point[going], arm[going], friction[going], sense[going]), layer
+        )
         live = live[going]
-        pieces.append((*arcs, heading, layer[going], line[live], step * sense[going]))
-        ahead = _layer_ahead(profile, arcs.end, heading)
+        pieces.append((arcs, layer[going], line[live]))
+        ahead = _layer_ahead(profile, arcs.end, (arcs.arm + (arcs.end - arcs.start)) * arcs.turn)
         ends[live], out[live], inside = arcs.end, ahead < 0, (ahead >= 0).nonzero()[0]
         live, point, ahead = live[inside], arcs.end[inside], ahead[inside]
         if not live.size:
@@ -166,21 +127,15 @@ def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: BoolArray) ->
     return Walked(_in_order(pieces, arrived), stations, arrived)
 
 
-def _up_to(arcs: Arcs, share: FloatArray) -> tuple[Arcs, ComplexArray]:
-    """Return the arcs from their starts to u = `share`, and their tangents there."""
-    tangent, turn = arcs.tangent * share, arcs.turn * share
-    grown = expm1(turn)
-    return Arcs(arcs.start, arcs.start + tangent * grown / turn, tangent, turn), tangent * (grown + 1)
-
-
-def _in_order(pieces: Sequence[tuple[NDArray[Any], ...]], wanted: BoolArray) -> SlipPaths:
+def _in_order(steps: Sequence[tuple[Arcs, IntArray, IntArray]], wanted: BoolArray) -> SlipPaths:
     """Return the `wanted` lines from the steps of a walk, with the arcs that were walked backwards turned round."""
-    start, end, tangent, turn, heading, layer, owner, rank = map(np.concatenate, zip(*pieces, strict=True))
-    back = (rank < 0).nonzero()[0]
-    start[back], end[back], tangent[back], turn[back] = end[back], start[back], -heading[back], -turn[back]
-    kept = wanted[owner].nonzero()[0]
-    kept = kept[rank[kept].argsort(kind="stable")]
-    return SlipPaths(Arcs(start, end, tangent, turn).take(kept), layer[kept], owner[kept], len(wanted))
+    pieces, layers, owners = zip(*steps, strict=True)
+    arcs, layer, owner = Arcs.joined(pieces), np.concatenate(layers), np.concatenate(owners)
+    is_back = arcs.turn.imag < 0
+    back, onwards = (wanted[owner] & is_back).nonzero()[0][::-1], (wanted[owner] & ~is_back).nonzero()[0]
+    order = np.concatenate([back, onwards])
+    arcs = Arcs.joined([arcs.take(back).reversed(), arcs.take(onwards)]) if back.size else arcs.take(onwards)
+    return SlipPaths(arcs, layer[order], owner[order], len(wanted))
 
 
 def _layer_ahead(profile: Profile, point: ComplexArray, heading: ComplexArray) -> IntArray:
@@ -189,39 +144,43 @@ def _layer_ahead(profile: Profile, point: ComplexArray, heading: ComplexArray) -
 
 
 def _entered(
-    profile: Profile, point: ComplexArray, heading: ComplexArray, ahead: IntArray, mobilised: FloatArray
+    profile: Profile, point: ComplexArray, arm: ComplexArray, ahead: IntArray, mobilised: FloatArray
 ) -> tuple[IntArray, FloatArray, BoolArray]:
-    """Return the layer whose own spiral, at φ to `heading`, leads from `point` into it, its m, and if there is one.
+    """Return the layer whose own spiral leads from `point` into it, its m, and whether there is one.
 
+    The `arm` runs from the pole to the point, or the other way for a line that is followed backwards.
     The layer that lies straight `ahead` is tried first, and then the one into which that layer's spiral leads.
     """
     layer = np.maximum(ahead, 0)
     friction = profile.friction[layer] * mobilised
-    found = _layer_ahead(profile, point, heading * (1 + 1j * friction))
+    found = _layer_ahead(profile, point, arm * (1j - friction))
     astray = (np.maximum(found, 0) != layer).nonzero()[0]
     if astray.size:
         layer[astray] = np.maximum(found[astray], 0)
         friction = profile.friction[layer] * mobilised
-        found[astray] = _layer_ahead(profile, point[astray], heading[astray] * (1 + 1j * friction[astray]))
+        found[astray] = _layer_ahead(profile, point[astray], arm[astray] * (1j - friction[astray]))
     return layer, friction, found == layer
 
 
-def _onwards(profile: Profile, point: ComplexArray, there: Turning, friction: FloatArray, way: FloatArray) -> Arcs:
-    """Return arcs from `point`, with the motion `there`, up to the level of the pole or right out of the profile."""
-    tangent = -way * there.velocity * (1 + 1j * friction)
-    level = np.minimum(np.maximum(np.pi / 2 + 1e-9 - way * bearing(-there.velocity), 1e-9), 3.14)
+def _onwards(profile: Profile, point: ComplexArray, arm: ComplexArray, friction: FloatArray, way: FloatArray) -> Arcs:
+    """Return arcs from `point`, at `arm` from the pole, up to the level of the pole or right out of the profile."""
+    rate = 1j - friction
+    level = np.minimum(np.arctan2(-arm.imag, way * arm.real) + 1e-9, 3.14)
     opening = np.minimum(level, TIGHTEST / (friction + 1e-9))
-    span = np.minimum(opening / -there.spin, profile.extent / (np.abs(tangent) + 1e-100))
-    return Arcs.leaving(point, tangent * span, -way * there.spin * span * (1j - friction))
+    opening = np.minimum(opening, profile.extent / np.abs(arm * rate))
+    return Arcs.about(point, arm, way * opening * rate)
 
 
-def _leaving(profile: Profile, arcs: Arcs, layer: IntArray) -> FloatArray:
-    """Return the u at which each arc first leaves its layer; infinite if it stays."""
-    found, _ = across(arcs, profile.sides, layer, falling_only=True)
-    outwards = found.share > 1e-12
-    first = np.full(len(arcs.start), np.inf)
-    np.minimum.at(first, found.arc[outwards], found.share[outwards])
-    return first
+def _through(profile: Profile, arcs: Arcs, layer: IntArray) -> tuple[IntArray, Arcs]:
+    """Return the places of the arcs that leave their `layer`, and each of those up to where it first does."""
+    found, points = profile.sides.crossed(arcs, layer, falling_only=True)
+    share = np.where(found.share > 1e-12, found.share, np.inf)
+    first, ends = np.full(len(layer), np.inf), np.empty(len(layer), dtype=complex)
+    np.minimum.at(first, found.arc, share)
+    is_first = (share == first[found.arc]).nonzero()[0]
+    ends[found.arc[is_first]] = points[is_first]
+    leave = (first <= 1).nonzero()[0]
+    return leave, Arcs(arcs.start[leave], ends[leave], arcs.arm[leave], arcs.turn[leave] * first[leave])
 
 
 def deepest(profile: Profile, paths: SlipPaths) -> FloatArray:
@@ -241,23 +200,24 @@ def cracked(
     """
     assert profile.section.crack is not None
     rise, owner = 1j * profile.section.crack.depth, paths.each(np.arange(paths.count))
-    found, feet = across(paths.arcs, profile.surface_sides - rise)
+    found, feet = profile.crack_feet.crossed(paths.arcs, falling_only=True)
     sloping = np.diff(profile.surface.real)[found.line] > 0
-    opens = jump.take(owner[found.arc]).at(feet + rise).real <= 0
-    opens &= jump.take(owner[found.arc]).at(feet).real <= 0
-    chosen = np.flatnonzero(found.rising & sloping & opens & wanted[owner[found.arc]])
+    motion = jump.take(owner[found.arc])
+    opens = (motion.at(feet + rise).real <= 0) & (motion.at(feet).real <= 0)
+    chosen = np.flatnonzero(sloping & opens & wanted[owner[found.arc]])
     chosen = chosen[profile.section.may_crack(profile.outward(feet[chosen] + rise))]
     chosen = chosen[np.lexsort((found.share[chosen], found.arc[chosen]))][::-1]
     line, latest = np.unique(owner[found.arc[chosen]], return_index=True)
     chosen = chosen[latest]
     arc, share, foot = found.arc[chosen], found.share[chosen], feet[chosen]
-    last, upto = np.full(paths.count, len(owner)), np.ones(len(owner))
-    last[line], upto[arc] = arc, np.maximum(share, 1e-9)
-    kept = np.arange(len(owner)) <= last[owner]
-    sliding = paths.arcs.part(np.zeros(len(owner)), upto).take(kept)
+    last = np.full(paths.count, len(owner))
+    last[line] = arc
+    kept = (np.arange(len(owner)) <= last[owner]).nonzero()[0]
+    cut_short = Arcs.about(paths.arcs.start[arc], paths.arcs.arm[arc], paths.arcs.turn[arc] * np.maximum(share, 1e-9))
+    sliding = paths.arcs.replaced(arc, cut_short).take(kept)
     cracks = Arcs.between(foot, foot + rise, np.zeros(len(line)), np.zeros(len(line)))
     layers, owners = np.append(paths.layer[kept], paths.layer[arc]), np.append(owner[kept], line)
     shortened = SlipPaths(
-        Arcs.joined([sliding, cracks]), layers, owners, paths.count, np.arange(len(owners)) >= kept.sum()
+        Arcs.joined([sliding, cracks]), layers, owners, paths.count, np.arange(len(owners)) >= len(kept)
     )
     return shortened, line, profile.station_of(foot + rise)

@@ -5,90 +5,47 @@ By Green's theorem each is an integral along the line alone. So the forces on a 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.geometry.shapes import segments
+from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
-from terrabound_mechanisms.kinematics.spirals import cross, dot
+from terrabound_mechanisms.kinematics.spirals import cross
 from terrabound_mechanisms.kinematics.wrenches import Wrench
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
-_MOST_KINKS = 64  # past this many, the kinks of a field are mild: even panels serve, with its steps
-_EVEN_PANELS, _POND_PANELS = 8, 2000
+_POND_PANELS = 2000
 
 
 def soil_forces(profile: Profile, paths: SlipPaths) -> dict[str, Wrench]:
-    """Return weight, surcharge, earthquake, and uniform cohesion, which acts along the line towards its upper end."""
+    """Return weight, surcharge, earthquake, and the cohesion of uniform layers, which acts up along the line."""
     arcs, unit_weight = paths.arcs, profile.unit_weight[paths.layer]
     (x0, y0), (x1, y1) = (arcs.start.real, arcs.start.imag), (arcs.end.real, arcs.end.imag)
     area, moment = arcs.segment()
-    column, column_x, column_y, push, lift, load_moment = profile.column_integrals.between(x0, x1, paths.layer)
+    column, column_x, *others = profile.column_integrals.between(x0, x1, paths.layer)
     run, x, y = x1 - x0, x0 + x1, y0 + y1
     weight = column + unit_weight * (area - run * y / 2)
     weight_x = column_x + unit_weight * (moment.real - run * (x * y + x0 * y0 + x1 * y1) / 6)
-    cohesion = profile.cohesion[paths.layer] * paths.in_contact
+    cohesion = np.where(profile.cohesion_varies, 0.0, profile.cohesion)[paths.layer] * paths.in_contact
     along = Wrench(cohesion * (arcs.end - arcs.start), cohesion * (cross(arcs.start, arcs.end) + 2 * area))
     forces = {"weight": Wrench(-1j * weight, -weight_x), "cohesion": along}
     if profile.section.loads:
+        push, lift, load_moment = others[-3:]
         forces["surcharge"] = Wrench(push + 1j * lift, load_moment)
-    sideways, upwards = profile.acceleration + np.array([0.0, 1.0])
-    if sideways or upwards:
-        weight_y = column_y + unit_weight * (moment.imag - run * (y * y - y0 * y1) / 6)
+    if profile.shakes:
+        sideways, upwards = profile.acceleration + np.array([0.0, 1.0])
+        weight_y = others[0] + unit_weight * (moment.imag - run * (y * y - y0 * y1) / 6)
         forces["earthquake"] = Wrench((sideways + 1j * upwards) * weight, upwards * weight_x - sideways * weight_y)
     return {name: force.gathered(paths.owner, paths.count) for name, force in forces.items()}
 
 
-class LineIntegral:
-    """Integrates a `field` along arcs, in panels that end where they cross the polylines `kinks`."""
-
-    def __init__(
-        self, profile: Profile, kinks: Sequence[FloatArray], field: Callable[[FloatArray, IntArray | None], FloatArray]
-    ) -> None:
-        pieces = segments(kinks)
-        self._profile, self._field = profile, field
-        is_even = len(pieces) > _MOST_KINKS or profile.section.has_curved_fields
-        self._even = [np.array(share) for share in np.arange(1, _EVEN_PANELS) / _EVEN_PANELS] if is_even else []
-        if len(pieces) > _MOST_KINKS:
-            middles, aside = pieces.mean(axis=1), np.array([1e-9 * profile.height, 0.0])
-            left, right = field(middles - aside, None), field(middles + aside, None)
-            pieces = pieces[np.abs(left - right) > 1e-5 * np.abs(left + right)]
-        start, end = profile.inward(pieces).T
-        self._ends, self._normals = (start[:, None], end[:, None]), 1j * (end - start)[:, None]
-        self._offsets = dot(self._normals, start[:, None])
-
-    def along(self, paths: SlipPaths, turn: complex, rough: bool) -> Wrench:
-        """Return the force of the field on each line, with dp multiplied by `turn`: 1 along it, and i to its left.
-
-        A `rough` one passes over the kinks. It is good enough to rank the lines of a grid, and proves nothing.
-        """
-        arcs, profile = paths.arcs, self._profile
-        if rough:
-            breaks = np.tile(np.linspace(0.0, 1.0, 2 if profile.layered else 3), (len(paths.layer), 1))
-        else:
-            breaks = arcs.breaks(arcs.crossings(self._normals, self._offsets, arcs.near(*self._ends)), *self._even)
-        arc, points, steps = arcs.quadrature(breaks)
-        values = self._field(profile.outward(points.ravel()), np.tile(profile.layers[paths.layer[arc]], len(points)))
-        forces = turn * values.reshape(points.shape) * steps * paths.in_contact[arc]
-        wrench = Wrench(forces.sum(axis=0), cross(points, forces).sum(axis=0))
-        return wrench.gathered(arc if paths.owner is None else paths.owner[arc], paths.count)
-
-
-class PoreWater:
-    """Pore pressure on slip lines, and free water on the ground."""
+class FreeWater:
+    """Water that stands on the ground."""
 
     def __init__(self, profile: Profile) -> None:
-        self._profile, section = profile, profile.section
-        self._integral = LineIntegral(profile, section.pore_pressure_kinks, section.pore_pressure)
+        self._profile = profile
         self._pond = self._free_water()
-
-    def in_pores(self, paths: SlipPaths, rough: bool) -> Wrench:
-        """Return the force of the pore water along each line: ∫ u n ds."""
-        return self._integral.along(paths, 1j, rough)
 
     def on_ground(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
         """Return the force of free water between two stations, where any stands on the ground."""

@@ -1,12 +1,14 @@
 """Arcs of log-spirals, many at a time, with points as complex numbers.
 
-An arc is p(u) = start + tangent (e^{κu} − 1)/κ for 0 <= u <= 1, with κ = Δ (i − m). It turns left through Δ, and m is
-the tangent of its friction angle. No formula uses the pole, which flies away as Δ → 0, so a plane is an arc too.
+An arc is p(u) = start + arm (e^{κu} − 1) for 0 <= u <= 1, with κ = Δ (i − m). It turns left through Δ, and m is the
+tangent of its friction angle. The arm runs from the pole to the start, and grows without end as Δ → 0. No formula adds
+it to a point, which would lose the point's digits, so a plane is an arc too.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ STRAIGHT = 1e-14
 _NEARLY_STRAIGHT = 3e-4  # below this a parabola is closer to the segment than rounding leaves the exact formula
 _NODES, _WEIGHTS = (part.T for part in gauss_points(np.array([[0.0, 1.0]]), order=5))
 _WORTH_DROPPING = 50  # roots that are found, from among those that are still sought
-_LEVEL_AND_UPRIGHT = np.array([[1.0], [1j]])
+_LEVEL_AND_UPRIGHT = np.array([[0.0], [np.pi / 2]])  # bearings
 
 
 def cross(first: ComplexArray, second: ComplexArray) -> FloatArray:
@@ -61,65 +63,101 @@ class ArcCrossings(NamedTuple):
     rising: BoolArray
 
 
-class Arcs(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Arcs:
     """Arcs that turn through less than half a circle."""
 
     start: ComplexArray
     end: ComplexArray
-    tangent: ComplexArray
+    arm: ComplexArray
     turn: ComplexArray  # κ
+    _box: FloatArray | None = field(default=None, init=False)
 
     @classmethod
     def between(cls, start: ComplexArray, end: ComplexArray, opening: FloatArray, friction: FloatArray) -> Arcs:
         """Return the arcs from `start` to `end` that turn left through `opening`, with m = `friction`."""
         turn = np.where(np.abs(opening) < STRAIGHT, STRAIGHT, opening) * (1j - friction)
-        return cls(start, end, (end - start) * turn / expm1(turn), turn)
+        return cls(start, end, (end - start) / expm1(turn), turn)
 
     @classmethod
     def leaving(cls, start: ComplexArray, tangent: ComplexArray, turn: ComplexArray) -> Arcs:
         """Return the arcs that leave `start` along `tangent`."""
-        return cls(start, start + tangent * expm1(turn) / turn, tangent, turn)
+        return cls.about(start, tangent / turn, turn)
+
+    @classmethod
+    def about(cls, start: ComplexArray, arm: ComplexArray, turn: ComplexArray) -> Arcs:
+        """Return the arcs that leave `start`, which lies at `arm` from the pole."""
+        return cls(start, start + arm * expm1(turn), arm, turn)
 
     @classmethod
     def joined(cls, parts: Sequence[Arcs]) -> Arcs:
         """Return several batches as one."""
-        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        return cls(*map(np.concatenate, zip(*(part._columns for part in parts), strict=True)))
+
+    @property
+    def _columns(self) -> tuple[ComplexArray, ...]:
+        return self.start, self.end, self.arm, self.turn
 
     def take(self, which: IntArray | BoolArray | slice) -> Arcs:
         """Return some of the arcs."""
-        return Arcs(self.start[which], self.end[which], self.tangent[which], self.turn[which])
+        return Arcs(self.start[which], self.end[which], self.arm[which], self.turn[which])
 
     def replaced(self, which: IntArray, others: Arcs) -> Arcs:
         """Return these arcs, with `others` in the places `which`."""
-        columns = np.array(self)
-        columns[:, which] = others
+        columns = np.array(self._columns)
+        columns[:, which] = others._columns
         return Arcs(*columns)
+
+    def reversed(self) -> Arcs:
+        """Return the same arcs, from their ends to their starts."""
+        return Arcs(self.end, self.start, self.arm + (self.end - self.start), -self.turn)
 
     def at(self, share: FloatArray) -> ComplexArray:
         """Return the points at u = `share`, whose last axis runs over the arcs."""
-        return self.start + self.tangent / self.turn * expm1(self.turn * share)
+        return self.start + self.arm * expm1(self.turn * share)
+
+    def on(self, arc: IntArray, share: FloatArray) -> ComplexArray:
+        """Return the point at u = `share` on each `arc`."""
+        return self.start[arc] + self.arm[arc] * expm1(self.turn[arc] * share)
 
     def part(self, first: FloatArray, last: FloatArray) -> Arcs:
         """Return the part of each arc from u = `first` to `last`."""
-        span, grown, arm = last - first, expm1(self.turn * first), self.tangent / self.turn
-        start, end = self.start + arm * grown, self.start + arm * expm1(self.turn * last)
-        return Arcs(start, end, self.tangent * (grown + 1) * span, self.turn * span)
+        skipped = self.arm * expm1(self.turn * first)
+        return Arcs(self.start + skipped, self.at(last), self.arm + skipped, self.turn * (last - first))
+
+    @property
+    def tangent(self) -> ComplexArray:
+        """The rate dp/du at the start of each arc."""
+        return self.arm * self.turn
 
     @property
     def friction(self) -> FloatArray:
         """The m of each arc."""
         return -self.turn.real / self.turn.imag
 
+    @property
+    def box(self) -> FloatArray:
+        """The least x, y, −x and −y of each arc, less a hair, as (4, arcs). It is worked out once."""
+        if self._box is None:
+            # Each arc lies in the box of its ends and of the points at which it is level or upright.
+            level, upright = self.at(self._turned_by(_LEVEL_AND_UPRIGHT - bearing(self.tangent)))
+            points = np.array(
+                [self.start.real, self.start.imag, self.end.real, self.end.imag, upright.real, level.imag]
+            )
+            points = points.reshape(3, 2, -1)
+            hair = 1e-8 * np.abs(self.end - self.start)
+            self._box = np.concatenate([np.minimum.reduce(points), -np.maximum.reduce(points)]) - hair
+        return self._box
+
     def motion(self) -> Turning:
         """Return v = −iΔ(p − pole): backwards along the arc, and at its friction angle away to the left."""
         spin = -self.turn.imag
-        return Turning(1j * spin * (self.tangent / self.turn - self.start), spin)
+        return Turning(1j * spin * (self.arm - self.start), spin)
 
     def segment(self) -> tuple[FloatArray, ComplexArray]:
         """Return the area between each arc and its chord, negative for a right turn, and that area's first moment."""
         flat = np.abs(self.turn) < _NEARLY_STRAIGHT
-        turn = np.where(flat, 1j, self.turn)
-        arm, chord = self.tangent / turn, self.end - self.start
+        turn, arm, chord = self.turn, self.arm, self.end - self.start
         opening, growth = turn.imag, 2 * turn.real - 1e-300
         square, cubed = np.abs(arm) ** 2, turn + growth
         triangle = cross(arm, chord) / 2
@@ -131,9 +169,14 @@ class Arcs(NamedTuple):
 
     def parallel(self, direction: ComplexArray | complex) -> FloatArray:
         """Return the u at which each arc runs along `direction` or against it; 1 if it never does."""
+        return self._turned_by(bearing(direction * self.tangent.conjugate()))
+
+    def _turned_by(self, angle: FloatArray) -> FloatArray:
+        """Return the u at which each arc has first turned by `angle`, give or take half turns; 1 if it never has."""
         opening = self.turn.imag
-        ahead = np.sign(opening) * (bearing(direction) - bearing(self.tangent))
-        return np.asarray(np.minimum((ahead - np.pi * np.floor(ahead / np.pi)) / np.abs(opening), 1.0))
+        half_turns = angle * np.copysign(1 / np.pi, opening)
+        half_turns -= np.floor(half_turns)
+        return np.asarray(np.minimum(half_turns * (np.pi / np.abs(opening)), 1.0))
 
     def lowest(self) -> FloatArray:
         """Return the least y of each arc."""
@@ -141,7 +184,7 @@ class Arcs(NamedTuple):
 
     def unrolled(self, points: ComplexArray) -> ComplexArray:
         """Return the complex u of `points`, whose last axis runs over the arcs: real on an arc, and +i on its left."""
-        reach = self.turn * (points - self.start) / self.tangent
+        reach = (points - self.start) / self.arm
         # This is log(1 + reach), whose complex form in numpy loses small arguments. Its cut lies opposite the arc.
         size = np.log1p(np.maximum(2 * reach.real + np.abs(reach) ** 2, -1 + 1e-15)) / 2
         angle = np.arctan2(reach.imag, 1 + reach.real)
@@ -156,29 +199,14 @@ class Arcs(NamedTuple):
         """Return False for discs, whose last axis runs over the arcs, that those arcs surely miss."""
         bend = np.abs(self.turn) * radius
         # Within a disc, p changes at least this fast with u.
-        speed = np.abs(self.tangent + self.turn * (centre - self.start)) - bend
+        speed = np.abs(self.turn * (self.arm + (centre - self.start))) - bend
         there = self.unrolled(centre)
         gap = np.abs(there - np.clip(there.real, 0.0, 1.0))
         return np.asarray((speed <= bend) | (gap * speed <= 1.001 * radius))
 
-    def near(self, start: ComplexArray, end: ComplexArray, column: IntArray | None = None) -> BoolArray:
-        """Return False for segments that the arcs surely miss. They are (segments, columns), as for `across`."""
-        # Each arc lies in the box of its ends and of the points at which it is level or upright.
-        level, upright = self.at(self.parallel(_LEVEL_AND_UPRIGHT))
-        slack = 1e-8 * np.abs(self.end - self.start)
-        low, high = _box(self.start, self.end)
-        extremes = np.array([upright.real, level.imag])
-        low, high = np.minimum(low, extremes) - slack, np.maximum(high, extremes) + slack
-        first, last = (corner if column is None else corner.take(column, axis=2) for corner in _box(start, end))
-        along_x, along_y = (last >= low[:, None]) & (first <= high[:, None])
-        return np.asarray(along_x & along_y)
-
-    def crossings(self, normal: ComplexArray, offset: FloatArray, near: BoolArray | None = None) -> ArcCrossings:
-        """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs).
-
-        `near` marks the pairs of a line and an arc that are worth a look.
-        """
-        line, arc = pairs(np.ones((len(normal), len(self.start)), dtype=bool) if near is None else near)
+    def crossings(self, normal: ComplexArray, offset: FloatArray) -> ArcCrossings:
+        """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs)."""
+        line, arc = pairs(np.ones((len(normal), len(self.start)), dtype=bool))
         normal = normal[line, arc] if normal.shape[1] > 1 else normal[:, 0][line]
         offset = offset[line, arc] if offset.shape[1] > 1 else offset[:, 0][line]
         pair, share, rising = self.take(arc).crossing_own(normal, offset)
@@ -191,7 +219,9 @@ class Arcs(NamedTuple):
         facing = normal.conjugate()
         first, last = (facing * self.start).real - offset, (facing * self.end).real - offset
         # The distance from a line has one turning point at most, and one root at most on each side of that.
-        middle, amplitude = self.parallel(1j * normal), facing * (self.tangent / self.turn)
+        amplitude = facing * self.arm
+        rate = amplitude * self.turn
+        middle = self._turned_by(np.arctan2(rate.real, rate.imag))
         extreme = np.where(middle < 1, first + (amplitude * expm1(self.turn * middle)).real, last)
         before, after = np.concatenate([first, extreme]), np.concatenate([extreme, last])
         crossed = ((before > 0) & (after <= 0) if falling_only else (before > 0) != (after > 0)).nonzero()[0]
@@ -222,15 +252,9 @@ class Arcs(NamedTuple):
         """Return the arc of each panel between `breaks`, its Gauss points as (order, panels), and their steps dp."""
         widths = breaks[:, 1:] - breaks[:, :-1]
         arc, panel = pairs(widths > 1e-12)
-        low, width, turn, tangent = breaks[arc, panel], widths[arc, panel], self.turn[arc], self.tangent[arc]
-        grown = expm1(turn * (low + width * _NODES))
-        return arc, self.start[arc] + tangent / turn * grown, (tangent * width) * (grown + 1) * _WEIGHTS
-
-
-def _box(start: ComplexArray, end: ComplexArray) -> tuple[FloatArray, FloatArray]:
-    """Return the lower left and the upper right corner of the boxes of segments, with x and y along the first axis."""
-    first, last = np.array([start.real, start.imag]), np.array([end.real, end.imag])
-    return np.minimum(first, last), np.maximum(first, last)
+        low, width, turn, arm = breaks[arc, panel], widths[arc, panel], self.turn[arc], self.arm[arc]
+        moved = arm * expm1(turn * (low + width * _NODES))
+        return arc, self.start[arc] + moved, (moved + arm) * (turn * width) * _WEIGHTS
 
 
 def _root(

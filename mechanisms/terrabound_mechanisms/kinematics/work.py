@@ -14,6 +14,7 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.facing_forces import FacingResistance
+from terrabound_mechanisms.kinematics.field_forces import FieldForces
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import (
     BARS,
@@ -23,7 +24,7 @@ from terrabound_mechanisms.kinematics.reinforcement_forces import (
     RowResistance,
     Slip,
 )
-from terrabound_mechanisms.kinematics.soil_forces import LineIntegral, PoreWater, crack_water, soil_forces
+from terrabound_mechanisms.kinematics.soil_forces import FreeWater, crack_water, soil_forces
 from terrabound_mechanisms.kinematics.spirals import Turning, cross
 from terrabound_mechanisms.kinematics.wrenches import Wrench
 
@@ -70,8 +71,8 @@ class Loading:
 
     def __init__(self, profile: Profile) -> None:
         self.profile, section = profile, profile.section
-        self.pore_water = PoreWater(profile) if section.is_wet else None
-        self._cohesion = None if profile.uniform else LineIntegral(profile, section.strength_kinks, section.cohesion)
+        self._free_water = FreeWater(profile) if section.is_wet else None
+        self._fields = FieldForces(profile) if section.is_wet or profile.cohesion_varies.any() else None
         self._strips = [BondedStrips(profile, family) for family in section.strips]
         self._bars = NailDensity(profile, section.smeared_nails) if section.smeared_nails else self.rows
         self._facing = FacingResistance(profile) if any(bar.facing is not None for bar in section.lines) else None
@@ -88,12 +89,12 @@ class Loading:
         If they may be `rough`, pore pressure and a cohesion that varies are summed without regard to their kinks.
         """
         forces = soil_forces(self.profile, slip.paths)
-        cohesion = self._cohesion.along(slip.paths, 1.0, rough) if self._cohesion else forces["cohesion"]
-        forces["cohesion"] = cohesion.times(1 / reduction)
         if slip.paths.cracks is not None:
             forces["crack_water"] = crack_water(self.profile, slip.paths)
-        if self.pore_water:
-            forces["pore_water"] = self.pore_water.in_pores(slip.paths, rough)
+        if self._fields:
+            for name, force in self._fields.along(slip.paths, rough).items():
+                forces[name] = forces[name] + force if name in forces else force
+        forces["cohesion"] = forces["cohesion"].times(1 / reduction)
         if self._strips:
             forces["strips"] = total(strips.force(slip) for strips in self._strips).times(self.share(reduction))
         if self._bars:
@@ -105,7 +106,7 @@ class Loading:
 
     def above(self, first: FloatArray, last: FloatArray) -> dict[str, Wrench]:
         """Return the forces on the surface between two stations that `along` leaves out."""
-        return self.pore_water.on_ground(first, last) if self.pore_water else {}
+        return self._free_water.on_ground(first, last) if self._free_water else {}
 
     def with_facing(self, body: Body, strengths: Strengths) -> Body:
         """Return `body` with the pull of the rows through whose facing it comes out."""
@@ -120,7 +121,7 @@ class Loading:
     def balance(self, bodies: Sequence[Body], friction: FloatArray, admissible: BoolArray) -> WorkBalance:
         """Sum the rates of work over `bodies`, whose slip lines have about the mobilised tan φ `friction`."""
         excess, resisted, reducible, fastest = np.zeros((4, len(friction)))
-        sine = friction / np.hypot(1, friction)
+        sine = friction / np.sqrt(1 + friction * friction)
         for body in bodies:
             whole, speed = total(body.forces.values()), np.abs(body.motion.at(body.middle))
             excess += whole.work(body.motion)
@@ -132,7 +133,8 @@ class Loading:
                     body.forces[name].work(body.motion) for name in ("strips", OTHER_ROWS) if name in body.forces
                 )
             normal = np.abs(cross(body.chord, whole.force)) / (np.abs(body.chord) + 1e-300)
-            pressing = np.maximum(normal, 0.2 * np.abs(whole.force)) * sine + 1e-9 * np.abs(whole.force)
+            size = np.abs(whole.force)
+            pressing = np.maximum(normal, 0.2 * size) * sine + 1e-9 * size
             reducible += pressing * speed - body.forces["cohesion"].work(body.motion)
         reducible = np.abs(reducible + resisted * self._reduces) + 1e-200
         unaided = np.abs(resisted) <= 1e-10 * fastest * (self._bars.most if self._bars else 0.0)

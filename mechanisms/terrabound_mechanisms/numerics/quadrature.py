@@ -59,8 +59,10 @@ class Antiderivatives:
     def between(self, start: FloatArray, end: FloatArray, table: IntArray | int = 0) -> FloatArray:
         """Return the integrals from `start` to `end`, as (functions, n)."""
         ends = np.array([start, end])
-        piece = np.searchsorted(self._knots[1:-1], ends)
+        piece = self._knots[1:-1].searchsorted(ends)
         share = (ends - self._knots[piece]) / self._widths[piece]
-        constant, linear, square, cube = self._terms.take(piece + table * len(self._widths), axis=2)
-        values = constant + share * (linear + share * (square + share * cube))
+        *lower_terms, values = self._terms.take(piece + table * len(self._widths), axis=2)
+        for term in reversed(lower_terms):  # Horner's rule, in place
+            values *= share
+            values += term
         return np.asarray(values[:, 1] - values[:, 0])

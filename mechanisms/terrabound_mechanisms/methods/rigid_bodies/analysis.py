@@ -28,7 +28,7 @@ SIMPLER = {
 _AROUND_THE_NAILS = ("deep_spiral", "face_spiral", "back_spiral")
 _AT_THE_TOE = 1e-3  # heights
 _HAIRS = 1e-10, 1e-8, 1e-6  # of the range of a candidate
-_WORK_ITEMS = 1_000_000  # candidates times lines in one call, which keeps memory flat
+_WORK_ITEMS = 2_000_000  # candidates times lines in one call, which keeps memory flat
 
 
 class _Found(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.plane import bearing
 from terrabound_mechanisms.kinematics.reinforcement_forces import BARS, Slip
-from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, cracked, deepest, meets, split, walk
+from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, SlipPaths, cracked, deepest, split, walk
 from terrabound_mechanisms.kinematics.spirals import Arcs, dot
 from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial, WorkBalance, total
 from terrabound_mechanisms.methods.rigid_bodies.goals import Varieties
@@ -95,11 +95,13 @@ class OneBody:
             slip, upper = slip._replace(paths=paths), upper.copy()
             upper[lines] = tops
         start, end = self._profile.point_at(np.array([lower, upper]))
+        admissible &= (upper - lower > _SHORTEST * self._profile.height) & ~self._is_bearing_failure(end - start, lower)
+        if slip.paths.owner is not None:  # what is ruled out by its shape need not be weighed
+            slip = slip._replace(paths=slip.paths.only(admissible[slip.paths.owner]))
         forces = self.loading.along(slip, strengths.reduction, rough) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
         body = self.loading.with_facing(body, strengths)
-        admissible &= (upper - lower > _SHORTEST * self._profile.height) & self._has_body(body)
-        admissible &= ~self._is_bearing_failure(body) & ~self._is_ravelling(body)
+        admissible &= self._has_body(body) & ~self._is_ravelling(body)
         friction = self._mean_friction(slip.paths) / strengths.reduction
         balance = self.loading.balance([body], friction, admissible)
         return Trial(_krey(balance, body, start, friction, circle) if circle.any() else balance, (body,), slip)
@@ -114,7 +116,7 @@ class OneBody:
         most = np.minimum(np.pi - 2 * angle + 2 * np.arctan(friction), TIGHTEST / (friction + 1e-9))
         if profile.firm_level > -np.inf:
             rise = chord.imag + 2 * np.maximum(start.imag - profile.firm_level, 0.0)
-            sag = np.arccos(np.minimum(np.abs(chord) / np.hypot(rise, chord.real + 1e-300), 1.0))
+            sag = np.arccos(np.minimum(np.abs(chord) / np.abs(chord.real + 1e-300 + 1j * rise), 1.0))
             touching = 2 * (np.arctan2(rise, chord.real) + sag)
             most = np.minimum(most, touching * (slack + 0.4 * friction * touching))
         most = np.minimum(most, _WIDEST)
@@ -131,7 +133,7 @@ class OneBody:
         if self._profile.fall:
             clear &= np.angle(arcs.tangent) + arcs.turn.imag < np.pi - self._profile.fall
         if (supports := self._profile.supported_sides) is not None:
-            clear &= ~meets(arcs, supports) & (self._profile.layer_at(arcs.at(np.array(0.5))) >= 0)
+            clear &= ~supports.meet(arcs) & (self._profile.layer_at(arcs.at(np.array(0.5))) >= 0)
         firm = self._profile.firm_level
         return np.asarray(clear & (arcs.lowest() >= firm - slack) if firm > -np.inf else clear)
 
@@ -140,13 +142,13 @@ class OneBody:
         lightest, length = self._profile.unit_weight.min(), np.maximum(np.abs(body.chord), self._profile.height / 10)
         return np.asarray(-body.forces["weight"].force.imag >= _THINNEST * lightest * length**2)
 
-    def _is_bearing_failure(self, body: Body) -> BoolArray:
+    def _is_bearing_failure(self, chord: ComplexArray, lower: FloatArray) -> BoolArray:
         """Return which slips are small, and on a bench or on gentle ground behind the crest.
 
         The edge of any load on sand fails in that way, at a size that tends to nothing. It says nothing of the slope.
         """
-        length, behind = np.abs(body.chord), body.stations[0] >= self._profile.face_length
-        return np.asarray((length < self._profile.height) & (body.chord.imag < np.where(behind, 0.5, 0.02) * length))
+        length, behind = np.abs(chord), lower >= self._profile.face_length
+        return np.asarray((length < self._profile.height) & (chord.imag < np.where(behind, 0.5, 0.02) * length))
 
     def _is_ravelling(self, body: Body) -> BoolArray:
         """Return which slips take only the rim of a load, in soil that has no cohesion to speak of.
@@ -156,14 +158,16 @@ class OneBody:
         if "surcharge" not in body.forces:
             return np.zeros(len(body.chord), dtype=bool)
         profile, carried = self._profile, np.abs(body.forces["surcharge"].force)
+        loose = (np.abs(body.chord) < profile.height) & (np.abs(body.forces["cohesion"].force) < _TRACE * carried)
+        if not loose.any():
+            return np.asarray(loose)
         ends = profile.outward(profile.point_at(np.array(body.stations)))[..., 0]
         rim = np.zeros(len(carried), dtype=bool)
         for load in profile.section.loads:
             left, right = load.break_points[:, 0].min(), load.break_points[:, 0].max()
             taken = np.abs(np.diff(np.clip(ends, left, right), axis=0))[0]
             rim |= (taken > 0) & (taken < min((right - left) * (1 - 1e-6), _RIM * profile.height))
-        short = np.abs(body.chord) < profile.height
-        return np.asarray(rim & short & (np.abs(body.forces["cohesion"].force) < _TRACE * carried))
+        return np.asarray(rim & loose)
 
     def _mean_friction(self, paths: SlipPaths) -> FloatArray:
         profile = self._profile

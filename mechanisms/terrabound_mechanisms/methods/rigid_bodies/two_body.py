@@ -15,7 +15,7 @@ import shapely
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.kinematics.profile import Profile
 from terrabound_mechanisms.kinematics.reinforcement_forces import Slip
-from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, across, cracked, deepest, meets, split
+from terrabound_mechanisms.kinematics.slip_lines import TIGHTEST, cracked, deepest, split
 from terrabound_mechanisms.kinematics.spirals import STRAIGHT, Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.work import Body, Loading, Strengths, Trial
 from terrabound_mechanisms.kinematics.wrenches import Wrench
@@ -53,7 +53,7 @@ def rear_boundary(profile: Profile) -> Rear | None:
         return None
     foot += up * max(profile.firm_level - foot.imag, 0.0) / up.imag
     ray = Arcs.leaving(np.array([foot]), np.array([up * 3 * profile.reach[1]]), np.array([1j * STRAIGHT]))
-    found, points = across(ray, profile.surface_sides)
+    found, points = profile.surface_sides.crossed(ray)
     if not points.size or profile.layer_at(np.array([foot + 1e-6 * profile.height * up]))[0] < 0:
         return None
     top = points[[np.argmin(found.share)]]
@@ -141,11 +141,11 @@ class TwoBody:
 
     def _out_of_soil(self, arcs: Arcs) -> BoolArray:
         profile = self._profile
-        out = meets(arcs, profile.surface_sides) | (
+        out = profile.surface_sides.meet(arcs) | (
             profile.layer_at(arcs.at(np.array(1e-6)) + 1e-9j * profile.height) < 0
         )
         if profile.supported_sides is not None:
-            out |= meets(arcs, profile.supported_sides)
+            out |= profile.supported_sides.meet(arcs)
         return np.asarray(out | (arcs.lowest() < profile.firm_level - 1e-9 * profile.height))
 
 

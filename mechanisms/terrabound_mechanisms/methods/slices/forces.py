@@ -105,9 +105,9 @@ def _water(slicer: Slicer, surfaces: Surfaces, ground: ComplexArray, middle: Com
     profile, section = slicer.profile, slicer.section
     water = Wrench(np.zeros_like(middle), np.zeros(middle.shape))
     ground[:, -1] += 1j * surfaces.crack
-    if slicer.pore_water and section.water_pressure(profile.outward(ground.ravel())).any():
+    if slicer.free_water and section.water_pressure(profile.outward(ground.ravel())).any():
         stations = profile.station_of(ground.ravel()).reshape(ground.shape)
-        for pond in slicer.pore_water.on_ground(stations[:, :-1].ravel(), stations[:, 1:].ravel()).values():
+        for pond in slicer.free_water.on_ground(stations[:, :-1].ravel(), stations[:, 1:].ravel()).values():
             force = pond.force.reshape(middle.shape)
             water = Wrench(force, pond.moment.reshape(middle.shape) - cross(middle, force))
     # A pond fills a crack that lies under it, and adds its own pressure.

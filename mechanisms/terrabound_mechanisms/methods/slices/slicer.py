@@ -14,7 +14,7 @@ from terrabound_mechanisms.geometry.strata import VOID
 from terrabound_mechanisms.ground.reinforcement import RowCapacities
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.soil_forces import PoreWater
+from terrabound_mechanisms.kinematics.soil_forces import FreeWater
 from terrabound_mechanisms.methods.slices.facing import FacingBands
 from terrabound_mechanisms.methods.slices.surfaces import Surfaces
 from terrabound_mechanisms.numerics.roots import find_roots
@@ -29,7 +29,7 @@ class Slicer:
     def __init__(self, profile: Profile) -> None:
         self.profile, self.section = profile, profile.section
         self.hair = _HAIR * self.section.size
-        self.pore_water = PoreWater(profile) if self.section.is_wet else None
+        self.free_water = FreeWater(profile) if self.section.is_wet else None
         self.families = self.section.families
         rows = self.section.lines
         self.bars = profile.inward(np.reshape([(bar.head, bar.tail) for bar in rows], (-1, 2, 2)))
