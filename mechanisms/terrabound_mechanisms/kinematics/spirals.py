@@ -222,7 +222,8 @@ class Arcs:
         amplitude = facing * self.arm
         rate = amplitude * self.turn
         middle = self._turned_by(np.arctan2(rate.real, rate.imag))
-        extreme = np.where(middle < 1, first + (amplitude * expm1(self.turn * middle)).real, last)
+        extreme, turning = last.copy(), (middle < 1).nonzero()[0]
+        extreme[turning] = first[turning] + (amplitude[turning] * expm1(self.turn[turning] * middle[turning])).real
         before, after = np.concatenate([first, extreme]), np.concatenate([extreme, last])
         crossed = ((before > 0) & (after <= 0) if falling_only else (before > 0) != (after > 0)).nonzero()[0]
         before, after, late = before[crossed], after[crossed], crossed >= len(first)

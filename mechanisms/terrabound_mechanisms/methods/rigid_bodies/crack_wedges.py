@@ -10,6 +10,7 @@ which is 0.46 of Prandtl's pressure at φ = 30°. It is an upper bound, and too 
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -77,10 +78,11 @@ def solve_crack_wedges(section: Section, names: Sequence[str], earlier: Mapping[
 
 def wedges_at(section: Section, x: float) -> Answer | None:
     """Return the worst pair of wedges beside a crack at `x`. Those in soil without cohesion are only ravelling."""
+    wedges = functools.cache(functools.partial(_wedges, section, x))  # both ways share them, but for a reversing quake
     found = []
     for way in (-1, 1):
         quake = way * abs(section.seismic) if section.seismic_reverses else section.seismic
-        sinking, rising = (_wedges(section, x, side, complex(quake, section.acceleration[1])) for side in (-way, way))
+        sinking, rising = (wedges(side, complex(quake, section.acceleration[1])) for side in (-way, way))
         if factor := _factor(sinking, rising):
             found.append(Answer(factor, _mechanism(sinking, rising, factor, -way)))
     return min(found, key=lambda answer: answer.value, default=None)
