@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from terrabound_mechanisms.arrays import FloatArray
 
@@ -135,6 +134,8 @@ def from_tension(law: PulloutLaw, length: float, tension: float, end: End) -> An
 
 def falling_root(function: Callable[[float], float], upto: float) -> float:
     """Return where a falling function passes zero between 0 and `upto`, or the end past which it would."""
+    from scipy.optimize import brentq  # slow to load, and of no use to sheets that the method does not cover
+
     if function(upto) >= 0:
         return upto
     return 0.0 if function(0.0) <= 0 else float(brentq(function, 0.0, upto, xtol=1e-15 * upto, maxiter=400))

@@ -15,13 +15,16 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray
 from terrabound_mechanisms.ground.sheets import SheetBehaviour
 from terrabound_mechanisms.numerics.quadrature import gauss_points
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 # Closer towards 90°, where Bishop's stress falls off within an angle of φ_g.
 _KNOTS = 1e-3 + (math.pi / 2 - 1e-3) * np.sin(np.linspace(0, math.pi / 2, 400))
@@ -108,6 +111,8 @@ def shear_rates(model: int, friction_angle: float, slope: FloatArray) -> FloatAr
 
 @functools.lru_cache(maxsize=32)
 def _shape(membrane: str, friction_angle: float, model: int) -> MembraneFamily:
+    from scipy.interpolate import CubicSpline  # slow to load, and of no use to sheets that the method does not cover
+
     columns = np.zeros((12, len(_KNOTS)))
     if membrane == "spiral":
         columns = _spiral_columns(friction_angle, model)
