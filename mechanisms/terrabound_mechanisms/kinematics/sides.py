@@ -43,7 +43,7 @@ class Sides:
         """Return where arcs cross the segments themselves, and the points."""
         arc, line, share, rising = self.lines_crossed(arcs, column, falling_only)
         points = arcs.on(arc, share)
-        along = ((points - self._starts[line]) * self._inverse_steps[line]).real
+        along = ((points - self._starts[line]) / self._steps[line]).real
         on = (np.abs(along - 0.5) <= 0.5 + 1e-10).nonzero()[0]
         return ArcCrossings(arc[on], line[on], share[on], rising[on]), points[on]
 
@@ -76,7 +76,3 @@ class Sides:
         ends = self.ends[:, runs]
         centre = ends.mean(axis=(0, 2))
         return runs, centre, np.abs(ends - centre[:, None]).max(axis=(0, 2))
-
-    @cached_property
-    def _inverse_steps(self) -> ComplexArray:
-        return np.reciprocal(self._steps)

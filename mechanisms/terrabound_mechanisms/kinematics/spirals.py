@@ -141,10 +141,8 @@ class Arcs:
         if self._box is None:
             # Each arc lies in the box of its ends and of the points at which it is level or upright.
             level, upright = self.at(self._turned_by(_LEVEL_AND_UPRIGHT - bearing(self.tangent)))
-            points = np.array(
-                [self.start.real, self.start.imag, self.end.real, self.end.imag, upright.real, level.imag]
-            )
-            points = points.reshape(3, 2, -1)
+            ends = [self.start.real, self.start.imag], [self.end.real, self.end.imag]
+            points = np.array([*ends, [upright.real, level.imag]])
             hair = 1e-8 * np.abs(self.end - self.start)
             self._box = np.concatenate([np.minimum.reduce(points), -np.maximum.reduce(points)]) - hair
         return self._box
@@ -207,8 +205,8 @@ class Arcs:
     def crossings(self, normal: ComplexArray, offset: FloatArray) -> ArcCrossings:
         """Return where the arcs cross the lines `normal · p = offset`, given as (lines, 1) or (lines, arcs)."""
         line, arc = pairs(np.ones((len(normal), len(self.start)), dtype=bool))
-        normal = normal[line, arc] if normal.shape[1] > 1 else normal[:, 0][line]
-        offset = offset[line, arc] if offset.shape[1] > 1 else offset[:, 0][line]
+        normal = normal[:, 0][line] if normal.shape[1] == 1 else normal[line, arc]
+        offset = offset[:, 0][line] if offset.shape[1] == 1 else offset[line, arc]
         pair, share, rising = self.take(arc).crossing_own(normal, offset)
         return ArcCrossings(arc[pair], line[pair], share, rising)
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from terrabound_mechanisms.kinematics.plane import expm1
+from terrabound_mechanisms.kinematics.plane import as_points, expm1
+from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.kinematics.spirals import Arcs, cross
 from terrabound_mechanisms.numerics.evolution_strategy import Populations, peaks
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
@@ -40,6 +41,26 @@ def test_every_crossing_of_a_line_is_found_once():
     assert counts.max() == 2
     reached = (normals[found.line].conjugate() * ARCS.take(found.arc).at(found.share)).real
     assert reached == pytest.approx(offsets[found.line], abs=1e-11)
+
+
+def test_the_box_of_an_arc_is_that_of_its_points():
+    extremes = np.array([POINTS.real, POINTS.imag, -POINTS.real, -POINTS.imag]).min(axis=1)
+    assert np.all(extremes >= ARCS.box)
+    assert extremes == pytest.approx(ARCS.box, abs=1e-5)
+
+
+@pytest.mark.parametrize("count", [7, 131])
+def test_each_arc_crosses_the_segments_of_its_own_column_where_its_polyline_does(count):
+    """With many segments, they are looked for by runs, of which the last is short."""
+    rng = np.random.default_rng(6)
+    corners = np.linspace(0, 8.7, count + 1)[:, None] * (1 + 0.6j) + 1j * rng.uniform(-1, 4, (count + 1, 2))
+    column = np.arange(9) % 2
+    found, points = Sides(np.array([corners[:-1], corners[1:]])).crossed(ARCS, column)
+    assert len(points) > 9
+    for arc in range(9):
+        ours, theirs = (shapely.LineString(as_points(line)) for line in (POINTS[:, arc], corners[:, column[arc]]))
+        expected = shapely.get_coordinates(shapely.intersection(ours, theirs))[:, 0]
+        assert np.sort(points[found.arc == arc].real) == pytest.approx(np.sort(expected), abs=1e-6)
 
 
 def test_points_between_chord_and_arc_are_on_its_left():

@@ -96,8 +96,7 @@ class OneBody:
             upper[lines] = tops
         start, end = self._profile.point_at(np.array([lower, upper]))
         admissible &= (upper - lower > _SHORTEST * self._profile.height) & ~self._is_bearing_failure(end - start, lower)
-        if slip.paths.owner is not None:  # what is ruled out by its shape need not be weighed
-            slip = slip._replace(paths=slip.paths.only(admissible[slip.paths.owner]))
+        slip = slip._replace(paths=slip.paths.only(slip.paths.each(admissible)))  # the rest need not be weighed
         forces = self.loading.along(slip, strengths.reduction, rough) | self.loading.above(lower, upper)
         body = Body(motion, forces, end - start, (start + end) / 2, (lower, upper))
         body = self.loading.with_facing(body, strengths)

@@ -120,6 +120,7 @@ class TwoBody:
             paths, lines, tops = cracked(profile, paths, jump, np.repeat([False, True, False], count))
             upper[lines - count] = tops
             admissible &= upper > rear.station
+        paths = paths.only(paths.each(np.tile(admissible, 3)))  # the rest need not be weighed
         slip = Slip(paths, jump, np.tile(strengths.bond, 3), np.zeros(3 * count, dtype=bool))
         front, back = _shared_out(self.loading.along(slip, np.tile(strengths.reduction, 3), rough, count), count)
         toe, top = np.zeros(count), np.full(count, rear.station)
