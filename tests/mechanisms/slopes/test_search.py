@@ -89,6 +89,30 @@ def test_giving_up_the_searches_that_a_sibling_has_bettered_loses_nothing(name, 
     assert [quick[each].value for each in names] == pytest.approx([whole[each].value for each in names], rel=2e-4)
 
 
+def test_a_population_that_starts_out_of_reach_may_still_find_the_least_spiral():
+    """If such populations are given up before their third generation, the search on this dyke ends at 1.614."""
+    dyke = {"surface": [[-17, 31], [40, 31], [58, 25], [114, 25], [132, 19], [168, 19]]}
+    clays = [(20, 41, 19), (18.8, 34.5, 15), (20.3, 31.2, 7)]
+    soil = [layer(20, 0, 30), *(layer(weight, c, 0, top=[[-17, y], [168, y]]) for weight, c, y in clays)]
+    names = ["wedge", "spiral", "face_spiral", "deep_spiral", "circle"]
+    assert analyse(section_of(slope(dyke, soil, firm_depth=19)), names=names).answers["spiral"].value < 1.5
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_candidate_is_weighed_alike_whichever_others_are_ruled_out(seed):
+    """Those that are not admissible are left unweighed, even if that leaves none."""
+    rng = np.random.default_rng(seed)
+    for family in search_spaces(section_of(random_slope(seed)), {"face_spiral", "deep_spiral", "two_spiral"}):
+        low, high = np.array([axis[[0, -1]] for axis in family.axes]).T
+        candidates = rng.uniform(low, high, (200, len(low)))
+        mixed = balance(family, candidates)
+        if mixed.admissible.any():
+            alone = balance(family, candidates[mixed.admissible])
+            assert np.all(np.abs(alone.excess - mixed.excess[mixed.admissible]) < 1e-7 * alone.reducible)
+        if not mixed.admissible.all():
+            assert not balance(family, candidates[~mixed.admissible]).admissible.any()
+
+
 def test_rough_pore_pressures_are_near_the_exact_ones_and_never_give_the_answer():
     section = section_of(ordinary_cases(seed=6, each=1)["hillside 1"])
     family = next(each for each in search_spaces(section, {"face_spiral"}) if not each.grazes)
