@@ -9,8 +9,8 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.geometry.shapes import segments
+from terrabound_mechanisms.kinematics.fixed_segments import FixedSegments
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
 from terrabound_mechanisms.kinematics.spirals import Arcs
 from terrabound_mechanisms.kinematics.wrenches import Wrench
@@ -45,7 +45,7 @@ class FieldForces:
         is_even = max(len(strength), len(water)) > _MOST_KINKS or section.has_curved_fields
         self._even = [np.array(share) for share in np.arange(1, _EVEN_PANELS) / _EVEN_PANELS] if is_even else []
         kinks = self._sharp(strength, section.cohesion), self._sharp(water, section.pore_pressure)
-        self._kinks = Sides(profile.inward(np.concatenate(kinks)).T)
+        self._kinks = FixedSegments(profile.inward(np.concatenate(kinks)).T)
 
     def _sharp(self, kinks: FloatArray, field: Field) -> FloatArray:
         """Return the (n, 2, 2) `kinks` of a field, or where there are many, only its steps."""

@@ -15,8 +15,8 @@ from terrabound_mechanisms.geometry.shapes import edges, segments
 from terrabound_mechanisms.ground.domain import deepest_boundary, landmarks
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.section import Section
+from terrabound_mechanisms.kinematics.fixed_segments import FixedSegments
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
-from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
 
 _USUAL_REACH, _FURTHEST_REACH = 6, 30  # lengths of the face
@@ -47,7 +47,7 @@ class Profile:
         self.stations = np.concatenate([[0.0], np.cumsum(np.abs(steps))])
         at_toe = self.stations[self.surface == 0]  # exactly, if that is a corner
         self.stations -= at_toe[0] if at_toe.size else self.station_of(np.zeros(1, dtype=complex))[0]
-        self.surface_sides = Sides(np.array([self.surface[:-1], self.surface[1:]]))
+        self.surface_sides = FixedSegments(np.array([self.surface[:-1], self.surface[1:]]))
         self.bends = np.concatenate([[0.0], np.diff(np.angle(steps)), [0.0]])  # positive at a concave corner
         self.fall = max(-float(np.angle(steps).min()), 0.0)  # the steepest descent towards +x, in radians
         self.firm_level = section.firm_level - float(face.toe[1])
@@ -174,7 +174,7 @@ class Profile:
         return shapely.transform(shape, lambda points: as_points(self.inward(points)))
 
     @cached_property
-    def sides(self) -> Sides:
+    def sides(self) -> FixedSegments:
         """The sides of each layer, in a column of their own, with the layer on their left."""
         found = [as_complex(edges(shapely.simplify(outline, 1e-11 * self.height))) for outline in self.outlines]
         # What pads the shorter lists lies above everything, and so is never crossed.
@@ -182,30 +182,30 @@ class Profile:
         sides[:] = (1e3j * self.extent + np.array([0.0, 1.0]))[:, None, None]
         for layer, ends in enumerate(found):
             sides[:, : len(ends), layer] = ends.T
-        return Sides(sides)
+        return FixedSegments(sides)
 
     @cached_property
-    def floors(self) -> Sides:
+    def floors(self) -> FixedSegments:
         """The sides at which a layer rests on another."""
         sides = self.sides.ends.reshape(2, -1)
         start, end = sides
         in_the_ground = (start.imag < self.surface.imag.max()) & (np.maximum(start.imag, end.imag) > self.firm_level)
-        return Sides(sides[:, (end.real >= start.real) & in_the_ground])
+        return FixedSegments(sides[:, (end.real >= start.real) & in_the_ground])
 
     @cached_property
-    def crack_feet(self) -> Sides:
+    def crack_feet(self) -> FixedSegments:
         """The surface, lowered by the depth of the tension crack, with the ground below on its left."""
         assert self.section.crack is not None
-        return Sides(self.surface_sides.ends[::-1] - 1j * self.section.crack.depth)
+        return FixedSegments(self.surface_sides.ends[::-1] - 1j * self.section.crack.depth)
 
     @cached_property
-    def supported_sides(self) -> Sides | None:
+    def supported_sides(self) -> FixedSegments | None:
         """The sides of a drawing that are held. Ground without end has none but its firm level."""
         if self.section.is_open:
             return None
         held = shapely.line_merge(shapely.union_all([b.line for b in self.section.boundaries if b.support != "free"]))
         lines = shapely.get_parts(shapely.simplify(held, 1e-11 * self.height))
-        return Sides(self.inward(segments([shapely.get_coordinates(line) for line in lines])).T)
+        return FixedSegments(self.inward(segments([shapely.get_coordinates(line) for line in lines])).T)
 
     @cached_property
     def face_frictions(self) -> FloatArray:

@@ -14,9 +14,9 @@ import shapely
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.geometry.shapes import edges
 from terrabound_mechanisms.ground.reinforcement import Family, RowCapacities, tension_limits
+from terrabound_mechanisms.kinematics.fixed_segments import FixedSegments
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.profile import Profile
-from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.kinematics.slip_lines import SlipPaths
 from terrabound_mechanisms.kinematics.spirals import Arcs, Turning, cross, dot
 from terrabound_mechanisms.kinematics.wrenches import Wrench
@@ -57,7 +57,7 @@ class RowResistance:
         self._along = (profile.inward(np.array([bar.tail for bar in bars])) - self._heads) / self._lengths
         ends = np.array([self._heads, self._heads + self._lengths * self._along])
         # A hair lower than they are, so that a line which starts at a head passes over that bar.
-        self._sides = Sides(ends - 1e-9j * profile.height)
+        self._sides = FixedSegments(ends - 1e-9j * profile.height)
 
     def cuts(self, slip: Slip) -> Cuts:
         """Return where the lines cut bars that resist, and what those can carry there."""

@@ -109,9 +109,8 @@ def walk(profile: Profile, aim: Arcs, mobilised: FloatArray, ways: BoolArray) ->
         layer, friction, able = _entered(profile, point, sense * arm, ahead, mobilised[live])
         going = (able & (arm.imag < 0)).nonzero()[0]
         live, layer = live[going], layer[going]
-        going, arcs = _through(
-            profile, _onwards(profile, point[going], arm[going], friction[going], sense[going]), layer
-        )
+        arcs = _onwards(profile, point[going], arm[going], friction[going], sense[going])
+        going, arcs = _through(profile, arcs, layer)
         live = live[going]
         pieces.append((arcs, layer[going], line[live]))
         ahead = _layer_ahead(profile, arcs.end, (arcs.arm + (arcs.end - arcs.start)) * arcs.turn)

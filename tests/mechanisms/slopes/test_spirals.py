@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
+from terrabound_mechanisms.kinematics.fixed_segments import FixedSegments
 from terrabound_mechanisms.kinematics.plane import as_points, expm1
-from terrabound_mechanisms.kinematics.sides import Sides
 from terrabound_mechanisms.kinematics.spirals import Arcs, cross
 from terrabound_mechanisms.numerics.evolution_strategy import Populations, peaks
 from terrabound_mechanisms.numerics.quadrature import Antiderivatives
@@ -55,7 +55,7 @@ def test_each_arc_crosses_the_segments_of_its_own_column_where_its_polyline_does
     rng = np.random.default_rng(6)
     corners = np.linspace(0, 8.7, count + 1)[:, None] * (1 + 0.6j) + 1j * rng.uniform(-1, 4, (count + 1, 2))
     column = np.arange(9) % 2
-    found, points = Sides(np.array([corners[:-1], corners[1:]])).crossed(ARCS, column)
+    found, points = FixedSegments(np.array([corners[:-1], corners[1:]])).crossed(ARCS, column)
     assert len(points) > 9
     for arc in range(9):
         ours, theirs = (shapely.LineString(as_points(line)) for line in (POINTS[:, arc], corners[:, column[arc]]))

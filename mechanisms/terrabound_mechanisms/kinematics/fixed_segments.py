@@ -13,7 +13,7 @@ from terrabound_mechanisms.kinematics.spirals import ArcCrossings, Arcs, cross
 _FEW = 24  # segments in a column
 
 
-class Sides:
+class FixedSegments:
     """Segments whose starts and ends are (2, segments, columns), or (2, segments) for one column.
 
     Each arc is tried against one `column`, or the only one. A crossing is `rising` when it goes to its segment's left.
