@@ -12,7 +12,7 @@ from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.geometry.strata import Strata
 from terrabound_mechanisms.methods.analysis import analyse
 from terrabound_mechanisms.methods.blocks.layout_optimisation import LayoutProgram
-from terrabound_mechanisms.methods.blocks.program import LinearSolverError
+from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 
 
 def soil(unit_weight, cohesion, friction_angle, **placement):

@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 import terrabound as tb
-from terrabound_mechanisms.methods.blocks import program as programs
+from terrabound_mechanisms.methods.blocks import node_forces
+from terrabound_mechanisms.methods.blocks.line_work import LineColumns
 from terrabound_mechanisms.methods.blocks.program import LinearProgram, Unknowns
 
 ROWS, COLUMNS = 6, 30
@@ -30,8 +31,24 @@ def test_a_start_from_the_last_solution_ends_at_the_least_margin_though_unknowns
 def test_jumps_that_cannot_close_give_no_solution():
     one = np.ones(1)
     alone = Unknowns(np.zeros(1, dtype=int), np.zeros(1, dtype=int), one, one, one, 0 * one, np.inf * one)
-    program = LinearProgram()
-    assert (program.least_margin([alone], 1, np.arange(3)), program.failure) == (None, "")
+    assert LinearProgram().least_margin([alone], 1, np.arange(3)) is None
+    line = LineColumns(np.zeros((1, 1), dtype=int), one[:, None], one, one)
+    assert node_forces.least_margin(line, one > 0, one < 0, 1, 1e-4) is None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_forces_at_the_nodes_give_the_least_margin_of_the_chosen_lines(seed):
+    random = np.random.default_rng(seed)
+    matrix, cost, scale = random.normal(size=(COLUMNS, ROWS)), random.normal(size=COLUMNS), 1 + random.random(COLUMNS)
+    chosen, either_way = np.arange(COLUMNS) % 7 > 0, np.arange(COLUMNS) % 10 == 2
+    scale[either_way] = 0.0
+    table = LineColumns(np.tile(np.arange(ROWS), (COLUMNS, 1)), matrix, cost, scale)
+    limits = [(None if free else 0, None) if used else (0, 0) for used, free in zip(chosen, either_way, strict=True)]
+    wanted = linprog(cost, A_eq=np.vstack([matrix.T, scale]), b_eq=np.eye(ROWS + 1)[-1], bounds=limits)
+    found = node_forces.least_margin(table, chosen, either_way, ROWS, 1e-7)
+    assert found.margin == pytest.approx(wanted.fun, abs=1e-5)
+    assert found.values[0] == pytest.approx(wanted.x, abs=1e-4)
+    assert found.multipliers == pytest.approx(wanted.eqlin.marginals[:-1], abs=1e-4)
 
 
 SEAM = tb.SlopeCase(
@@ -58,7 +75,7 @@ def test_the_blocks_are_found_after_a_script_has_used_highs_with_other_threads()
 
 
 def test_a_failure_of_the_solver_is_named_and_warned_of(monkeypatch):
-    monkeypatch.setitem(programs._OPTIONS, "simplex_iteration_limit", 1)
+    monkeypatch.setitem(node_forces._SETTINGS, "max_iter", 1)
     result = tb.solve(SEAM)
-    assert "Iteration limit" in result.skipped["blocks"]
+    assert "MaxIterations" in result.skipped["blocks"]
     assert "blocks_solver_failed" in [warning.code for warning in result.warnings]

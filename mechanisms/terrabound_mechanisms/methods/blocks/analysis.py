@@ -22,10 +22,10 @@ from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import ShearField
 from terrabound_mechanisms.methods.blocks.geometry import Shapes, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
+from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
-from terrabound_mechanisms.methods.blocks.program import LinearSolverError
 from terrabound_mechanisms.methods.blocks.scope import already_exact, symmetric_half
-from terrabound_mechanisms.methods.blocks.search import BlockSearch, Clues, effort_for
+from terrabound_mechanisms.methods.blocks.search import BlockSearch, Clues
 from terrabound_mechanisms.methods.blocks.settling import settled
 from terrabound_mechanisms.methods.blocks.weak_facing import has_weak_band, without_weak_bands
 from terrabound_mechanisms.notices import Notice
@@ -160,12 +160,15 @@ def _variants(section: Section, clues: Clues, start: Demand) -> Iterator[_Varian
         position = NormalPosition.of(shaken)
         placed = position.section(shaken)
         half, pointers = symmetric_half(placed), clues.placed(position)
-        # In a wall it hardly matters on which face of a sheet the soil slips. The edge of a load slips on the upper.
-        ground = BlockGround(half or placed, clues.unbroken is None, bool(half), pointers.unbroken)
+        # A wall slides on the lower face of a sheet. Beside a footing or the edge of a load, soil slides on the upper.
+        sheets_above = not section.footing and clues.unbroken is None
+        ground = BlockGround(half or placed, sheets_above, bool(half), pointers.unbroken)
         yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
-        # Under a fill or a footing it may be either.
-        if any(bar.interface for bar in section.bars) and (section.footing or ground.rows_between_soils):
-            ground = BlockGround(ground.section, not ground.sheets_above, ground.half, ground.unbroken)
+        # Between two soils it may be either, and so under a footing on a wall.
+        sheets = [bar for bar in section.bars if bar.interface]
+        is_on_a_wall = section.footing and any(sheet.facing is not None for sheet in sheets)
+        if sheets and (is_on_a_wall or ground.rows_between_soils):
+            ground = BlockGround(ground.section, not sheets_above, ground.half, ground.unbroken)
             yield _Variant(shaken, BlockSearch(ground, pointers, start), position)
 
 
@@ -174,7 +177,7 @@ def _layouts(variants: Sequence[_Variant], start: Demand) -> _Layouts | str:
     try:
         layouts = [(variant, layout) for variant in variants if (layout := variant.search.layout(start)) is not None]
     except LinearSolverError as error:
-        return Notice("blocks_solver_failed", "was not finished: HiGHS stopped with {status!r}", status=str(error))
+        return Notice("blocks_solver_failed", "was not finished: Clarabel stopped with {status!r}", status=str(error))
     failing = sorted((each for each in layouts if each[1].demand.outcome < math.inf), key=lambda x: x[1].demand.value)
     if not failing:
         return _NOTHING_FAILS if layouts else "has no admissible shape in this section"
@@ -189,7 +192,7 @@ def _worst(layouts: _Layouts | str, rival: float) -> _CheckedVariant | str:
     (leader, its_forms), *others = sorted(begun, key=lambda each: min(form.demand.value for form in each[1]))
     forms = [(leader, form) for form in leader.search.sharpened(its_forms, rival)]
     forms += [(variant, form) for variant, theirs in others for form in theirs]
-    least, as_good = min(form.demand.value for _, form in forms), effort_for(its_forms[0].demand).as_good
+    least, as_good = min(form.demand.value for _, form in forms), leader.search.effort.as_good
     found = _first_to_hold(forms, as_good)
     if isinstance(found, str):
         return Notice(

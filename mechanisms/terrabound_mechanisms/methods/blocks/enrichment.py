@@ -18,7 +18,7 @@ from terrabound_mechanisms.methods.blocks.nodes import may_be_nodes
 from terrabound_mechanisms.methods.blocks.tidying import with_outline
 
 _MOST_HALVED = 14
-_ALONG, _ASIDE = np.array([0.15, 0.3, 0.5, 0.7, 0.85]), np.array([0.0, -0.08, 0.08, -0.2, 0.2])  # of a line's length
+_ALONG, _ASIDE = np.array([0.15, 0.3, 0.5, 0.7, 0.85]), np.array([0.0, -0.2, 0.2, -0.5, 0.5])  # of a line's length
 _ONTO_A_GUIDE = 0.15  # likewise: a place that is so near a boundary is put on it
 _ON_A_GUIDE = 8.0  # times the intensity: a new line can pass into another soil, or end on a sheet, only at a node
 _APART = 0.01  # of the extent of the shearing: the least distance of a new node from any other

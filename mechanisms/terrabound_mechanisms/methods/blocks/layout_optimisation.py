@@ -23,16 +23,16 @@ from terrabound_mechanisms.methods.blocks.layout import (
     reduced_costs,
     sensitivity,
     slipping,
-    unknowns,
 )
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns, LineForces, Pulls, columns, line_forces
-from terrabound_mechanisms.methods.blocks.lines import Lines
-from terrabound_mechanisms.methods.blocks.program import LinearProgram, LinearSolverError, Solved
+from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
+from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError, least_margin
+from terrabound_mechanisms.methods.blocks.program import Solved
 
 _LINES, _SPIRALS = 8, 4  # at each node: the most that a round takes up
 _WORTH_TAKING = 0.002  # the saving of a line, over its normal force
 _NEAR, _FAR = 0.04, 0.3  # changes in the logarithm of the demand
-_CLOSURE = 2e-7  # the lines enter the program rounded, and can close no better
+_ROUGH, _FINE = 5e-2, 3e-4  # the error in the margin of the first round, which only points to lines, and of the rest
 _MOST_BARS = 4  # the times that lines may be barred in one search
 _TRACE = 1e-3  # of the fastest slip: a line that has less is not in the mechanism
 
@@ -41,15 +41,12 @@ Rule = Callable[[SlipLayout, Lines, bool], BoolArray]
 
 
 class LayoutProgram:
-    """The linear program on `nodes` and straight `lines`. It starts with the short ones. Blocks `may_turn`, or not."""
+    """The linear program on `nodes` and straight `lines`. It starts with the short ones."""
 
-    def __init__(
-        self, ground: BlockGround, nodes: ComplexArray, lines: Lines, demand: Demand, may_turn: bool = True
-    ) -> None:
-        self._ground, self._nodes, self._program = ground, nodes, LinearProgram(_CLOSURE)
+    def __init__(self, ground: BlockGround, nodes: ComplexArray, lines: Lines, demand: Demand) -> None:
+        self._ground, self._nodes = ground, nodes
         self._lines, self._forces, self._sought = lines, line_forces(ground, lines, demand, CHORDS), demand.sought
         self._chords = Chords(ground, lines, self._forces)
-        self._chords.untried &= may_turn
         self._allowed, self._taken = np.ones(len(lines), dtype=bool), ~ground.in_soil(lines)
         self._taken[self._best_at_each_node(~self._taken, -lines.lengths, 2 * _LINES)] = True
         # Without a few spirals at every node, nothing would limit its moment, and the first rounds would be wasted.
@@ -72,37 +69,39 @@ class LayoutProgram:
             self._forces, self._sought = line_forces(self._ground, self._lines, demand, CHORDS), demand.sought
             self._allowed = fit(self._ground, self._lines, demand)
         best, spent, bars = None, 0.0, 0
-        while spent < rounds + _MOST_BARS and (step := self._solved(demand)) is not None:
+        while spent < rounds + _MOST_BARS:
+            try:
+                step = self._solved(demand, _FINE if spent else _ROUGH)
+            except LinearSolverError:
+                if best is None:
+                    raise
+                step = None  # the mechanism of the last round is only not bettered
+            if step is None:
+                break
             found, table, solved = step
             change, is_first = math.log(found.demand.value / demand.value), not spent
             spent += 0.4 if abs(change) > _FAR else 1.0  # one that only brings the demand near counts for less
-            unwanted = barred(found, self._lines, bars > 1)
-            if not unwanted.any():
+            if not is_first and (unwanted := barred(found, self._lines, bars > 1)).any():
+                self._allowed, bars = self._allowed & ~unwanted, bars + 1
+            elif not is_first:
                 best = found
                 if spent >= rounds or (found.demand.outcome == 0 and not change):
                     break
-            elif not is_first:
-                self._allowed, bars = self._allowed & ~unwanted, bars + 1
             if not self._take_up(table, solved, demand) and abs(change) < _NEAR and best is found:
                 break
             # The first lines alone are too strong. The next round would only take back the rise that they ask for.
-            # And while the demand stays as it is, the last solution still closes, which saves most steps.
-            if abs(change) > _NEAR and not (is_first and 0 < change < _FAR):
+            if not (is_first and 0 < change < _FAR):
                 demand = found.demand
-        if best is None and self._program.failure:
-            raise LinearSolverError(self._program.failure)
         return best
 
-    def _solved(self, demand: Demand) -> tuple[SlipLayout, LineColumns, Solved] | None:
+    def _solved(self, demand: Demand, tolerance: float) -> tuple[SlipLayout, LineColumns, Solved] | None:
         """Return the worst mechanism of the lines taken so far, with the work on all lines and the solution."""
         ground, lines, chosen = self._ground, self._lines, self._taken & self._allowed
         table, rows = columns(ground, lines, self._forces, demand), equations(ground, self._nodes)
-        names = np.concatenate([rows + 1 + np.flatnonzero(chosen), np.arange(rows + 1)])
-        solved = self._program.least_margin([unknowns(table, lines, chosen).rounded()], rows, names)
+        solved = least_margin(table, chosen, lines.on_outline, rows, tolerance)
         if solved is None:
             return None
-        amounts = np.zeros(len(lines))
-        amounts[chosen] = solved.values[0]
+        amounts = _net(lines, solved.values[0], ground.frictions(lines, demand) == 0)
         rates = sensitivity(ground, lines, self._forces, demand, table, solved.multipliers)
         found = SlipLayout(self._nodes, lines, amounts, demand.balancing(solved.margin, float(rates @ amounts)))
         return found.only(lines.on_outline | slipping(lines, amounts, _TRACE)), table, solved
@@ -141,6 +140,17 @@ class LayoutProgram:
             self._forces = _joined(self._forces, line_forces(self._ground, lines, demand, CHORDS))
             self._lines, new = Lines.joined([self._lines, lines]), np.ones(len(lines), dtype=bool)
             self._taken, self._allowed = np.append(self._taken, new), np.append(self._allowed, new)
+
+
+def _net(lines: Lines, amounts: FloatArray, is_smooth: BoolArray) -> FloatArray:
+    """Return the amounts without the slips that cancel. On a smooth line those are all but free, and may be large."""
+    paired = np.flatnonzero(is_smooth & (lines.mode == SLIP) & (lines.turn == 0) & (amounts != 0))
+    sides = lines.take(paired)
+    nodes = len(lines) + 1
+    side = np.unique((sides.material * nodes + sides.first) * nodes + sides.last, return_inverse=True)[1]
+    net = amounts.copy()
+    net[paired] = np.clip(sides.sense * np.bincount(side, sides.sense * amounts[paired])[side], 0.0, amounts[paired])
+    return net
 
 
 def _joined(first: LineForces, second: LineForces) -> LineForces:

@@ -1,4 +1,4 @@
-"""The linear program: of all sums of jumps that close round every node, the one with the least margin."""
+"""The linear program of a step: of all sums of jumps that close round every node, the one with the least margin."""
 
 from __future__ import annotations
 
@@ -9,14 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
-from terrabound_mechanisms.errors import AnalysisError
 
 _NEGLIGIBLE = 1e-12
 _DEVEX, _STEEPEST_EDGE = 1, 2  # ways to pick a step: the second takes fewer, but its weights are dear at a warm start
-
-
-class LinearSolverError(AnalysisError):
-    """HiGHS gave up on a program, which says nothing of the ground."""
 
 
 class Unknowns(NamedTuple):
@@ -30,10 +25,6 @@ class Unknowns(NamedTuple):
     lower: FloatArray
     upper: FloatArray
 
-    def rounded(self) -> Unknowns:
-        """Return them without their last digits, which would tip the choice between solutions that tie."""
-        return self._replace(entries=self.entries.round(7), cost=self.cost.round(9), scale=self.scale.round(9))
-
 
 class Solved(NamedTuple):
     """The least margin for a unit of scale, the unknowns of each group, and the multiplier of each equation."""
@@ -46,18 +37,16 @@ class Solved(NamedTuple):
 class LinearProgram:
     """A run of linear programs. Each starts from the last solution, which saves most steps of the simplex method."""
 
-    def __init__(self, closure: float = 1e-9) -> None:
-        """`closure` is by how much an equation may be missed."""
+    def __init__(self) -> None:
         import highspy
 
         self._highs, self._statuses = highspy.Highs(), highspy.HighsModelStatus
-        for name, value in (_OPTIONS | {"primal_feasibility_tolerance": closure}).items():
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._basic: IntArray | None = None  # the names of the unknowns and equations in the last basis
-        self.failure = ""  # the status of the last program, if the solver neither solved it nor proved it infeasible
 
     def least_margin(self, groups: Sequence[Unknowns], equations: int, names: IntArray) -> Solved | None:
-        """Return the solution, or None if there is none or the solver fails: `failure` tells which.
+        """Return the solution, or None if there is none or the solver fails.
 
         `names` are numbers that stay with the unknowns, and then the equations, from one program to the next.
         """
@@ -67,10 +56,7 @@ class LinearProgram:
             basic[self._basic] = True
             self._start_from(basic[names], len(cost))
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if self._basic is None else _DEVEX)
-        status = self._run()
-        is_settled = status in (self._statuses.kOptimal, self._statuses.kInfeasible)
-        self.failure = "" if is_settled else highs.modelStatusToString(status)
-        if status != self._statuses.kOptimal:
+        if self._run() != self._statuses.kOptimal:
             was_warm, self._basic = self._basic is not None, None
             return self.least_margin(groups, equations, names) if was_warm else None
         places = highs.getBasicVariables()[1]
@@ -133,4 +119,5 @@ _OPTIONS = {
     "simplex_strategy": 0,  # its own choice: primal where the last solution still closes, and else dual
     "simplex_scale_strategy": 0,  # the program comes in its own units, and takes more steps if it is scaled again
     "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,  # by how much the jumps may fail to close
 }

@@ -8,7 +8,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +25,7 @@ from terrabound_mechanisms.methods.blocks.candidates import (
     soil_lines,
 )
 from terrabound_mechanisms.methods.blocks.demand import Demand
+from terrabound_mechanisms.methods.blocks.effort import Effort, effort_for
 from terrabound_mechanisms.methods.blocks.enrichment import (
     ShearField,
     halved,
@@ -37,41 +37,20 @@ from terrabound_mechanisms.methods.blocks.geometry import Shapes, distinct, near
 from terrabound_mechanisms.methods.blocks.layout import CHORDS, SlipLayout
 from terrabound_mechanisms.methods.blocks.layout_optimisation import LayoutProgram
 from terrabound_mechanisms.methods.blocks.lines import Lines
+from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 from terrabound_mechanisms.methods.blocks.nodes import Spacing, first_nodes, may_be_nodes
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
-from terrabound_mechanisms.methods.blocks.program import LinearSolverError
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
 from terrabound_mechanisms.methods.blocks.tidying import tidied
 
-_NODES = 72  # of the first layout
-_SHARPENING_ROUNDS, _STEPS = 4, 8
+_SHARPENING_ROUNDS = 4
+LESS = 0
 _LEAST_LINE_PRICE = 2e-5  # of the value: it decides only between mechanisms that all but tie
-_FEW_LINES, _MANY_LINES = 10, 20  # easy to check by hand, and too many for that
-_NEEDS_TURNING = 1.03  # times the value: blocks that slide are this much safer only where the ground topples or bends
+_FEW_LINES = 10  # are easy to check by hand
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _CRACK_GRID = 0.005  # of the size
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
-
-
-class Effort(NamedTuple):
-    """How far a mechanism is sharpened. Gains are shares of its value."""
-
-    layout_rounds: int  # in which a layout takes up more lines
-    new_nodes: int  # the fewest that a later layout adds beside its lines
-    worth_a_round: float  # the gain of the last
-    most_lines: float  # with more, that gain must be three times as great
-    within_reach: float  # times that gain: a mechanism that is further above its rival will not catch up
-    as_good: float  # what is given up for a mechanism with fewer blocks
-
-
-def effort_for(demand: Demand) -> Effort:
-    """A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does."""
-    if demand.sought == "bearing_pressure":
-        return Effort(
-            layout_rounds=4, new_nodes=36, worth_a_round=0.01, most_lines=math.inf, within_reach=20, as_good=0.002
-        )
-    return Effort(layout_rounds=3, new_nodes=25, worth_a_round=0.012, most_lines=45, within_reach=0.35, as_good=0.004)
 
 
 class Clues(NamedTuple):
@@ -101,25 +80,24 @@ class BlockSearch:
     """The nodes and lines of one ground, on which any demand can be tried. Nodes gather where the `clues` point."""
 
     def __init__(self, ground: BlockGround, clues: Clues, demand: Demand) -> None:
-        self.ground, slips = ground, clues.slips
-        nodes = first_nodes(ground, Spacing(ground, slips), _NODES // 2 if clues.shearing else _NODES)
+        self.ground, self.effort, slips = ground, effort_for(ground), clues.slips
+        count = self.effort.nodes
+        nodes = first_nodes(ground, Spacing(ground, slips), count // 2 if clues.shearing else count)
         if clues.shearing:
-            nodes = clues.shearing.nodes(ground, nodes, _NODES)
+            nodes = clues.shearing.nodes(ground, nodes, count)
         feet, tops = _crack_places(ground, nodes, slips)
         nodes = distinct(np.concatenate([nodes, feet, tops]), 3 * ground.hair)
         cracks = crack_lines(ground, nodes, *(np.abs(ends[:, None] - nodes).argmin(axis=1) for ends in (feet, tops)))
         soil = soil_lines(ground, nodes, demand).both_ways()
         lines = Lines.joined([soil, cracks, *contact_lines(ground, nodes), outline_lines(ground, nodes)])
         self._program = LayoutProgram(ground, nodes, lines, demand)
-        # In plain ground a few blocks that slide, once their lines have bent, do as well as many small ones that turn.
-        self._tries_sliding = not (ground.footing or ground.rows.bars or clues.shearing)
         self._smallest = _SMALLEST * min(
             [ground.size, *(float(shapely.length(load.line)) for load in ground.section.loads)]
         )
 
     def layout(self, demand: Demand) -> SlipLayout | None:
         """Return the worst mechanism on the fixed nodes that has one crack at most, and reaches the least depth."""
-        return self._program.worst(demand, effort_for(demand).layout_rounds, self._barred)
+        return self._program.worst(demand, self.effort.layout_rounds, self._barred)
 
     def is_hemmed_in(self, layout: SlipLayout) -> bool:
         """Return whether a layout reaches an edge at which the ground was cut off."""
@@ -143,18 +121,17 @@ class BlockSearch:
         shallow = depths_reached(ground, lines, found.demand) < ground.section.minimum_depth
         return np.asarray(shallow & ~lines.on_outline & (touched | strictly))
 
-    def _laid_out_again(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
+    def _laid_out_again(self, layout: SlipLayout) -> SlipLayout:
         """Return the worst mechanism on the nodes of a layout, and on new ones where it shears."""
-        ground, effort = self.ground, effort_for(layout.demand)
+        ground, effort = self.ground, self.effort
         finer = halved(ground, halved(ground, layout))
         nodes = with_marks_near(ground, finer.nodes, _SMALLEST * layout.extent)
-        nodes = shearing_beside(ground, layout).nodes(ground, nodes, max(effort.new_nodes, _NODES - len(nodes)))
+        nodes = shearing_beside(ground, layout).nodes(ground, nodes, effort.new_nodes)
         lines = Lines.joined([straight_lines(ground, nodes, layout), outline_lines(ground, nodes)])
-        program = LayoutProgram(ground, nodes, lines, layout.demand, may_turn)
-        if may_turn:
-            program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
+        program = LayoutProgram(ground, nodes, lines, layout.demand)
+        program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
         try:
-            found = program.worst(layout.demand, effort.layout_rounds, self._barred)
+            found = program.worst(layout.demand, effort.layout_rounds - LESS, self._barred)
         except LinearSolverError:  # the mechanism that we have is still a bound, and only not bettered
             return layout
         return tidied(ground, found) if found else layout
@@ -175,21 +152,17 @@ class BlockSearch:
         """Return the `first_forms` of a layout, and ever sharper ones, for as long as they may beat a `rival` value."""
         found = list(forms)
         for done in range(_SHARPENING_ROUNDS):
-            last = found[-1]
-            if _is_sharp_enough(found[-2], last, rival, is_first=not done):
+            if _is_sharp_enough(self.effort, found[-2], found[-1], rival, is_first=not done):
                 break
-            slides = self._tries_sliding and not done
-            sharper = self._sharper(last, may_turn=not slides)
-            topples = slides and sharper.demand.value > _NEEDS_TURNING * last.demand.value
-            found.append(self._sharper(last, may_turn=True) if topples else sharper)
-        has_turned = len(found) > len(forms) + 1
-        if self._tries_sliding and has_turned and found[-1].count > _MANY_LINES:
-            found.append(self._sharper(found[-1], may_turn=False))
+            layout = self._laid_out_again(found[-1])
+            if layout.demand.value > found[-1].demand.value * (1 - self.effort.worth_moving):
+                break
+            found.append(self.refined(layout, trust=0.7))
         return found + self._simplified(found, rival)
 
     def _simplified(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
         """Return the best of some `forms` with ever fewer lines, while it has many, is as good, and may govern."""
-        as_good = effort_for(forms[0].demand).as_good
+        as_good = self.effort.as_good
         limit = min(each.demand.value for each in forms) * (1 + as_good)
         # A forecast may be too low, so of those that are about as good we go on from the last.
         found = [next(each for each in reversed(forms) if each.demand.value <= limit)]
@@ -198,17 +171,14 @@ class BlockSearch:
             found.append(self.refined(last, trust=0.6, steps=5, line_price=as_good / (last.count / 2)))
         return found[1:]
 
-    def _sharper(self, layout: SlipLayout, may_turn: bool) -> SlipLayout:
-        return self.refined(self._laid_out_again(layout, may_turn), trust=0.7)
-
     def refined(
-        self, layout: SlipLayout, trust: float = 1.0, steps: int = _STEPS, line_price: float = _LEAST_LINE_PRICE
+        self, layout: SlipLayout, trust: float = 1.0, steps: int | None = None, line_price: float = _LEAST_LINE_PRICE
     ) -> SlipLayout:
         """Return a layout after some steps in which its nodes move and its lines bend."""
         refinement, closed = Refinement(self.ground, layout, trust, line_price), None
         chords = 2 * CHORDS if self.ground.rows.bars else CHORDS  # a row's force depends on just where it is cut
         values: list[float] = []  # of the steps since the last that left a gap
-        for _ in range(steps):
+        for _ in range(steps or self.effort.steps):
             if not refinement.step(chords) or not self._is_large_enough(refinement.layout):
                 break
             if refinement.gap < _NEARLY_CLOSED:
@@ -225,14 +195,14 @@ class BlockSearch:
         return layout.extent >= self._smallest and self._is_deep_enough(layout)
 
 
-def _is_sharp_enough(before: SlipLayout, last: SlipLayout, rival: float, is_first: bool) -> bool:
+def _is_sharp_enough(effort: Effort, before: SlipLayout, last: SlipLayout, rival: float, is_first: bool) -> bool:
     """Return whether another round would gain too little, to judge by the `last`, or could not reach the `rival`."""
-    effort, gain = effort_for(last.demand), 1 - last.demand.value / before.demand.value
+    gain = 1 - last.demand.value / before.demand.value
     hopeless = last.demand.value > rival * (1 + effort.within_reach * max(gain, effort.worth_a_round))
-    is_small = gain < effort.worth_a_round * (3 if last.count > effort.most_lines else 1)
+    is_small = gain < effort.worth_a_round and not is_first
     # Under a footing, a rise shows that the forecast before was too low, and not that the fan is complete.
     was_misled = last.demand.sought == "bearing_pressure" and gain < -effort.as_good
-    return last.demand.at_limit or hopeless or (is_small and not (is_first or was_misled))
+    return last.demand.at_limit or hopeless or (is_small and not was_misled)
 
 
 def _is_steady(values: list[float]) -> bool:
