@@ -22,7 +22,14 @@ class Effort(NamedTuple):
 
 
 _PLAIN = Effort(
-    nodes=72, new_nodes=16, layout_rounds=3, steps=8, worth_moving=0.004, worth_a_round=0.012, within_reach=0.35, as_good=0.004
+    nodes=72,
+    new_nodes=16,
+    layout_rounds=3,
+    steps=8,
+    worth_moving=0.004,
+    worth_a_round=0.012,
+    within_reach=0.35,
+    as_good=0.004,
 )
 _WITH_ROWS = _PLAIN._replace(new_nodes=25, worth_moving=-math.inf)
 # A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.

@@ -36,8 +36,8 @@ _ROUGH, _FINE = 5e-2, 3e-4  # the error in the margin of the first round, which 
 _MOST_BARS = 4  # the times that lines may be barred in one search
 _TRACE = 1e-3  # of the fastest slip: a line that has less is not in the mechanism
 
-Rule = Callable[[SlipLayout, Lines, bool], BoolArray]
-"""Says which lines to bar on account of a mechanism, and none if that is acceptable. It may be asked to be strict."""
+Rule = Callable[[SlipLayout, Lines, bool], list[BoolArray]]
+"""Gives the sets of lines of which one must be barred, or none if a mechanism is acceptable. It may be strict."""
 
 
 class LayoutProgram:
@@ -81,11 +81,11 @@ class LayoutProgram:
             found, table, solved = step
             change, is_first = math.log(found.demand.value / demand.value), not spent
             spent += 0.4 if abs(change) > _FAR else 1.0  # one that only brings the demand near counts for less
-            if not is_first and (unwanted := barred(found, self._lines, bars > 1)).any():
-                self._allowed, bars = self._allowed & ~unwanted, bars + 1
+            if not is_first and (choices := barred(found, self._lines, bars > 1)):
+                self._allowed, bars = self._allowed & ~self._least_missed(choices, table), bars + 1
             elif not is_first:
                 best = found
-                if spent >= rounds or (found.demand.outcome == 0 and not change):
+                if (spent >= rounds and abs(change) < _NEAR) or (found.demand.outcome == 0 and not change):
                     break
             if not self._take_up(table, solved, demand) and abs(change) < _NEAR and best is found:
                 break
@@ -105,6 +105,16 @@ class LayoutProgram:
         rates = sensitivity(ground, lines, self._forces, demand, table, solved.multipliers)
         found = SlipLayout(self._nodes, lines, amounts, demand.balancing(solved.margin, float(rates @ amounts)))
         return found.only(lines.on_outline | slipping(lines, amounts, _TRACE)), table, solved
+
+    def _least_missed(self, choices: list[BoolArray], table: LineColumns) -> BoolArray:
+        """Return that of some sets of lines without which the margin is least."""
+
+        def margin_without(barred: BoolArray) -> float:
+            chosen, rows = self._taken & self._allowed & ~barred, equations(self._ground, self._nodes)
+            solved = least_margin(table, chosen, self._lines.on_outline, rows, _FINE)
+            return solved.margin if solved else math.inf
+
+        return min(choices, key=margin_without) if len(choices) > 1 else choices[0]
 
     def _take_up(self, table: LineColumns, solved: Solved, demand: Demand) -> bool:
         """Take up the straight lines and the spirals that would save most. Return whether there are any."""

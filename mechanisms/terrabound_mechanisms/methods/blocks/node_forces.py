@@ -16,7 +16,6 @@ from terrabound_mechanisms.errors import AnalysisError
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns
 from terrabound_mechanisms.methods.blocks.program import Solved
 
-UN = 1
 _SETTINGS = {
     "verbose": False,
     "max_threads": 1,
@@ -46,7 +45,7 @@ def least_margin(
     order = np.concatenate([free, np.flatnonzero(chosen & ~either_way)])
     rows = np.column_stack([table.rows[order], np.full(len(order), equations)])
     # The solver's tolerances suit forces of about one, and those on a small mechanism are far less.
-    unit = float(np.mean(np.abs(table.cost[order]) + np.abs(table.scale[order]))) * UN or 1.0
+    unit = float(np.mean(np.abs(table.cost[order]) + np.abs(table.scale[order]))) or 1.0
     entries = np.column_stack([table.entries[order], table.scale[order] / unit])
     starts, unknowns = np.arange(0, rows.size + 1, rows.shape[1]), equations + 1
     matrix = sparse.csr_matrix((entries.ravel(), rows.ravel(), starts), shape=(len(order), unknowns)).tocsc()

@@ -44,11 +44,11 @@ from terrabound_mechanisms.methods.blocks.refinement import Refinement
 from terrabound_mechanisms.methods.blocks.tidying import tidied
 
 _SHARPENING_ROUNDS = 4
-LESS = 0
 _LEAST_LINE_PRICE = 2e-5  # of the value: it decides only between mechanisms that all but tie
 _FEW_LINES = 10  # are easy to check by hand
 _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
+_CRACKS_TRIED = 2  # of those that open together, as at both edges of a load
 _CRACK_GRID = 0.005  # of the size
 _SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
 
@@ -88,6 +88,9 @@ class BlockSearch:
         feet, tops = _crack_places(ground, nodes, slips)
         nodes = distinct(np.concatenate([nodes, feet, tops]), 3 * ground.hair)
         cracks = crack_lines(ground, nodes, *(np.abs(ends[:, None] - nodes).argmin(axis=1) for ends in (feet, tops)))
+        # Cracks that open together can hide the one that does most alone, which is often where a known slip ends.
+        ends = [slip[-1, 0] for slip in slips if len(cracks)]
+        self._known_cracks = cracks.start[[np.abs(cracks.start.real - x).argmin() for x in ends]]
         soil = soil_lines(ground, nodes, demand).both_ways()
         lines = Lines.joined([soil, cracks, *contact_lines(ground, nodes), outline_lines(ground, nodes)])
         self._program = LayoutProgram(ground, nodes, lines, demand)
@@ -105,21 +108,23 @@ class BlockSearch:
         slips, _ = layout.slips
         return bool(near(cuts, np.append(slips.start, slips.end), self.ground.hair).any())
 
-    def _barred(self, found: SlipLayout, lines: Lines, strictly: bool) -> BoolArray:
-        """Return the lines to leave out next: all cracks but one, or those of a shallow slip."""
+    def _barred(self, found: SlipLayout, lines: Lines, strictly: bool) -> list[BoolArray]:
+        """Return the sets of lines that may be left out next: all cracks but one, or those of a shallow slip."""
         ground = self.ground
         used = ground.is_crack(found.lines)
-        if np.unique(found.lines.first[used]).size > 1:
+        if (feet := np.unique(found.lines.first[used])).size > 1:
             # One at the back of the slide does most: that which moves most, for its height above the slide's foot.
             heights = found.lines.end.imag - found.slips[0].start.imag.min()
-            main = found.nodes[np.bincount(found.lines.first[used], (found.amounts * heights)[used]).argmax()]
-            return np.asarray(ground.is_crack(lines) & (lines.start != main))
+            promise = np.bincount(found.lines.first[used], (found.amounts * heights)[used])[feet]
+            tried = np.union1d(found.nodes[feet[np.argsort(-promise)[:_CRACKS_TRIED]]], self._known_cracks)
+            return [ground.is_crack(lines) & (lines.start != foot) for foot in tried]
         if self._is_deep_enough(found):
-            return np.zeros(len(lines), dtype=bool)
+            return []
         slips = found.lines.take(~found.lines.on_outline)
         touched = np.isin(lines.start, [slips.start, slips.end]) | np.isin(lines.end, [slips.start, slips.end])
         shallow = depths_reached(ground, lines, found.demand) < ground.section.minimum_depth
-        return np.asarray(shallow & ~lines.on_outline & (touched | strictly))
+        barred = shallow & ~lines.on_outline & (touched | strictly)
+        return [barred] if barred.any() else []
 
     def _laid_out_again(self, layout: SlipLayout) -> SlipLayout:
         """Return the worst mechanism on the nodes of a layout, and on new ones where it shears."""
@@ -131,7 +136,7 @@ class BlockSearch:
         program = LayoutProgram(ground, nodes, lines, layout.demand)
         program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
         try:
-            found = program.worst(layout.demand, effort.layout_rounds - LESS, self._barred)
+            found = program.worst(layout.demand, effort.layout_rounds, self._barred)
         except LinearSolverError:  # the mechanism that we have is still a bound, and only not bettered
             return layout
         return tidied(ground, found) if found else layout
@@ -179,7 +184,10 @@ class BlockSearch:
         chords = 2 * CHORDS if self.ground.rows.bars else CHORDS  # a row's force depends on just where it is cut
         values: list[float] = []  # of the steps since the last that left a gap
         for _ in range(steps or self.effort.steps):
-            if not refinement.step(chords) or not self._is_large_enough(refinement.layout):
+            if not refinement.step(chords):
+                break
+            if not self._is_large_enough(refinement.layout):
+                closed = closed or (layout if refinement.gap < _NEARLY_CLOSED else None)
                 break
             if refinement.gap < _NEARLY_CLOSED:
                 closed = refinement.layout
