@@ -34,21 +34,62 @@ def test_thin_strong_walls_topple_in_soft_clay():
     assert "blocks_in_doubt" in [warning.code for warning in result.warnings]
 
 
-@pytest.mark.parametrize(("length", "is_in_doubt"), [(3.5, True), (7, False)])
-def test_blocks_that_pull_out_most_sheets_of_a_wall_are_in_doubt(length, is_in_doubt):
+def wall_with_sheets(length, strength):
     fill = soil(20.3, 0, 37.8, polygon=[[0, 0], [length, 0], [length + 1.5, 4.2], [1.5, 4.2]])
-    wall = tb.SlopeCase(
+    return tb.SlopeCase(
         slope={"surface": [[0, 0], [1.5, 4.2], [2.5, 4.2], [7.5, 6.2]], "firm_depth": 3},
         soil=[soil(18.4, 3.9, 31.1, thickness=6.2), soil(18.8, 11.7, 31.1), fill],
         sheets={
             "heights": [0.3, 0.9, 1.5, 2.1, 2.7, 3.3, 3.9],
             "length": length,
-            "strength": 34,
+            "strength": strength,
             "interface_friction": 25,
         },
         surcharge=[{"pressure": 17, "x": [9.2, 21.5]}],
     )
-    assert any("pull out several sheets" in warning for warning in tb.solve(wall).warnings) == is_in_doubt
+
+
+def test_a_wall_slides_on_its_lowest_sheet_and_shears_between_the_tails():
+    result = tb.solve(wall_with_sheets(length=3.5, strength=34))
+    assert 1.513 < result.factor_of_safety < 1.03 * 1.556  # the bounds; a slip through the foundation gives 1.65
+    assert any("pull out several sheets" in warning for warning in result.warnings)
+
+
+def test_blocks_that_break_the_sheets_of_a_wall_are_in_no_doubt():
+    result = tb.solve(wall_with_sheets(length=7, strength=12))
+    assert result.mechanisms["blocks"].values["row_limits"].count("strength") >= 4
+    assert "blocks_in_doubt" not in [warning.code for warning in result.warnings]
+
+
+def test_gravel_slides_on_the_grids_under_a_footing():
+    gravel = soil(20.4, 0, 38.2, saturated_unit_weight=21.5, thickness=3.6)
+    case = tb.FootingCase(
+        footing={"width": 2.2, "depth": 1.5, "surcharge": 10},
+        soil=[gravel, soil(16.6, 23.6, 0, cohesion_gradient=3)],
+        sheets={"depths": [0.44, 0.88, 1.32], "length": 7, "strength": 43, "interface_friction": 28},
+        water={"level": -1.8},
+    )
+    assert 519.1 < tb.solve(case).bearing_pressure < 1.04 * 529.4  # the bounds; without that sliding, 557
+
+
+def test_the_crack_behind_a_line_load_is_not_hidden_by_those_that_open_together():
+    soils = [
+        soil(17.8, 5.6, 27.8, saturated_unit_weight=20, thickness=5),
+        soil(17.1, 25.5, 0, cohesion_gradient=1.2, thickness=10),
+        soil(21, 0, 37.5),
+        soil(21, 0, 42, polygon=[[-1.5, 0], [-1, -1.5], [6.23, -1.5], [6.23, 2.28], [0, 0]]),
+    ]
+    bank = tb.SlopeCase(
+        slope={"surface": [[0, 0], [10.38, 3.8], [13.88, 3.8], [25.79, 10]], "firm_depth": 6.8},
+        soil=soils,
+        water={"table": [[20.64, 6.9], [33.79, 7.2]]},
+        surcharge=[{"pressure": 24, "x": [26.4, 32]}],
+        line_load=[{"force": 105, "x": 28.6, "width": 1}],
+        tension_crack={"depth": 1.1},
+    )
+    result = tb.solve(bank)
+    assert result.mechanisms["blocks"].values["crack_x"] == pytest.approx(29.1)
+    assert 1.134 < result.factor_of_safety < 1.214  # the lower bounds with that crack, and with one under the load
 
 
 @pytest.mark.verify

@@ -9,41 +9,31 @@ from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 
 
 class Effort(NamedTuple):
-    """Gains are shares of the mechanism's value."""
+    """The defaults suit a slope. Gains are shares of the mechanism's value."""
 
-    nodes: int  # of the first layout
-    new_nodes: int  # that a later layout adds beside the lines of the last
-    layout_rounds: int  # in which a layout takes up more lines
-    steps: int  # in which its nodes then move
-    worth_moving: float  # the gain of a later layout, for which its nodes are moved too
-    worth_a_round: float  # the gain of both, for which there is yet another layout
-    within_reach: float  # times that gain: a mechanism that is further above its rival will not catch up
-    as_good: float  # what is given up for a mechanism with fewer blocks
+    nodes: int = 72  # of the first layout
+    later_layouts: int = 4  # at most
+    new_nodes: int = 20  # that each of those adds beside the lines of the last
+    layout_rounds: int = 3  # in which a layout takes up more lines
+    steps: int = 8  # in which its nodes then move
+    worth_a_round: float = 0.012  # the gain of both, for which there is yet another layout
+    within_reach: float = 0.35  # times that gain: a mechanism that is further above its rival will not catch up
+    as_good: float = 0.004  # what is given up for a mechanism with fewer blocks
 
 
-_PLAIN = Effort(
-    nodes=72,
-    new_nodes=16,
-    layout_rounds=3,
-    steps=8,
-    worth_moving=0.004,
-    worth_a_round=0.012,
-    within_reach=0.35,
-    as_good=0.004,
-)
-_WITH_ROWS = _PLAIN._replace(new_nodes=25, worth_moving=-math.inf)
 # A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.
-_FOOTING = _WITH_ROWS._replace(new_nodes=36, layout_rounds=4, within_reach=math.inf, as_good=0.002)
+_FOOTING = Effort(new_nodes=36, layout_rounds=4, within_reach=math.inf, as_good=0.002)
 # Soil slides on each sheet and shears in the thin strips between them, which few nodes cannot follow.
-_WITH_SHEETS = _WITH_ROWS._replace(nodes=130, new_nodes=60, layout_rounds=4)
+_WALL_WITH_SHEETS = Effort(nodes=130, new_nodes=60, layout_rounds=4)
 _FOOTING_ON_GRIDS = _FOOTING._replace(nodes=150, new_nodes=90, steps=12, worth_a_round=0.004)
 
 
-def effort_for(ground: BlockGround) -> Effort:
-    """Return the effort that brings the blocks within about 3 % of the bounds on most such ground."""
+def effort_for(ground: BlockGround, is_guided: bool) -> Effort:
+    """Return the effort for some ground. A search that `is_guided` is told beforehand where the soil shears."""
     sheets = sum(contact.kind == "sheet" for contact in ground.contacts)
-    if ground.footing:
-        return _FOOTING_ON_GRIDS if sheets else _FOOTING
-    if sheets > 1 and ground.unbroken is None:  # else only the edge of a load is searched
-        return _WITH_SHEETS
-    return _WITH_ROWS if ground.rows.bars or ground.section.families else _PLAIN
+    is_edge_of_a_load = ground.unbroken is not None
+    if sheets < (1 if ground.footing else 2) or is_edge_of_a_load:
+        return _FOOTING if ground.footing else Effort()
+    among_sheets = _FOOTING_ON_GRIDS if ground.footing else _WALL_WITH_SHEETS
+    # So many nodes in the right places leave little to gain, and each layout of them takes about a second.
+    return among_sheets._replace(later_layouts=1) if is_guided else among_sheets

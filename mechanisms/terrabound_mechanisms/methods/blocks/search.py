@@ -43,7 +43,6 @@ from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
 from terrabound_mechanisms.methods.blocks.refinement import Refinement
 from terrabound_mechanisms.methods.blocks.tidying import tidied
 
-_SHARPENING_ROUNDS = 4
 _LEAST_LINE_PRICE = 2e-5  # of the value: it decides only between mechanisms that all but tie
 _FEW_LINES = 10  # are easy to check by hand
 _STEADY = 6e-4  # of the value
@@ -80,7 +79,8 @@ class BlockSearch:
     """The nodes and lines of one ground, on which any demand can be tried. Nodes gather where the `clues` point."""
 
     def __init__(self, ground: BlockGround, clues: Clues, demand: Demand) -> None:
-        self.ground, self.effort, slips = ground, effort_for(ground), clues.slips
+        self.ground, slips = ground, clues.slips
+        self.effort = effort_for(ground, is_guided=bool(clues.shearing))
         count = self.effort.nodes
         nodes = first_nodes(ground, Spacing(ground, slips), count // 2 if clues.shearing else count)
         if clues.shearing:
@@ -156,13 +156,10 @@ class BlockSearch:
     def sharpened(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
         """Return the `first_forms` of a layout, and ever sharper ones, for as long as they may beat a `rival` value."""
         found = list(forms)
-        for done in range(_SHARPENING_ROUNDS):
+        for done in range(self.effort.later_layouts):
             if _is_sharp_enough(self.effort, found[-2], found[-1], rival, is_first=not done):
                 break
-            layout = self._laid_out_again(found[-1])
-            if layout.demand.value > found[-1].demand.value * (1 - self.effort.worth_moving):
-                break
-            found.append(self.refined(layout, trust=0.7))
+            found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
         return found + self._simplified(found, rival)
 
     def _simplified(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:

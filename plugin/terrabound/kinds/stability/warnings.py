@@ -38,8 +38,8 @@ DOUBTS = frozenset(
 _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warning
 # With more blocks than these, the bounds have been found up to 10 % lower. A footing's fan, and rows, need many anyway.
 _MANY_BLOCKS, _MANY_IN_PLAIN_GROUND = 90, 50
-_MANY_GRIDS = 2  # with so many, the bounds are up to 9 % lower
-_MANY_TAILS = 4  # sheets that a wall's blocks pull out: with so many, the bounds are up to 6 % lower
+_MANY_GRIDS = 2  # with so many, the bounds are up to 6 % lower
+_MANY_TAILS = 4  # sheets that a wall's blocks pull out: with so many, the bounds are up to 5 % lower
 _JUST_BESIDE = 0.02  # of the height: with a load's edge so near to sand, the bounds are up to a quarter lower
 _LOCAL = 0.1  # the length of a local slip, over the height
 
