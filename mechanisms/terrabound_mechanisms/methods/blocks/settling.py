@@ -26,6 +26,7 @@ _MOVE_PENALTY, _EASIER = 0.02, 4  # the price of a move as a share of that of a 
 _PATIENCE = 4  # steps with a gap, in which it must halve
 _CLOSED = 2e-6  # of the greatest jump
 _UNSEEN = 2e-7  # likewise: what a step may leave open, being linear in the moves and in the slips
+_LINE_PRICE = 1e-4  # of the value, on further lines: no more of them are taken than the closure needs
 _OPEN = "its jumps do not close"
 _MOST_STEPS, _CORRECTIONS = 32, 3
 
@@ -35,12 +36,14 @@ def settled(section: Section, ground: BlockGround, layout: SlipLayout, position:
     found = _settled(section, ground, layout, position)
     if found == _OPEN:
         # A line that touches the floor of its soil cannot turn into it, and may need another beside it to close.
-        found = _settled(section, ground, enriched(ground, layout), position)
+        found = _settled(section, ground, enriched(ground, layout), position, _LINE_PRICE)
     return found
 
 
-def _settled(section: Section, ground: BlockGround, layout: SlipLayout, position: NormalPosition) -> Checked | str:
-    refinement, limit, mismatch = Refinement(ground, layout), _FIRST_LIMIT, 0.0
+def _settled(
+    section: Section, ground: BlockGround, layout: SlipLayout, position: NormalPosition, line_price: float = 0.0
+) -> Checked | str:
+    refinement, limit, mismatch = Refinement(ground, layout, line_price=line_price), _FIRST_LIMIT, 0.0
     collapsing = None
     for _ in range(_CORRECTIONS):
         if (closed := _closed(refinement, limit, mismatch)) is None:
