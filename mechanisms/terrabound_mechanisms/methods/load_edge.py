@@ -69,8 +69,13 @@ def _by_blocks(
     if not guesses:
         return None
     guess, strip = min(guesses, key=lambda each: each[0].value)
-    if strip is strips[0] and not ravelling[strip.edge]:  # it has no size, and Prandtl's mechanism is then exact
-        return None
+    if strip is strips[0] and not ravelling[strip.edge]:
+        # It has no size, and Prandtl's mechanism is then exact. But a wider strip may push up a weaker soil beside it.
+        width = _distance_to_weaker_soil(strip)
+        wider = in_free_ground(replace(strip, width=width), GREATEST_FACTOR) if width <= strips[-1].width else None
+        if wider is None:
+            return None
+        guess = wider
     # Twelve sides, to hold the hexagon that the skin of the bounds has there.
     discs = [shapely.Point(at.real, at.imag).buffer(each.radius, quad_segs=3) for at, each in ravelling.items() if each]
     # A crack goes where a slip of the whole ends, and not into what ravels.
@@ -78,3 +83,10 @@ def _by_blocks(
     if isinstance(found, str):
         return found
     return Answer(found.value, replace(found.at_failure, values=found.at_failure.values | {"edge_x": strip.edge.real}))
+
+
+def _distance_to_weaker_soil(strip: EdgeStrip) -> float:
+    """Return how far the nearest soil with less cohesion is from the edge; infinity if there is none."""
+    layers, edge = strip.section.layers, shapely.Point(strip.edge.real, strip.edge.imag)
+    weaker = [layer.polygon for layer in layers if layer.soil.cohesion < layers[strip.layer].soil.cohesion]
+    return max(float(shapely.distance(weaker, edge).min(initial=math.inf)), strip.width)

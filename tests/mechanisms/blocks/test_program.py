@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import terrabound as tb
-from terrabound_mechanisms.methods.blocks import node_forces
+from terrabound_mechanisms.methods.blocks import node_forces, program
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns
 from terrabound_mechanisms.methods.blocks.program import LinearProgram, Unknowns
 
@@ -16,14 +16,14 @@ ROWS, COLUMNS = 6, 30
 
 
 def test_a_start_from_the_last_solution_ends_at_the_least_margin_though_unknowns_come_and_go():
-    random, program = np.random.default_rng(7), LinearProgram()
+    random, run = np.random.default_rng(7), LinearProgram()
     matrix, cost = random.normal(size=(COLUMNS, ROWS)), random.normal(size=COLUMNS)
     for _ in range(8):
         matrix += 0.1 * random.normal(size=matrix.shape)
         kept = np.flatnonzero(random.random(COLUMNS) < 0.85)
         ones, (owner, rows) = np.ones(len(kept)), np.divmod(np.arange(len(kept) * ROWS), ROWS)
         unknowns = Unknowns(owner, rows, matrix[kept].ravel(), cost[kept], ones, 0 * ones, np.inf * ones)
-        found = program.least_margin([unknowns], ROWS, np.concatenate([kept, COLUMNS + np.arange(ROWS + 1)]))
+        found = run.least_margin([unknowns], ROWS, np.concatenate([kept, COLUMNS + np.arange(ROWS + 1)]))
         wanted = linprog(cost[kept], A_eq=np.vstack([matrix[kept].T, ones]), b_eq=np.eye(ROWS + 1)[-1])
         assert found.margin == pytest.approx(wanted.fun, abs=1e-9)
 
@@ -79,3 +79,13 @@ def test_a_failure_of_the_solver_is_named_and_warned_of(monkeypatch):
     result = tb.solve(SEAM)
     assert "MaxIterations" in result.skipped["blocks"]
     assert "blocks_solver_failed" in [warning.code for warning in result.warnings]
+
+
+def test_the_simplex_method_is_not_left_to_cycle(monkeypatch):
+    random, ones = np.random.default_rng(7), np.ones(COLUMNS)
+    owner, rows = np.divmod(np.arange(COLUMNS * ROWS), ROWS)
+    entries, cost = random.normal(size=COLUMNS * ROWS), random.normal(size=COLUMNS)
+    task = [Unknowns(owner, rows, entries, cost, ones, 0 * ones, np.inf * ones)], ROWS, np.arange(COLUMNS + ROWS + 1)
+    assert LinearProgram().least_margin(*task) is not None
+    monkeypatch.setattr(program, "_MOST_STEPS", 0)
+    assert LinearProgram().least_margin(*task) is None

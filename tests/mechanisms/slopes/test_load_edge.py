@@ -9,7 +9,9 @@ from scipy.optimize import brentq
 
 import terrabound as tb
 from terrabound.kinds.slope.section import section_of
+from terrabound.kinds.stability.warnings import doubts
 from terrabound_mechanisms.kinematics.plane import as_complex
+from terrabound_mechanisms.methods import load_edge
 from terrabound_mechanisms.methods.analysis import analyse
 from terrabound_mechanisms.methods.blocks.check import check
 from terrabound_mechanisms.methods.blocks.demand import Demand
@@ -155,10 +157,9 @@ def test_the_blocks_at_an_edge_put_no_crack_into_what_ravels():
     assert cracked.at_failure.found_as == "blocks"
 
 
-@pytest.mark.parametrize(("apart", "is_in_doubt"), [(0.05, True), (1, False)])
-def test_an_edge_that_sinks_just_beside_sand_is_in_doubt(apart, is_in_doubt):
+def loaded_beside_sand(apart):
     fill = [[0, 0], [4.1, 0], [4.85, 5.2], [0.75, 5.2]]
-    wall = tb.SlopeCase(
+    return tb.SlopeCase(
         slope={"surface": [[0, 0], [0.75, 5.2]], "firm_depth": 3},
         soil=[
             {"unit_weight": 19.4, "cohesion": 1.5, "friction_angle": 30.6, "thickness": 5.2},
@@ -173,9 +174,21 @@ def test_an_edge_that_sinks_just_beside_sand_is_in_doubt(apart, is_in_doubt):
         },
         line_load=[{"force": 43, "x": 5.75 + apart, "width": 1.8}],
     )
-    result = tb.solve(wall)  # it gives 1.296 for both, and the bounds 1.14 to 1.17 for the first
-    assert result.analyses[0].governing == "load_edge"
-    assert any("just beside a soil with less cohesion" in line for line in result.warnings) == is_in_doubt
+
+
+@pytest.mark.parametrize(("apart", "lower", "upper"), [(0.01, 0.917, 0.945), (0.05, 1.14, 1.17)])
+def test_an_edge_that_sinks_just_beside_sand_pushes_it_up(apart, lower, upper):
+    analysis = analyse(section_of(loaded_beside_sand(apart)), names=["load_edge"])
+    assert lower < analysis.value < 1.03 * upper  # the bounds; Prandtl's wedges in the cohesive soil give 1.296
+    assert not any("just beside a soil with less cohesion" in line for line in doubts(analysis))
+
+
+@pytest.mark.parametrize(("apart", "is_in_doubt"), [(0.05, True), (1, False)])
+def test_prandtls_wedges_just_beside_sand_are_in_doubt_where_the_blocks_find_nothing(apart, is_in_doubt, monkeypatch):
+    monkeypatch.setattr(load_edge, "blocks_round", lambda *_: "finds no mechanism that fails")
+    analysis = analyse(section_of(loaded_beside_sand(apart)), names=["load_edge"])
+    assert analysis.value == pytest.approx(1.296, abs=1e-3)
+    assert any("just beside a soil with less cohesion" in line for line in doubts(analysis)) == is_in_doubt
 
 
 def test_a_slip_that_lies_within_the_skin_is_bracketed_without_that_skin():

@@ -20,7 +20,7 @@ from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.critical_blocks import NAME, critical_blocks
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import ShearField
-from terrabound_mechanisms.methods.blocks.geometry import Shapes, within
+from terrabound_mechanisms.methods.blocks.geometry import HAIR, Shapes, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
 from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
@@ -34,6 +34,7 @@ _GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and 
 _WIDENINGS = 2
 _SCALES = np.linspace(0.2, 1.2, 11)  # of a guessed mechanism, on whose lines nodes may be set
 _AROUND = 2.0  # times its reach: the ground in which its blocks are sought
+_ALONG_A_BOUNDARY = 25  # places for nodes, in that reach
 _FAR_ABOVE = 1.05  # times a forecast, which is usually right to within 1 %
 _IN_THE_RUNNING = 1.1  # a layout that is more than this times another value will not come under it
 
@@ -101,9 +102,13 @@ def blocks_from_shear(
 def blocks_round(section: Section, edge: complex, unbroken: Shapes, guess: Answer) -> Answer | str:
     """Return the worst blocks near a `guess` that fans out from an `edge`. No line of them enters `unbroken` ground."""
     corners = np.concatenate([as_complex(block.outline) for block in guess.at_failure.blocks])
-    points = (edge + np.outer(corners[corners != edge] - edge, _SCALES)).ravel()
-    points = points[~within(unbroken, points)]
-    around = shapely.Point(edge.real, edge.imag).buffer(_AROUND * np.abs(corners - edge).max(), quad_segs=3)
+    reach = np.abs(corners - edge).max()
+    around = shapely.Point(edge.real, edge.imag).buffer(_AROUND * reach, quad_segs=3)
+    # A line can pass into another soil only at a node on their boundary.
+    boundaries = shapely.intersection([layer.polygon.boundary for layer in section.layers], around)
+    on_boundaries = as_complex(shapely.get_coordinates(shapely.segmentize(boundaries, reach / _ALONG_A_BOUNDARY)))
+    points = np.append(edge + np.outer(corners - edge, _SCALES), on_boundaries)
+    points = points[~within(unbroken, points) & (np.abs(points - edge) > HAIR * section.size)]
     unbroken = shapely.union(unbroken, shapely.difference(shapely.buffer(section.outline, section.size), around))
     clues = Clues([], ShearField(points, 1 / np.abs(points - edge) ** 2), unbroken)
     return _at_failure(section, clues, guess.value)[0]

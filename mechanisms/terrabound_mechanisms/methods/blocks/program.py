@@ -11,6 +11,7 @@ import numpy as np
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 
 _NEGLIGIBLE = 1e-12
+_MOST_STEPS = 50  # for each equation. A few are usual, but on a tiny mechanism the simplex method can cycle
 _DEVEX, _STEEPEST_EDGE = 1, 2  # ways to pick a step: the second takes fewer, but its weights are dear at a warm start
 
 
@@ -56,6 +57,7 @@ class LinearProgram:
             basic[self._basic] = True
             self._start_from(basic[names], len(cost))
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if self._basic is None else _DEVEX)
+        highs.setOptionValue("simplex_iteration_limit", _MOST_STEPS * (equations + 1))
         if self._run() != self._statuses.kOptimal:
             was_warm, self._basic = self._basic is not None, None
             return self.least_margin(groups, equations, names) if was_warm else None

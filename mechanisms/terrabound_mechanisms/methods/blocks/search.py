@@ -49,7 +49,7 @@ _STEADY = 6e-4  # of the value
 _NEARLY_CLOSED, _UNKNOWN = 1e-3, 1.1
 _CRACKS_TRIED = 2  # of those that open together, as at both edges of a load
 _CRACK_GRID = 0.005  # of the size
-_SMALLEST = 0.1  # of the size, or of the width of a narrower load: the least extent of a mechanism
+_SMALLEST = 0.1  # of the size, or of a narrower load or zone of shear: the least extent of a mechanism
 
 
 class Clues(NamedTuple):
@@ -94,9 +94,9 @@ class BlockSearch:
         soil = soil_lines(ground, nodes, demand).both_ways()
         lines = Lines.joined([soil, cracks, *contact_lines(ground, nodes), outline_lines(ground, nodes)])
         self._program = LayoutProgram(ground, nodes, lines, demand)
-        self._smallest = _SMALLEST * min(
-            [ground.size, *(float(shapely.length(load.line)) for load in ground.section.loads)]
-        )
+        extents = [ground.size, *(float(shapely.length(load.line)) for load in ground.section.loads)]
+        extents += [float(np.ptp(clues.points, axis=0).max())] if clues.shearing else []
+        self._smallest = _SMALLEST * min(extents)
 
     def layout(self, demand: Demand) -> SlipLayout | None:
         """Return the worst mechanism on the fixed nodes that has one crack at most, and reaches the least depth."""

@@ -40,7 +40,7 @@ _WORSE = 0.97  # of the factor of safety: a lower one than this is worth a warni
 _MANY_BLOCKS, _MANY_IN_PLAIN_GROUND = 90, 50
 _MANY_GRIDS = 2  # with so many, the bounds are up to 6 % lower
 _MANY_TAILS = 4  # sheets that a wall's blocks pull out: with so many, the bounds are up to 5 % lower
-_JUST_BESIDE = 0.02  # of the height: with a load's edge so near to sand, the bounds are up to a quarter lower
+_JUST_BESIDE = 0.02  # of the height: with a load's edge so near to sand, Prandtl's wedges are up to a third too high
 _LOCAL = 0.1  # the length of a local slip, over the height
 
 
@@ -109,7 +109,7 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
             blocks=str(reason),
             advice=BRACKET_IT,
         )
-    elif missed := _what_may_be_missed(analysis):
+    elif missed := list(_what_may_be_missed(analysis)):
         yield Notice(
             "mechanisms_may_miss",
             "The true value may be well below that of these mechanisms: {missed}. {advice}",
@@ -125,13 +125,13 @@ def doubts(analysis: Analysis) -> Iterator[Notice]:
         )
 
 
-def _what_may_be_missed(analysis: Analysis) -> list[str]:
+def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
     section = analysis.section
-    if "blocks" not in analysis.answers and (missed := list(_beyond_simple_mechanisms(analysis))):
-        return missed
-    if analysis.governing == LOAD_EDGE and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
-        return ["the edge of a load is just beside a soil with less cohesion, and may push that up"]
-    return []
+    if "blocks" not in analysis.answers:
+        yield from _beyond_simple_mechanisms(analysis)
+    is_prandtls = analysis.governing == LOAD_EDGE and "block_count" not in analysis.critical[0].values
+    if is_prandtls and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
+        yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
 
 
 def _is_beside_weaker_soil(section: Section, edge: FloatArray) -> bool:
