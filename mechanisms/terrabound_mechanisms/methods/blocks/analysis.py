@@ -105,7 +105,7 @@ def blocks_round(section: Section, edge: complex, unbroken: Shapes, guess: Answe
     reach = np.abs(corners - edge).max()
     around = shapely.Point(edge.real, edge.imag).buffer(_AROUND * reach, quad_segs=3)
     # A line can pass into another soil only at a node on their boundary.
-    boundaries = shapely.intersection([layer.polygon.boundary for layer in section.layers], around)
+    boundaries = shapely.intersection(shapely.boundary([layer.polygon for layer in section.layers]), around)
     on_boundaries = as_complex(shapely.get_coordinates(shapely.segmentize(boundaries, reach / _ALONG_A_BOUNDARY)))
     points = np.append(edge + np.outer(corners - edge, _SCALES), on_boundaries)
     points = points[~within(unbroken, points) & (np.abs(points - edge) > HAIR * section.size)]

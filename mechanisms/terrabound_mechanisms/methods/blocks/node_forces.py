@@ -1,8 +1,8 @@
 """The linear program of a layout, solved for the forces at its nodes by an interior-point method.
 
 The program has a few hundred equations and thousands of lines, most of which all but tie. The simplex method visits
-them one by one, and ends with forces at the extreme of what the lines allow. Clarabel takes about fifteen steps at any
-size, and its forces are central, so they point to the lines that are missing (Gilbert and Tyas 2003, recalled).
+them one by one, and ends with forces at the extreme of what the lines allow. Clarabel takes 10 to 30 steps at any
+size, and its forces are central, so they point to the lines that are missing.
 """
 
 from __future__ import annotations
