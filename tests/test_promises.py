@@ -65,14 +65,16 @@ TIGHTER = {
         "nail_force_ratio": 0.9630,
         "required_spacing": 1.1557,
     },
-    # The blocks are now sharpened along closer chords where they cut rows.
-    # Under the bare footing they now turn from the start, which gives 2.5 % less, and so a greater gain.
+    # The blocks now slide on the grids, and come within 1.5 % of the bracket of 425 to 435.
+    # Under the bare footing they now turn from the start, which gives 2.5 % less.
     "release-0.2/footing-on-grids": {
-        "bearing_pressure": 455.5,
-        "collapse_load": 683.2,
+        "bearing_pressure": 440.3,
+        "collapse_load": 660.5,
         "unreinforced_bearing_pressure": 267.5,
-        "gain": 1.705,
+        "gain": 1.645,
     },
+    # The blocks now shear between the tails of the grids, which gives 2.5 % less.
+    "release-0.3/geogrid-wall": {"factor_of_safety": 1.466},
     # A worse mechanism of blocks, at the top of the saved bracket of 1.304 to 1.327. The saved one was 2 % above that.
     "release-0.2/staged-embankment": {"factor_of_safety": 1.328},
 }
@@ -97,7 +99,9 @@ def test_saved_cases_results_and_cards_keep_their_meaning(folder, tmp_path):
             SPENCER[name_of(folder)], rel=1e-3
         )
         saved["mechanisms"]["spencer"]["other_roots"] = []
-    assert keys(saved) <= keys(result.document())
+    document, codes = result.document(), [notice["code"] for notice in saved.get("notices", ())]
+    document["notices"].sort(key=lambda notice: notice["code"] not in codes)  # a new warning may have come first
+    assert keys(saved) <= keys(document)
     numbers = {key: value for key, value in saved["results"].items() if isinstance(value, float) and "error" not in key}
     moved = TIGHTER.get(name_of(folder), {})
     by_blocks = set(numbers if saved["results"].get("governing") == "blocks" else moved)

@@ -31,13 +31,16 @@ def test_a_start_from_the_last_solution_ends_at_the_least_margin_though_unknowns
 def test_jumps_that_cannot_close_give_no_solution():
     one = np.ones(1)
     alone = Unknowns(np.zeros(1, dtype=int), np.zeros(1, dtype=int), one, one, one, 0 * one, np.inf * one)
-    assert LinearProgram().least_margin([alone], 1, np.arange(3)) is None
+    run = LinearProgram()
+    assert (run.least_margin([alone], 1, np.arange(3)), run.failure) == (None, "")
     line = LineColumns(np.zeros((1, 1), dtype=int), one[:, None], one, one)
     assert node_forces.least_margin(line, one > 0, one < 0, 1, 1e-4) is None
 
 
+@pytest.mark.parametrize("most_steps", [200, 1])  # after one, the simplex method takes over
 @pytest.mark.parametrize("seed", range(4))
-def test_the_forces_at_the_nodes_give_the_least_margin_of_the_chosen_lines(seed):
+def test_the_forces_at_the_nodes_give_the_least_margin_of_the_chosen_lines(seed, most_steps, monkeypatch):
+    monkeypatch.setitem(node_forces._SETTINGS, "max_iter", most_steps)
     random = np.random.default_rng(seed)
     matrix, cost, scale = random.normal(size=(COLUMNS, ROWS)), random.normal(size=COLUMNS), 1 + random.random(COLUMNS)
     chosen, either_way = np.arange(COLUMNS) % 7 > 0, np.arange(COLUMNS) % 10 == 2
@@ -74,10 +77,16 @@ def test_the_blocks_are_found_after_a_script_has_used_highs_with_other_threads()
     assert result.results["factor_of_safety"] == pytest.approx(1.402, abs=0.02), "the other mechanisms give 1.62"
 
 
+def test_the_blocks_are_found_where_the_interior_point_method_gives_up(monkeypatch):
+    monkeypatch.setitem(node_forces._SETTINGS, "max_iter", 1)
+    assert tb.solve(SEAM).results["factor_of_safety"] == pytest.approx(1.402, abs=0.02)
+
+
 def test_a_failure_of_the_solver_is_named_and_warned_of(monkeypatch):
     monkeypatch.setitem(node_forces._SETTINGS, "max_iter", 1)
+    monkeypatch.setattr(program, "_MOST_STEPS", 0)
     result = tb.solve(SEAM)
-    assert "MaxIterations" in result.skipped["blocks"]
+    assert "Iteration limit" in result.skipped["blocks"]
     assert "blocks_solver_failed" in [warning.code for warning in result.warnings]
 
 

@@ -182,7 +182,7 @@ def _layouts(variants: Sequence[_Variant], start: Demand) -> _Layouts | str:
     try:
         layouts = [(variant, layout) for variant in variants if (layout := variant.search.layout(start)) is not None]
     except LinearSolverError as error:
-        return Notice("blocks_solver_failed", "was not finished: Clarabel stopped with {status!r}", status=str(error))
+        return Notice("blocks_solver_failed", "was not finished: HiGHS stopped with {status!r}", status=str(error))
     failing = sorted((each for each in layouts if each[1].demand.outcome < math.inf), key=lambda x: x[1].demand.value)
     if not failing:
         return _NOTHING_FAILS if layouts else "has no admissible shape in this section"

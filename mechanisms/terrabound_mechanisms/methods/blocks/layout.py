@@ -66,10 +66,10 @@ def equations(ground: BlockGround, nodes: ComplexArray) -> int:
     return 3 * (len(nodes) + len(ground.floors.start))
 
 
-def unknowns(table: LineColumns, lines: Lines, chosen: BoolArray) -> Unknowns:
-    """Return the `chosen` lines as unknowns. Only the free outline may move either way."""
+def unknowns(table: LineColumns, either_way: BoolArray, chosen: BoolArray) -> Unknowns:
+    """Return the `chosen` lines as unknowns. Some may move `either_way`, as the free outline does."""
     count = np.count_nonzero(chosen)
-    owner, lower = np.repeat(np.arange(count), table.rows.shape[1]), np.where(lines.on_outline[chosen], -np.inf, 0.0)
+    owner, lower = np.repeat(np.arange(count), table.rows.shape[1]), np.where(either_way[chosen], -np.inf, 0.0)
     rows, entries = table.rows[chosen].ravel(), table.entries[chosen].ravel()
     return Unknowns(owner, rows, entries, table.cost[chosen], table.scale[chosen], lower, np.full(count, np.inf))
 

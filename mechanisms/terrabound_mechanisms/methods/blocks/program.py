@@ -45,9 +45,10 @@ class LinearProgram:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._basic: IntArray | None = None  # the names of the unknowns and equations in the last basis
+        self.failure = ""  # the status of the last program, if the solver neither solved it nor proved it infeasible
 
     def least_margin(self, groups: Sequence[Unknowns], equations: int, names: IntArray) -> Solved | None:
-        """Return the solution, or None if there is none or the solver fails.
+        """Return the solution, or None if there is none or the solver fails: `failure` tells which.
 
         `names` are numbers that stay with the unknowns, and then the equations, from one program to the next.
         """
@@ -58,7 +59,10 @@ class LinearProgram:
             self._start_from(basic[names], len(cost))
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE if self._basic is None else _DEVEX)
         highs.setOptionValue("simplex_iteration_limit", _MOST_STEPS * (equations + 1))
-        if self._run() != self._statuses.kOptimal:
+        status = self._run()
+        is_settled = status in (self._statuses.kOptimal, self._statuses.kInfeasible)
+        self.failure = "" if is_settled else highs.modelStatusToString(status)
+        if status != self._statuses.kOptimal:
             was_warm, self._basic = self._basic is not None, None
             return self.least_margin(groups, equations, names) if was_warm else None
         places = highs.getBasicVariables()[1]

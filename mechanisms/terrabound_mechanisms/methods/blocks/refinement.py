@@ -112,7 +112,7 @@ def _linearised(ground: BlockGround, state: _State, chords: int) -> _LinearModel
         table=table,
         origin=origin,
         bent=trials.turn - layout.lines.turn[origin],
-        slips=unknowns(table, lines, np.arange(len(lines)) < len(trials)),
+        slips=unknowns(table, lines.on_outline, np.arange(len(lines)) < len(trials)),
         freedom=freedom,
         shortest=shortest,
         moves=perturbations.moves(table, ground.size),
