@@ -69,7 +69,7 @@ def _by_interior_point(
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     found = clarabel.DefaultSolver(no_squares, aim, matrix, table.cost[order] / unit, cones, settings).solve()
     status = str(found.status)
-    if status.endswith("DualInfeasible"):
+    if status == "DualInfeasible":
         return None
     if not status.endswith("Solved"):
         raise LinearSolverError(status)
