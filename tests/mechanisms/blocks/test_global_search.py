@@ -202,6 +202,16 @@ def test_blocks_through_three_grids_are_doubted():
     assert any("several grids" in warning for warning in result.warnings)
 
 
+def test_blocks_that_slide_on_one_grid_are_doubted():
+    case = tb.FootingCase(
+        footing={"width": 1.3, "depth": 0.4, "eccentricity": 0.16, "inclination": 6},
+        soil=[soil(20.8, 0, 35.8, saturated_unit_weight=21.5, thickness=2.8), soil(17.4, 33.7, 0)],
+        sheets={"depths": [0.26], "length": 5.2, "strength": 38, "interface_friction": 28},
+        water={"level": -0.6},
+    )
+    assert any("slide on a grid" in warning for warning in tb.solve(case).warnings)  # they are about 5 % too high
+
+
 def test_a_failure_of_the_solver_in_a_later_layout_keeps_the_blocks_that_were_found(monkeypatch):
     first, calls = LayoutProgram.worst, []
 

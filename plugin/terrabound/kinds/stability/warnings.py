@@ -159,6 +159,8 @@ def _signs_of_unfinished_blocks(analysis: Analysis) -> Iterator[str]:
         yield "they reach as far as the search goes"
     if analysis.section.footing and _rows_cut(analysis.section, found) >= _MANY_GRIDS:
         yield "they cut several grids, where the real soil also shears and slides between them"
+    elif analysis.section.footing and any(line["material"] == "sheet" for line in found.values["lines"]):
+        yield "they slide on a grid, beside which the real soil also shears"
     elif _sheets_pulled_out(analysis.section, found) >= _MANY_TAILS:
         yield "they pull out several sheets, between whose tails the real soil also shears and slides"
 
