@@ -22,7 +22,7 @@ class Effort(NamedTuple):
 
 
 # A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.
-_FOOTING = Effort(new_nodes=36, layout_rounds=4, within_reach=math.inf, as_good=0.002)
+_FOOTING = Effort(new_nodes=36, layout_rounds=4, worth_a_round=0.01, within_reach=math.inf, as_good=0.002)
 # Soil slides on each sheet and shears in the thin strips between them, which few nodes cannot follow.
 _WALL_WITH_SHEETS = Effort(nodes=130, new_nodes=60, layout_rounds=4)
 _FOOTING_ON_GRIDS = _FOOTING._replace(nodes=150, new_nodes=90, steps=12, worth_a_round=0.004)
