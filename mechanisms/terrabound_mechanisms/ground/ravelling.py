@@ -77,6 +77,12 @@ def weakest_soil_at(section: Section, point: FloatArray) -> tuple[float, float, 
     return float(cohesions.min()), float(section.frictions[layer]), float(section.unit_weights[layer])
 
 
+def distance_to_weaker_soil(section: Section, point: FloatArray, cohesion: float) -> float:
+    """Return how far the nearest soil with less than a `cohesion` is from `point`; infinity if there is none."""
+    weaker = [layer.polygon for layer in section.layers if layer.soil.cohesion < cohesion]
+    return float(shapely.distance(weaker, shapely.Point(point)).min(initial=math.inf))
+
+
 def _load_width(section: Section, point: FloatArray) -> float:
     """Return the width of the narrowest load that has an edge or a kink at `point`."""
     near = _NEAR * section.size

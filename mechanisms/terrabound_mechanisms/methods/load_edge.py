@@ -14,7 +14,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.ground.ravelling import Ravelling, load_steps, pressures_beside, ravelling_at
+from terrabound_mechanisms.ground.ravelling import (
+    Ravelling,
+    distance_to_weaker_soil,
+    load_steps,
+    pressures_beside,
+    ravelling_at,
+)
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.answer import Answer, Answers
 from terrabound_mechanisms.methods.blocks.analysis import blocks_round
@@ -71,7 +77,8 @@ def _by_blocks(
     guess, strip = min(guesses, key=lambda each: each[0].value)
     if strip is strips[0] and not ravelling[strip.edge]:
         # It has no size, and Prandtl's mechanism is then exact. But a wider strip may push up a weaker soil beside it.
-        width = _distance_to_weaker_soil(strip)
+        edge, soil = np.array([strip.edge.real, strip.edge.imag]), strip.section.layers[strip.layer].soil
+        width = max(distance_to_weaker_soil(strip.section, edge, soil.cohesion), strip.width)
         wider = in_free_ground(replace(strip, width=width), GREATEST_FACTOR) if width <= strips[-1].width else None
         if wider is None:
             return None
@@ -83,10 +90,3 @@ def _by_blocks(
     if isinstance(found, str):
         return found
     return Answer(found.value, replace(found.at_failure, values=found.at_failure.values | {"edge_x": strip.edge.real}))
-
-
-def _distance_to_weaker_soil(strip: EdgeStrip) -> float:
-    """Return how far the nearest soil with less cohesion is from the edge; infinity if there is none."""
-    layers, edge = strip.section.layers, shapely.Point(strip.edge.real, strip.edge.imag)
-    weaker = [layer.polygon for layer in layers if layer.soil.cohesion < layers[strip.layer].soil.cohesion]
-    return max(float(shapely.distance(weaker, edge).min(initial=math.inf)), strip.width)

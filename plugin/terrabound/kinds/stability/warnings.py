@@ -9,7 +9,7 @@ from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.builders.facing_layout import facing_warnings
-from terrabound_mechanisms.ground.ravelling import load_steps, weakest_soil_at
+from terrabound_mechanisms.ground.ravelling import distance_to_weaker_soil, load_steps, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
@@ -129,15 +129,14 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
     section = analysis.section
     if "blocks" not in analysis.answers:
         yield from _beyond_simple_mechanisms(analysis)
-    is_prandtls = analysis.governing == LOAD_EDGE and "block_count" not in analysis.critical[0].values
+    is_prandtls = analysis.governing == LOAD_EDGE and analysis.critical[0].found_as != "blocks"
     if is_prandtls and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
         yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
 
 
 def _is_beside_weaker_soil(section: Section, edge: FloatArray) -> bool:
     cohesion, _, _ = weakest_soil_at(section, edge)
-    weaker = [layer.polygon for layer in section.layers if layer.soil.cohesion < cohesion]
-    return any(shapely.dwithin(polygon, shapely.Point(edge), _JUST_BESIDE * section.size) for polygon in weaker)
+    return distance_to_weaker_soil(section, edge, cohesion) <= _JUST_BESIDE * section.size
 
 
 def _failed_search(analysis: Analysis) -> Notice | None:
