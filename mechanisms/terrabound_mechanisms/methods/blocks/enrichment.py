@@ -11,13 +11,13 @@ import shapely
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import contact_lines, crack_lines, soil_lines
+from terrabound_mechanisms.methods.blocks.effort import Effort
 from terrabound_mechanisms.methods.blocks.geometry import corners, dots, near, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
 from terrabound_mechanisms.methods.blocks.nodes import may_be_nodes
 from terrabound_mechanisms.methods.blocks.tidying import with_outline
 
-_MOST_HALVED = 14
 _ALONG, _ASIDE = np.array([0.15, 0.3, 0.5, 0.7, 0.85]), np.array([0.0, -0.2, 0.2, -0.5, 0.5])  # of a line's length
 _ONTO_A_GUIDE = 0.15  # likewise: a place that is so near a boundary is put on it
 _ON_A_GUIDE = 8.0  # times the intensity: a new line can pass into another soil, or end on a sheet, only at a node
@@ -72,21 +72,21 @@ def straight_lines(ground: BlockGround, nodes: ComplexArray, layout: SlipLayout)
 
 def enriched(ground: BlockGround, layout: SlipLayout) -> SlipLayout:
     """Return the mechanism with its main lines halved, and with all lines between its nodes on offer."""
-    finer = halved(ground, layout)
+    finer = halved(ground, layout, Effort().halved)
     offered = straight_lines(ground, finer.nodes, layout)
     amounts = np.append(finer.amounts, np.zeros(len(offered)))
     return with_outline(ground, layout, finer.nodes, Lines.joined([finer.lines, offered]), amounts)
 
 
-def halved(ground: BlockGround, layout: SlipLayout) -> SlipLayout:
-    """Return the slips of a mechanism, without its outline, with a node in the middle of those that slip most."""
+def halved(ground: BlockGround, layout: SlipLayout, count: int) -> SlipLayout:
+    """Return the slips of a mechanism, without its outline, with a node in the middle of `count` that slip most."""
     lines, amounts = layout.slips
     friction = ground.frictions(lines, layout.demand)
     middles = lines.points(friction, np.array([0.5]))[:, 0]
     may = ground.in_soil(lines) & (lines.mode == SLIP) & may_be_nodes(ground, middles)
     may &= np.abs(middles[:, None] - layout.nodes).min(axis=1) > 0.02 * lines.lengths
     may &= ~np.tril(np.abs(middles[:, None] - middles) < 0.02 * lines.lengths, -1).any(axis=1)
-    chosen = np.flatnonzero(may)[np.argsort(-(amounts * lines.lengths)[may], kind="stable")[:_MOST_HALVED]]
+    chosen = np.flatnonzero(may)[np.argsort(-(amounts * lines.lengths)[may], kind="stable")[:count]]
     whole, new = lines.take(chosen), len(layout.nodes) + np.arange(len(chosen))
     nodes, rest = np.concatenate([layout.nodes, middles[chosen]]), np.setdiff1d(np.arange(len(lines)), chosen)
     halves = Lines.joined(

@@ -30,6 +30,7 @@ from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError, 
 from terrabound_mechanisms.methods.blocks.program import Solved
 
 _LINES, _SPIRALS = 8, 4  # at each node: the most that a round takes up
+_KEPT = 3 * _LINES  # and the most that it keeps of those before, since the solver's time grows with their number
 _WORTH_TAKING = 0.002  # the saving of a line, over its normal force
 _NEAR, _FAR = 0.04, 0.3  # changes in the logarithm of the demand
 _ROUGH, _FINE = 5e-2, 3e-4  # the error in the margin of the first round, which only points to lines, and of the rest
@@ -122,6 +123,7 @@ class LayoutProgram:
         resistance = self._forces.pressing / unit + np.abs(table.scale)
         savings = (solved.margin * table.scale - reduced_costs(table, solved.multipliers)) / (resistance + 1e-100)
         straight = self._best_at_each_node(self._allowed & ~self._taken & (savings > _WORTH_TAKING), savings, _LINES)
+        self._let_go(savings)
         self._taken[straight] = True
 
         along_x, along_y, moments = unit * solved.multipliers.reshape(-1, 3)[-len(self._nodes) :].T
@@ -131,6 +133,13 @@ class LayoutProgram:
         chords = self._best_at_each_node(savings.max(axis=0) > _WORTH_TAKING, savings.max(axis=0), _SPIRALS)
         self._take_spirals(savings[:, chords].argmax(axis=0), chords, demand)
         return bool(straight.size or chords.size)
+
+    def _let_go(self, savings: FloatArray) -> None:
+        """Drop the lines of the soil that are furthest from slipping. A later round may take them up again."""
+        in_soil = self._ground.in_soil(self._lines)
+        kept = self._best_at_each_node(in_soil & self._taken & self._allowed, savings, _KEPT)
+        self._taken &= ~in_soil
+        self._taken[kept] = True
 
     def _best_at_each_node(self, among: BoolArray, merit: FloatArray, count: int) -> IntArray:
         """Return those of some lines that are, by their `merit`, among the first `count` at one of their ends."""
@@ -156,7 +165,8 @@ def _net(lines: Lines, amounts: FloatArray, is_smooth: BoolArray) -> FloatArray:
     """Return the amounts without the slips that cancel. On a smooth line those are all but free, and may be large."""
     paired = np.flatnonzero(is_smooth & (lines.mode == SLIP) & (lines.turn == 0) & (amounts != 0))
     sides = lines.take(paired)
-    side = np.unique(np.column_stack([sides.material, sides.first, sides.last]), axis=0, return_inverse=True)[1]
+    nodes = int(lines.first.max()) + int(lines.last.max()) + 1  # or more
+    side = np.unique((sides.material * nodes + sides.first) * nodes + sides.last, return_inverse=True)[1]
     net = amounts.copy()
     net[paired] = np.clip(sides.sense * np.bincount(side, sides.sense * amounts[paired])[side], 0.0, amounts[paired])
     return net

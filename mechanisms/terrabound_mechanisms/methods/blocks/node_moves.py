@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
+from terrabound_mechanisms.methods.blocks.candidates import fit
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns
 from terrabound_mechanisms.methods.blocks.lines import Lines
@@ -42,8 +44,23 @@ class Perturbations:
 
     def lines(self, lines: Lines, size: float) -> Lines:
         """Return the lines with that end perturbed."""
-        ours, shift = lines.take(self.line), _PERTURBATION * size * self.freedoms.direction[self.freedom]
-        return replace(ours, start=ours.start + self.at_start * shift, end=ours.end + ~self.at_start * shift)
+        shifts = _PERTURBATION * size * self.freedoms.direction[self.freedom]
+        return _shifted(lines.take(self.line), self.at_start, shifts)
+
+    def kept_in_soil(self, ground: BlockGround, layout: SlipLayout, suspects: BoolArray) -> Perturbations:
+        """Return them without each way of moving by which one of the lines `suspects` would leave its soil.
+
+        A line that touches a boundary can then still move away from it.
+        """
+        each = np.flatnonzero(suspects[self.line])
+        if not each.size:
+            return self
+        each, way = np.tile(each, 2), np.repeat([0, 1], len(each))  # to the lower limit, and to the upper
+        freedom, limits = self.freedom[each], np.array([self.freedoms.lower, self.freedoms.upper])
+        shifts = limits[way, freedom] * self.freedoms.direction[freedom]
+        leaves = ~fit(ground, _shifted(layout.lines.take(self.line[each]), self.at_start[each], shifts), layout.demand)
+        limits[way[leaves], freedom[leaves]] = 0.0
+        return replace(self, freedoms=self.freedoms._replace(lower=limits[0], upper=limits[1]))
 
     def moves(self, table: LineColumns, size: float) -> Unknowns:
         """Return the moves of the nodes as unknowns, by differences. The perturbed lines are the last of `table`."""
@@ -60,6 +77,11 @@ class Perturbations:
         return Unknowns(
             owner, table.rows[self.line].ravel(), entries.ravel(), cost.astype(float), np.zeros(len(cost)), *limits
         )
+
+
+def _shifted(lines: Lines, at_start: BoolArray, shifts: ComplexArray) -> Lines:
+    """Return `lines` with one end of each moved."""
+    return replace(lines, start=lines.start + at_start * shifts, end=lines.end + ~at_start * shifts)
 
 
 def priced_moves(moves: Unknowns, price: float) -> list[Unknowns]:

@@ -32,7 +32,7 @@ from terrabound_mechanisms.methods.blocks.program import LinearProgram, Unknowns
 _FIRST_MOVE, _MOST_MOVE = 0.12, 0.25  # of the shortest line at a node
 _FIRST_BEND, _MOST_BEND = 0.1, 0.25  # radians
 _GROW, _SHRINK = 1.25, 0.5
-_HELD = 0.03  # what is left of a tightened limit, for each time that its unknown was blocked
+_HELD = 0.15  # what is left of a tightened limit, for each time that its unknown was blocked
 _IDLE_STEPS = 2  # after which a line that does not slip is dropped
 _GAP_PENALTY = 3.0  # times all forces in the mechanism, so that a gap never pays
 _WIDE_GAP = 1e-4  # of the greatest jump
@@ -62,7 +62,7 @@ class _TrustRegion:
         return _TrustRegion(self.most * factor, self.last, self.blocked)
 
     def set_to(self, most: float) -> _TrustRegion:
-        """Return even limits. But what was blocked is all but held, so that the other unknowns close the jumps."""
+        """Return even limits. But what was blocked gets less, so that the other unknowns close the jumps."""
         return _TrustRegion(most * _HELD**self.blocked, np.zeros_like(self.last), self.blocked)
 
     def only(self, kept: BoolArray) -> _TrustRegion:
@@ -102,7 +102,7 @@ def _linearised(ground: BlockGround, state: _State, chords: int) -> _LinearModel
     layout = state.layout
     trials, origin = _with_bends(ground, state)
     freedom, shortest = _node_freedoms(ground, state)
-    perturbations = Perturbations.of(layout, freedom)
+    perturbations = Perturbations.of(layout, freedom).kept_in_soil(ground, layout, state.bends.blocked > 0)
     lines = Lines.joined([trials, perturbations.lines(layout.lines, ground.size)])
     forces = line_forces(ground, lines, layout.demand, chords)
     table = columns(ground, lines, forces, layout.demand)

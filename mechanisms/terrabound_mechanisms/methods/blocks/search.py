@@ -100,7 +100,7 @@ class BlockSearch:
 
     def layout(self, demand: Demand) -> SlipLayout | None:
         """Return the worst mechanism on the fixed nodes that has one crack at most, and reaches the least depth."""
-        return self._program.worst(demand, self.effort.layout_rounds, self._barred)
+        return self._program.worst(demand, self.effort.first_rounds, self._barred)
 
     def is_hemmed_in(self, layout: SlipLayout) -> bool:
         """Return whether a layout reaches an edge at which the ground was cut off."""
@@ -129,14 +129,14 @@ class BlockSearch:
     def _laid_out_again(self, layout: SlipLayout) -> SlipLayout:
         """Return the worst mechanism on the nodes of a layout, and on new ones where it shears."""
         ground, effort = self.ground, self.effort
-        finer = halved(ground, halved(ground, layout))
+        finer = halved(ground, halved(ground, layout, effort.halved), effort.halved)
         nodes = with_marks_near(ground, finer.nodes, _SMALLEST * layout.extent)
         nodes = shearing_beside(ground, layout).nodes(ground, nodes, effort.new_nodes)
         lines = Lines.joined([straight_lines(ground, nodes, layout), outline_lines(ground, nodes)])
         program = LayoutProgram(ground, nodes, lines, layout.demand)
         program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
         try:
-            found = program.worst(layout.demand, effort.layout_rounds, self._barred)
+            found = program.worst(layout.demand, effort.later_rounds, self._barred)
         except LinearSolverError:  # the mechanism that we have is still a bound, and only not bettered
             return layout
         return tidied(ground, found) if found else layout
@@ -159,7 +159,9 @@ class BlockSearch:
         for done in range(self.effort.later_layouts):
             if _is_sharp_enough(self.effort, found[-2], found[-1], rival, is_first=not done):
                 break
-            found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
+            again = self._laid_out_again(found[-1])
+            # A layout has many faint lines. At this price, all of them together are worth what we would give up.
+            found.append(self.refined(again, trust=0.7, line_price=self.effort.as_good / max(again.count, 1)))
         return found + self._simplified(found, rival)
 
     def _simplified(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
