@@ -32,6 +32,7 @@ _CELLS = {
     ("quadrilateral", 1): "quad",
     ("quadrilateral", 2): "quad8",
 }
+_MOST_TRIES = 5
 _REVERSED = {
     "triangle": [0, 2, 1],
     "triangle6": [0, 2, 1, 5, 4, 3],
@@ -112,8 +113,29 @@ def _generate(gmsh: Any, drawing: PlaneGraph, sizing: Sizing, cell_type: str) ->
         settings |= {"RecombineAll": 1, "RecombinationAlgorithm": 0, "SubdivisionAlgorithm": 1, "MeshSizeFactor": 2}
     for name, value in settings.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
-    gmsh.model.mesh.generate(2)
-    return _collect(gmsh, drawing, cell_type)
+    # Now and then Gmsh lays cells across a long piece of a line, and does not say so. Shorter pieces are followed.
+    for _ in range(_MOST_TRIES):
+        gmsh.model.mesh.generate(2)
+        raw = _collect(gmsh, drawing, cell_type)
+        if not (crossed := _crossed_segments(raw, drawing, shape.corners)):
+            if shape.corners == 3:
+                swap_flat_triangles(raw.points, raw.cells, raw.face)
+            return raw
+        gmsh.model.mesh.clear()
+        for segment in crossed:
+            gmsh.model.mesh.setTransfiniteCurve(segment + 1, 2 * len(raw.edges[segment]) + 1)
+    raise AnalysisError("Gmsh laid cells across a line that they must follow. Look for slivers in the geometry.")
+
+
+def _crossed_segments(raw: _RawMesh, drawing: PlaneGraph, corners: int) -> list[int]:
+    """Return the loose segments of which a piece is not the side of any cell. Cells have so many `corners`."""
+    loose = np.array([segment - 1 for face in drawing.faces for segment in face.loose], dtype=np.int64)
+    pieces, cells = raw.on(loose)[:, :2], raw.cells[:, :corners]
+    cells = cells[np.isin(cells, pieces).any(axis=1)]
+    sides = np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2)
+    as_one_number, counts = [len(raw.points), 1], np.array([len(raw.edges[each]) for each in loose], dtype=np.int64)
+    is_side = np.isin(np.sort(pieces) @ as_one_number, np.sort(sides) @ as_one_number)
+    return list(map(int, np.unique(loose.repeat(counts)[~is_side])))
 
 
 def add_drawing(gmsh: Any, drawing: PlaneGraph) -> None:
@@ -149,8 +171,6 @@ def _collect(gmsh: Any, drawing: PlaneGraph, cell_type: str) -> _RawMesh:
     clockwise = signed_areas(located, cells[:, : shape.corners]) < 0
     cells[clockwise] = cells[clockwise][:, _REVERSED[cell_type]]
     face = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
-    if shape.corners == 3:
-        swap_flat_triangles(located, cells, face)
     return _RawMesh(located[used], number[cells], face, [number[block] for block in edges])
 
 

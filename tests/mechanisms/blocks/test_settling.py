@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+import terrabound as tb
 from ordinary import ordinary_cases
 from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.methods.analysis import analyse
@@ -73,3 +74,21 @@ def test_segments_cross_where_shapely_says_even_on_a_national_grid(origin):
     wanted = np.argwhere(shapely.intersects(ours.shapes()[:, None], others.shapes()))
     assert np.column_stack([found.segment, found.other]).tolist() == wanted.tolist()
     assert np.abs(ours.at(found.segment, found.share) - others.at(found.other, found.other_share)).max() < 1e-7
+
+
+def test_blocks_whose_side_touches_the_floor_of_its_soil_close_at_the_first_try(monkeypatch):
+    outcomes, settled = [], analysis.settled
+    monkeypatch.setattr(analysis, "settled", lambda *given: outcomes.append(settled(*given)) or outcomes[-1])
+    levee = tb.SlopeCase(
+        slope={"surface": [[0, 0], [16.12, 5.9], [27.52, 5.9], [44.46, 0]], "firm_depth": 6.1},
+        soil=[
+            {"unit_weight": 19.4, "cohesion": 2.7, "friction_angle": 30, "thickness": 5.9},
+            {"unit_weight": 18, "cohesion": 36.8, "friction_angle": 0, "thickness": 1.9},
+            {"unit_weight": 16.4, "cohesion": 19.5, "friction_angle": 0, "cohesion_gradient": 1.5},
+        ],
+        water={"table": [[5.37, -0.3], [27.52, 4.13]]},
+        seismic={"horizontal": 0.13, "vertical": -0.04},
+        surcharge=[{"pressure": 13, "x": [17.1, 26.5]}],
+    )
+    assert analyse(section_of(levee)).governing == "blocks"
+    assert [each for each in outcomes if isinstance(each, str)] == []
