@@ -38,5 +38,5 @@ def effort_for(ground: BlockGround, is_guided: bool) -> Effort:
     if sheets < (1 if ground.footing else 2) or is_edge_of_a_load:
         return _FOOTING if ground.footing else Effort()
     among_sheets = _FOOTING_ON_GRIDS if ground.footing else _WALL_WITH_SHEETS
-    # So many nodes in the right places leave little to gain, and each layout of them takes about a second.
-    return among_sheets._replace(later_layouts=1) if is_guided else among_sheets
+    # Fewer nodes in the right places leave little to gain, and each layout of them takes about a second.
+    return among_sheets._replace(nodes=100, later_layouts=1) if is_guided else among_sheets
