@@ -159,9 +159,7 @@ class BlockSearch:
         for done in range(self.effort.later_layouts):
             if _is_sharp_enough(self.effort, found[-2], found[-1], rival, is_first=not done):
                 break
-            again = self._laid_out_again(found[-1])
-            # A layout has many faint lines. At this price, all of them together are worth what we would give up.
-            found.append(self.refined(again, trust=0.7, line_price=self.effort.as_good / max(again.count, 1)))
+            found.append(self.refined(self._laid_out_again(found[-1]), trust=0.7))
         return found + self._simplified(found, rival)
 
     def _simplified(self, forms: list[SlipLayout], rival: float) -> list[SlipLayout]:
