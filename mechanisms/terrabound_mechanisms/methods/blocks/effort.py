@@ -15,8 +15,7 @@ class Effort(NamedTuple):
     later_layouts: int = 4  # at most
     new_nodes: int = 20  # that each of those adds beside the lines of the last
     halved: int = 8  # lines of the last, twice over, which get a node in their middle
-    first_rounds: int = 3  # in which the first layout takes up more lines
-    later_rounds: int = 2  # and each later one
+    layout_rounds: int = 3  # in which a layout takes up more lines
     steps: int = 8  # in which its nodes then move
     worth_a_round: float = 0.012  # the gain of both, for which there is yet another layout
     within_reach: float = 0.35  # times that gain: a mechanism that is further above its rival will not catch up
@@ -24,10 +23,10 @@ class Effort(NamedTuple):
 
 
 # A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.
-_THOROUGH = Effort(halved=14, first_rounds=4, later_rounds=4)
+_THOROUGH = Effort(halved=14, layout_rounds=4)
 _FOOTING = _THOROUGH._replace(new_nodes=36, worth_a_round=0.01, within_reach=math.inf, as_good=0.002)
 # Soil slides on each sheet and shears in the thin strips between them, which few nodes cannot follow.
-_WALL_WITH_SHEETS = _THOROUGH._replace(nodes=130, new_nodes=60, later_rounds=3)
+_WALL_WITH_SHEETS = _THOROUGH._replace(nodes=130, new_nodes=60)
 _FOOTING_ON_GRIDS = _FOOTING._replace(nodes=150, new_nodes=90, steps=12, worth_a_round=0.004)
 
 

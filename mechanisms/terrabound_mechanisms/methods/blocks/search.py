@@ -100,7 +100,7 @@ class BlockSearch:
 
     def layout(self, demand: Demand) -> SlipLayout | None:
         """Return the worst mechanism on the fixed nodes that has one crack at most, and reaches the least depth."""
-        return self._program.worst(demand, self.effort.first_rounds, self._barred)
+        return self._program.worst(demand, self.effort.layout_rounds, self._barred)
 
     def is_hemmed_in(self, layout: SlipLayout) -> bool:
         """Return whether a layout reaches an edge at which the ground was cut off."""
@@ -136,7 +136,7 @@ class BlockSearch:
         program = LayoutProgram(ground, nodes, lines, layout.demand)
         program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
         try:
-            found = program.worst(layout.demand, effort.later_rounds, self._barred)
+            found = program.worst(layout.demand, effort.layout_rounds, self._barred)
         except LinearSolverError:  # the mechanism that we have is still a bound, and only not bettered
             return layout
         return tidied(ground, found) if found else layout
