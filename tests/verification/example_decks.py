@@ -6,7 +6,19 @@ _CODES = {"ogs": "OpenGeoSys", "opensees": "OpenSees", "calculix": "CalculiX", "
 _TOLERANCES = {"F": 0.05, "bearing pressure (kPa)": 0.05, "buckling load (kN)": 0.005, "biaxial strength (kPa)": 1e-4}
 _TOLERANCES["largest error in the degree on the axis"] = 0.03  # the tank is wide, but it is not level ground
 _CONSOLIDATION = 0.02
-DEPARTURES = {}  # the reason why a deck misses its tolerance, by the name of its example
+# The reason why a deck misses its tolerance, by the name of its example.
+DEPARTURES = {
+    "footing-on-grids": (
+        "the deck smears the four grids, and its footing turns on soil with friction. It warns of both. It is 7 % "
+        "above the bracket of the grids as they are, 425 to 434 kPa. Cells of 1/100 of the width at the footing's "
+        "edges, for 1/40, take off less than 1 %."
+    ),
+    "geogrid-wall": (
+        "the deck smears the ten grids, gives the fill a trace of cohesion, and has cells of 1 m. It warns only of "
+        "the cohesion, though the bounds show that smearing is unsafe here too. It is 7.5 % above the bracket of the "
+        "grids as they are, 1.414 to 1.455. The share of each cause is not known."
+    ),
+}
 
 
 def _row(name, outcome):
@@ -19,11 +31,14 @@ def _has_values(outcome):
     return outcome["value"] is not None and outcome["analytical"] is not None
 
 
+def misses(outcome):
+    """Whether a run has no answer, or one far from the analytical answer."""
+    return not _has_values(outcome) or abs((row := _row("", outcome)).difference) > row.tolerance
+
+
 def unexplained(name, outcome):
-    """Whether a run has no answer, or one far from the analytical answer, and no reason is given for it."""
-    if name in DEPARTURES:
-        return False
-    return not _has_values(outcome) or abs((row := _row(name, outcome)).difference) > row.tolerance
+    """Whether a run misses, and no reason is given for it."""
+    return misses(outcome) and name not in DEPARTURES
 
 
 def rows():
@@ -35,8 +50,6 @@ Here *ours* is the solver's answer on the default deck, and the reference is the
 so `make verify` makes them and records each with a fingerprint of its deck; it runs again those whose deck has changed.
 `make test` reads that record, and runs none of them.
 
-The deck of `footing-on-grids` smears its four grids. It is 4.8 % above the bracket of that ground, 444.7 to 446.9 kPa,
-and 8 % above the bracket of the grids as they are, 425 to 435 kPa. The deck warns of both. Cells of 1/100 of the
-width at the footing's edges, for 1/40, take off less than 1 %.
+These miss their tolerance of 5 %, on the unsafe side, so `make verify` fails on them:
 
 """ + "\n".join(f"- `{name}`: {reason}" for name, reason in DEPARTURES.items())

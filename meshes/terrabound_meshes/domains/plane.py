@@ -32,7 +32,7 @@ _CELLS = {
     ("quadrilateral", 1): "quad",
     ("quadrilateral", 2): "quad8",
 }
-_MOST_TRIES = 5
+_MOST_TRIES = 5  # to get a mesh that follows every line
 _REVERSED = {
     "triangle": [0, 2, 1],
     "triangle6": [0, 2, 1, 5, 4, 3],

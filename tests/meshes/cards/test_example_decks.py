@@ -5,7 +5,7 @@ import pytest
 import terrabound as tb
 from example_runs import NAMES, deck_fingerprint, default_deck, outcome_of, record, recorded
 from support import EXAMPLES
-from verification.example_decks import unexplained
+from verification.example_decks import misses, unexplained
 
 
 @pytest.mark.verify
@@ -17,7 +17,7 @@ def test_the_deck_of_an_example_runs_to_its_end(name, tmp_path):
     if outcome.get("deck") != fingerprint:
         outcome = {"format": to, "deck": fingerprint, **outcome_of(result, to, tmp_path)}
     record(name, outcome)
-    assert not unexplained(name, outcome), outcome
+    assert not misses(outcome), outcome
 
 
 def test_the_record_has_every_example_and_explains_each_departure():

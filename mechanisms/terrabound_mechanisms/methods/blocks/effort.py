@@ -14,7 +14,7 @@ class Effort(NamedTuple):
     nodes: int = 72  # of the first layout
     later_layouts: int = 4  # at most
     new_nodes: int = 20  # that each of those adds beside the lines of the last
-    halved: int = 8  # lines of the last, twice over, which get a node in their middle
+    halved: int = 8  # of those lines get a node in their middle, and then as many of the halves
     layout_rounds: int = 3  # in which a layout takes up more lines
     steps: int = 8  # in which its nodes then move
     worth_a_round: float = 0.012  # the gain of both, for which there is yet another layout
@@ -22,8 +22,8 @@ class Effort(NamedTuple):
     as_good: float = 0.004  # what is given up for a mechanism with fewer blocks
 
 
-# A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.
 _THOROUGH = Effort(halved=14, layout_rounds=4)
+# A footing's fan needs many blocks, and its pressure gains more from them than a factor of safety does.
 _FOOTING = _THOROUGH._replace(new_nodes=36, worth_a_round=0.01, within_reach=math.inf, as_good=0.002)
 # Soil slides on each sheet and shears in the thin strips between them, which few nodes cannot follow.
 _WALL_WITH_SHEETS = _THOROUGH._replace(nodes=130, new_nodes=60)
@@ -37,5 +37,5 @@ def effort_for(ground: BlockGround, is_guided: bool) -> Effort:
     if sheets < (1 if ground.footing else 2) or is_edge_of_a_load:
         return _FOOTING if ground.footing else Effort()
     among_sheets = _FOOTING_ON_GRIDS if ground.footing else _WALL_WITH_SHEETS
-    # Fewer nodes in the right places leave little to gain, and each layout of them takes about a second.
+    # Nodes in the right places may be fewer, and leave little for more layouts to gain.
     return among_sheets._replace(nodes=100, later_layouts=1) if is_guided else among_sheets

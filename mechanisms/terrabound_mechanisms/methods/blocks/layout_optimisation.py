@@ -165,8 +165,9 @@ def _net(lines: Lines, amounts: FloatArray, is_smooth: BoolArray) -> FloatArray:
     """Return the amounts without the slips that cancel. On a smooth line those are all but free, and may be large."""
     paired = np.flatnonzero(is_smooth & (lines.mode == SLIP) & (lines.turn == 0) & (amounts != 0))
     sides = lines.take(paired)
-    nodes = int(lines.first.max()) + int(lines.last.max()) + 1  # or more
-    side = np.unique((sides.material * nodes + sides.first) * nodes + sides.last, return_inverse=True)[1]
+    nodes = max(lines.first.max(), lines.last.max()) + 1
+    as_one_number = (sides.material * nodes + sides.first) * nodes + sides.last
+    side = np.unique(as_one_number, return_inverse=True)[1]
     net = amounts.copy()
     net[paired] = np.clip(sides.sense * np.bincount(side, sides.sense * amounts[paired])[side], 0.0, amounts[paired])
     return net
