@@ -80,6 +80,11 @@ def limitations(model: Model, section: Section | None, soils: list[DeckSoil]) ->
                 "the solver converges. This errs on the unsafe side."
             )
     yield from homogenisation_warnings(model)
+    if length := model.properties.get("results", {}).get("slip_along_sheets"):
+        yield (
+            f"The governing mechanism slides along the sheets, over {length:.2g} m, and in this deck soil cannot. That "
+            "errs on the unsafe side, the more so on smooth sheets. Use `terrabound bounds`, or export to plaxis."
+        )
 
 
 def _locking(model: Model, has_friction: bool) -> Iterator[str]:

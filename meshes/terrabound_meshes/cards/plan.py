@@ -142,7 +142,7 @@ class DeckPlan:
 
 
 def plan_collapse(model: Model, *, holds_slants: bool = False) -> DeckPlan:
-    """Plan the analysis. The analytical answer, under `model.properties["results"]`, only sizes the steps.
+    """Plan the analysis. The analytical answer, under `model.properties["results"]`, sizes the steps and the warnings.
 
     Rollers on a slant are refused, unless the code `holds_slants`.
     """

@@ -22,7 +22,7 @@ from terrabound.kinds.model.solving import ground_behind
 from terrabound.result import Finding, Result, as_json, strict
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
-from terrabound_mechanisms.notices import Notice, Place
+from terrabound_mechanisms.notices import Measure, Notice, Place
 from terrabound_meshes.cards.collapse import Collapse, read_collapse
 from terrabound_meshes.cells.plane import SectionPlane
 from terrabound_meshes.kept.ground import ModelGround
@@ -41,6 +41,7 @@ from terrabound_meshes.results.slicing import is_solid, on_plane, plain_solid, t
 from terrabound_meshes.results.strain import Shearing, shearing
 
 _LABELS = {"bearing_pressure": ("bearing pressure", "kPa"), "factor_of_safety": ("factor of safety", "")}
+_USUAL_EXCESS = 0.03  # of a deck's collapse value over the true one, on the default mesh
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -170,6 +171,8 @@ def compare(
     held = {name: offsets(m, band, mesh, slip, size) for name, m in result.mechanisms.items()} if band else {}
     measured = {name: value for name, value in held.items() if value is not None}
     warnings = (*_warnings(result, failed, measured), *(collapse.warnings if collapse else ()))
+    if collapse and not (ground and ground.solid):  # a solid may rightly be stronger than its section
+        warnings += tuple(_above_the_upper_bound(result, collapse))
     if solid and ground and ground.plane is None:
         warnings += (_where_it_is_sliced(solid[1]),)
     if mesh.reordered:
@@ -225,6 +228,27 @@ def _where_it_is_sliced(plane: SectionPlane) -> Notice:
         start=Place(start, figures=".4g"),
         along=Place(along, "", ".4g"),
     )
+
+
+def _above_the_upper_bound(result: Result, collapse: Collapse) -> Iterator[Notice]:
+    """Warn of a run that carried clearly more than a rigorous mechanism allows, whether or not it went on to fail."""
+    mechanism, bounds = result.governing, result.bounds
+    uppers = [
+        result.results.get(collapse.quantity) if mechanism and mechanism.rigorous else None,
+        bounds.upper if bounds and bounds.quantity == collapse.quantity else None,
+    ]
+    upper = min(filter(None, uppers), default=math.inf)
+    if collapse.value and collapse.value > (1 + _USUAL_EXCESS) * upper > 0:
+        label, unit = _LABELS[collapse.quantity]
+        yield Notice(
+            "run_above_upper_bound",
+            "The run reached a {label} of {value}, which is {excess:.0%} above the upper bound of this case, {upper}. "
+            "It errs on the unsafe side by at least that. Heed the warnings of the deck, and try a smaller mesh.size.",
+            label=label,
+            value=Measure(collapse.value, unit),
+            excess=collapse.value / upper - 1,
+            upper=Measure(upper, unit),
+        )
 
 
 def _warnings(result: Result, failed: bool, measured: dict[str, Offsets]) -> Iterator[Notice]:

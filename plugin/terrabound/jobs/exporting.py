@@ -1,5 +1,6 @@
 """Cards and decks for other programs."""
 
+import math
 import os
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -97,8 +98,15 @@ def _described(result: Result, to: str, mesh: str | None, user_material: bool, o
         analysed = solve(changed(result.case, {"safety.factors": "none", "safety.own": None}))
     model = _model(analysed, "json" if only_cards else to, mesh, user_material)
     expected = {key: analysed.results.get(key) for key in ("bearing_pressure", "factor_of_safety")}
+    expected["slip_along_sheets"] = _slip_along_sheets(analysed)
     known = {"case": result.case.document(), **({"results": expected} if to in SUPPORTS else {})}
     return replace(model, properties=model.properties | known | factors)
+
+
+def _slip_along_sheets(result: Result) -> float:
+    """Return the length, in m, over which the governing mechanism slides on sheets."""
+    lines = result.governing.values.get("lines", []) if result.governing else []
+    return math.fsum(line["length"] for line in lines if line["material"] == "sheet")
 
 
 def _partial_factors(result: Result, to_apply: bool) -> Document:

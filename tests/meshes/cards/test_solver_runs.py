@@ -88,3 +88,15 @@ def test_a_slope_that_still_stands_has_not_collapsed(tmp_path):
     found = stopped_at(case, tmp_path, 0.95)
     assert (found.quantity, found.value, found.collapsed) == ("factor_of_safety", pytest.approx(0.95), False)
     assert tb.compare(case, tmp_path / "result.pvd").document()["comparison"]["factor_of_safety"] is None
+
+
+@pytest.mark.parametrize(("element", "is_warned"), [("triangle", True), ("quadrilateral", False)])
+def test_a_run_that_passes_the_upper_bound_is_said_to_be_unsafe(element, is_warned, tmp_path):
+    # Linear triangles lock. Prandtl's (π + 2) c is exact.
+    mesh = {"size": 0.5 if is_warned else 0.15, "growth": 0.4, "element": element, "order": 1}
+    found = solved(footing(mesh=mesh), "ogs", tmp_path)
+    notices = [notice for notice in found["warnings"] if notice.code == "run_above_upper_bound"]
+    assert len(notices) == is_warned
+    for notice in notices:
+        reached = notice.quantities["value"].value
+        assert notice.quantities["excess"] == pytest.approx(reached / ((math.pi + 2) * 20) - 1, rel=1e-3)
