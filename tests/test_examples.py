@@ -1,4 +1,5 @@
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -21,8 +22,10 @@ def test_each_case_runs_and_its_result_runs_again(path, tmp_path):
         file.name for file in tmp_path.iterdir()
     }
     saved = json.loads((tmp_path / "result.json").read_text())
-    again = tb.solve(tb.load(tmp_path / "result.json")).document()
+    solved = tb.solve(tb.load(tmp_path / "result.json"))
+    again = solved.document()
     assert (again["case"], again["results"]) == (saved["case"], saved["results"])
+    assert pickle.loads(pickle.dumps(solved)).document() == again  # as when it comes back from another process
 
 
 def test_make_example_shows_a_design_that_passes():

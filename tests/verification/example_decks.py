@@ -21,8 +21,12 @@ DEPARTURES = {
 }
 
 
+def _tolerance(outcome):
+    return _TOLERANCES.get(outcome["quantity"], _CONSOLIDATION)
+
+
 def _row(name, outcome):
-    tolerance = None if name in DEPARTURES else _TOLERANCES.get(outcome["quantity"], _CONSOLIDATION)
+    tolerance = None if name in DEPARTURES else _tolerance(outcome)
     what = f"`{name}` in {_CODES[outcome['format']]}: {outcome['quantity']}"
     return Row(what, outcome["value"], outcome["analytical"], "`terrabound solve`", "own check", tolerance)
 
@@ -31,14 +35,14 @@ def _has_values(outcome):
     return outcome["value"] is not None and outcome["analytical"] is not None
 
 
-def misses(outcome):
+def misses(name, outcome):
     """Whether a run has no answer, or one far from the analytical answer."""
-    return not _has_values(outcome) or abs((row := _row("", outcome)).difference) > row.tolerance
+    return not _has_values(outcome) or abs(_row(name, outcome).difference) > _tolerance(outcome)
 
 
 def unexplained(name, outcome):
     """Whether a run misses, and no reason is given for it."""
-    return misses(outcome) and name not in DEPARTURES
+    return misses(name, outcome) and name not in DEPARTURES
 
 
 def rows():

@@ -31,3 +31,7 @@ class Method:
         if missing := unsupported(section, self.supports):
             return f"does not cover {' or '.join(missing)}"
         return self.objection(section)
+
+
+def no_objection(section: Section) -> None:
+    """Stand as the objection of a method that applies to any section whose features it supports."""

@@ -17,6 +17,7 @@ from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.mechanism import SlipLine
+from terrabound_meshes.cells.faces import faces_at
 from terrabound_meshes.domains.drawing import PlaneGraph, draw
 from terrabound_meshes.domains.fields import cell_fields
 from terrabound_meshes.domains.flat_cells import swap_flat_triangles
@@ -99,6 +100,15 @@ class _RawMesh:
 def _generate(gmsh: Any, drawing: PlaneGraph, sizing: Sizing, cell_type: str) -> _RawMesh:
     add_drawing(gmsh, drawing)
     gmsh.model.mesh.field.setAsBackgroundMesh(sizing.install(gmsh, drawing.frame))
+    for name, value in _settings(cell_type).items():
+        gmsh.option.setNumber(f"Mesh.{name}", value)
+    raw = _following_every_line(gmsh, drawing, cell_type)
+    if CELL_TYPES[cell_type].corners == 3:
+        swap_flat_triangles(raw.points, raw.cells, raw.face)
+    return raw
+
+
+def _settings(cell_type: str) -> dict[str, float]:
     shape = CELL_TYPES[cell_type]
     settings = {
         "MeshSizeExtendFromBoundary": 0,
@@ -111,15 +121,15 @@ def _generate(gmsh: Any, drawing: PlaneGraph, sizing: Sizing, cell_type: str) ->
     if shape.corners == 4:
         # Recombining may leave triangles. Splitting every cell of a mesh twice as coarse never does.
         settings |= {"RecombineAll": 1, "RecombinationAlgorithm": 0, "SubdivisionAlgorithm": 1, "MeshSizeFactor": 2}
-    for name, value in settings.items():
-        gmsh.option.setNumber(f"Mesh.{name}", value)
-    # Now and then Gmsh lays cells across a long piece of a line, and does not say so. Shorter pieces are followed.
+    return settings
+
+
+def _following_every_line(gmsh: Any, drawing: PlaneGraph, cell_type: str) -> _RawMesh:
+    """Now and then Gmsh lays cells across a long piece of a line, and does not say so. Shorter pieces are followed."""
     for _ in range(_MOST_TRIES):
         gmsh.model.mesh.generate(2)
         raw = _collect(gmsh, drawing, cell_type)
-        if not (crossed := _crossed_segments(raw, drawing, shape.corners)):
-            if shape.corners == 3:
-                swap_flat_triangles(raw.points, raw.cells, raw.face)
+        if not (crossed := _crossed_segments(raw, drawing)):
             return raw
         gmsh.model.mesh.clear()
         for segment in crossed:
@@ -127,15 +137,14 @@ def _generate(gmsh: Any, drawing: PlaneGraph, sizing: Sizing, cell_type: str) ->
     raise AnalysisError("Gmsh laid cells across a line that they must follow. Look for slivers in the geometry.")
 
 
-def _crossed_segments(raw: _RawMesh, drawing: PlaneGraph, corners: int) -> list[int]:
-    """Return the loose segments of which a piece is not the side of any cell. Cells have so many `corners`."""
+def _crossed_segments(raw: _RawMesh, drawing: PlaneGraph) -> list[int]:
+    """Return the loose segments of which a piece is not the side of any cell."""
     loose = np.array([segment - 1 for face in drawing.faces for segment in face.loose], dtype=np.int64)
-    pieces, cells = raw.on(loose)[:, :2], raw.cells[:, :corners]
-    cells = cells[np.isin(cells, pieces).any(axis=1)]
-    sides = np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2)
-    as_one_number, counts = [len(raw.points), 1], np.array([len(raw.edges[each]) for each in loose], dtype=np.int64)
-    is_side = np.isin(np.sort(pieces) @ as_one_number, np.sort(sides) @ as_one_number)
-    return list(map(int, np.unique(loose.repeat(counts)[~is_side])))
+    if not loose.size:
+        return []
+    _, cells_beside = faces_at(raw.cells, 2, raw.on(loose))
+    segment_of_piece = loose.repeat([len(raw.edges[segment]) for segment in loose])
+    return list(map(int, np.unique(segment_of_piece[cells_beside == 0])))
 
 
 def add_drawing(gmsh: Any, drawing: PlaneGraph) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -133,20 +133,10 @@ def nails_family(nails: ModelNails, name: str, zone: FacedZone) -> SpatialFamily
     ground, dip = zone.ground, math.radians(nails.inclination)
     azimuth = zone.inward_azimuth() if nails.azimuth is None else nails.azimuth
     axis = direction_of(-nails.inclination, azimuth, ground.up_name)
-    along, bonds = np.array(axis), np.array(nails.bonds())
+    bonds = np.array(nails.bonds())
     served = (nails.vertical_spacing or math.inf) * nails.horizontal_spacing * math.cos(dip)
     shares = np.broadcast_to(bonds / bonds.max(), ground.origins.max() + 1)[ground.origins]
-
-    def anchorage(points: FloatArray) -> Mobilised:
-        to_head, to_tail, normals = zone.ends(points, along)
-        squareness, steepness = -normals @ along, np.linalg.norm(np.delete(normals, ground.up, axis=1), axis=1)
-        reached = squareness > 0.1 * steepness
-        density = np.where(reached, math.cos(dip) * steepness / np.where(reached, squareness, 1.0), 0.0)
-        if len(set(shares)) > 1:
-            to_tail = ground.along_rays(shares[ground.soils], points, along, to_tail)
-            to_head = ground.along_rays(shares[ground.soils], points, -along, to_head)
-        return Mobilised(density, to_tail, to_head, zone.is_covered(normals))
-
+    anchorage = partial(_mobilised_in_nails, zone, np.array(axis), dip, shares)
     if not anchorage(zone.sample()).density.any():
         problem = "points the nails into no free face of their region. It is their direction from head to tail"
         raise InputError.at(f"{zone.key}.azimuth", problem, azimuth)
@@ -164,12 +154,26 @@ def nails_family(nails: ModelNails, name: str, zone: FacedZone) -> SpatialFamily
     )
 
 
+def _mobilised_in_nails(
+    zone: FacedZone, along: FloatArray, dip: float, shares: FloatArray, points: FloatArray
+) -> Mobilised:
+    """Each soil has one of the `shares` of the greatest bond."""
+    ground, (to_head, to_tail, normals) = zone.ground, zone.ends(points, along)
+    squareness, steepness = -normals @ along, np.linalg.norm(np.delete(normals, ground.up, axis=1), axis=1)
+    reached = squareness > 0.1 * steepness
+    density = np.where(reached, math.cos(dip) * steepness / np.where(reached, squareness, 1.0), 0.0)
+    if len(set(shares)) > 1:
+        to_tail = ground.along_rays(shares[ground.soils], points, along, to_tail)
+        to_head = ground.along_rays(shares[ground.soils], points, -along, to_head)
+    return Mobilised(density, to_tail, to_head, zone.is_covered(normals))
+
+
 def sheets_family(sheets: ModelSheets, name: str, zone: FacedZone) -> SpatialFamily:
     """Return level sheets across a zone. Both faces grip, under the effective weight of the soil without its loads."""
     ground, apart = zone.ground, sheets.vertical_spacing or math.inf
     azimuth = zone.inward_azimuth() if sheets.azimuth is None and zone.has_face else sheets.azimuth or 0.0
     axis = direction_of(0.0, azimuth, ground.up_name)
-    along, product = np.array(axis), sheets.product(0, sheets.interface.friction, sheets.adhesion)
+    product = sheets.product(0, sheets.interface.friction, sheets.adhesion)
     rules = None if product.type is None or product.has_given_grip else FHWA_TYPES[product.type]
     present = np.unique(ground.soils[zone.rows])
     # The rules of a type give less grip in weaker soil and at depth, so the least in the zone is taken.
@@ -177,23 +181,9 @@ def sheets_family(sheets: ModelSheets, name: str, zone: FacedZone) -> SpatialFam
     friction = product.face_friction(rules, depth, ground.values.frictions[present]).min() * (
         rules.scale if rules else 1
     )
-
-    def grip(points: FloatArray) -> FloatArray:
-        pressure = np.max([ground.pore_pressure(points, np.full(len(points), soil)) for soil in present], axis=0)
-        stress = np.maximum(ground.overburden(points) - pressure, 0.0)
-        return np.asarray(2 * product.coverage * (friction * stress + product.adhesion) / apart)
-
-    most = float(grip(zone.sample()).max()) or 1.0
-
-    def anchorage(points: FloatArray) -> Mobilised:
-        to_head, to_tail, normals = zone.ends(points, along)
-        shares = (np.arange(_STATIONS) + 0.5) / _STATIONS
-        behind, in_front = (
-            np.abs(reach) * np.mean([grip(points + np.outer(share * reach, along)) for share in shares], axis=0) / most
-            for reach in (to_tail, -to_head)
-        )
-        return Mobilised(np.ones(len(points)), behind, in_front, zone.is_covered(normals))
-
+    faces = 2 * product.coverage / apart
+    grip = _SheetGrip(ground, present, faces * friction, faces * product.adhesion)
+    most = float(grip.at(zone.sample()).max()) or 1.0
     return SpatialFamily(
         name=name,
         zone=shapely.Polygon(),
@@ -204,5 +194,32 @@ def sheets_family(sheets: ModelSheets, name: str, zone: FacedZone) -> SpatialFam
         modulus=sheets.stiffness and sheets.stiffness / apart,
         kind="sheet",
         axis=axis,
-        anchorage=anchorage,
+        anchorage=partial(_mobilised_in_sheets, zone, np.array(axis), grip, most),
     )
+
+
+class _SheetGrip(NamedTuple):
+    """The bond of smeared sheets, in kN/m³: `friction` σ'v + `adhesion`, with the wettest of the `soils`."""
+
+    ground: SolidGround
+    soils: IntArray
+    friction: float
+    adhesion: float
+
+    def at(self, points: FloatArray) -> FloatArray:
+        pressures = [self.ground.pore_pressure(points, np.full(len(points), soil)) for soil in self.soils]
+        stress = np.maximum(self.ground.overburden(points) - np.max(pressures, axis=0), 0.0)
+        return np.asarray(self.friction * stress + self.adhesion)
+
+
+def _mobilised_in_sheets(
+    zone: FacedZone, along: FloatArray, grip: _SheetGrip, most: float, points: FloatArray
+) -> Mobilised:
+    """The lengths are those that would hold as much at the `most` grip."""
+    to_head, to_tail, normals = zone.ends(points, along)
+    shares = (np.arange(_STATIONS) + 0.5) / _STATIONS
+    behind, in_front = (
+        np.abs(reach) * np.mean([grip.at(points + np.outer(share * reach, along)) for share in shares], axis=0) / most
+        for reach in (to_tail, -to_head)
+    )
+    return Mobilised(np.ones(len(points)), behind, in_front, zone.is_covered(normals))

@@ -1,5 +1,6 @@
 """How a mechanism is made to close, and which of its forms is reported."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,8 +12,11 @@ from ordinary import ordinary_cases
 from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.methods.analysis import analyse
 from terrabound_mechanisms.methods.blocks import analysis, settling
+from terrabound_mechanisms.methods.blocks.cutting import cut_into_blocks
 from terrabound_mechanisms.methods.blocks.demand import Demand
+from terrabound_mechanisms.methods.blocks.enrichment import straight_lines
 from terrabound_mechanisms.methods.blocks.geometry import Segments, crossings
+from terrabound_mechanisms.methods.blocks.lines import Lines
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
@@ -33,6 +37,22 @@ def test_lines_that_enclose_no_ground_are_no_mechanism(monkeypatch):
     monkeypatch.setattr("terrabound_mechanisms.methods.blocks.cutting._faces", lambda *_: [])
     reason = analyse(section_of(ordinary_cases()["weak seam 1"]), names=["blocks"]).skipped["blocks"]
     assert "nothing in it moves" in reason
+
+
+def test_a_line_whose_slip_is_only_rounding_parts_no_blocks(monkeypatch):
+    given = []
+    monkeypatch.setattr(settling, "cut_into_blocks", lambda *each: given.append(each) or cut_into_blocks(*each))
+    analyse(section_of(ordinary_cases()["weak seam 1"]), names=["blocks"])
+    ground, layout, position = given[-1]
+    offered = straight_lines(ground, layout.nodes, layout)
+    with_offer = replace(layout, lines=Lines.joined([layout.lines, offered]))
+
+    def count(share):
+        traces = np.full(len(offered), share * layout.slips[1].max())
+        blocks, _ = cut_into_blocks(ground, replace(with_offer, amounts=np.append(layout.amounts, traces)), position)
+        return len(blocks.polygons)
+
+    assert count(0) == count(1e-9) < count(1e-3)
 
 
 def reported(*outcomes):

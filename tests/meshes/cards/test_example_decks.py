@@ -17,7 +17,7 @@ def test_the_deck_of_an_example_runs_to_its_end(name, tmp_path):
     if outcome.get("deck") != fingerprint:
         outcome = {"format": to, "deck": fingerprint, **outcome_of(result, to, tmp_path)}
     record(name, outcome)
-    assert not misses(outcome), outcome
+    assert not misses(name, outcome), outcome
 
 
 def test_the_record_has_every_example_and_explains_each_departure():

@@ -16,11 +16,10 @@ from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import depths_reached
 from terrabound_mechanisms.methods.blocks.geometry import corners, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout, slipping
-from terrabound_mechanisms.methods.blocks.moving_blocks import CHORD_ANGLE, MovingBlocks
+from terrabound_mechanisms.methods.blocks.moving_blocks import CHORD_ANGLE, ROUNDING, MovingBlocks
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
 
 _STILL = 1e-6  # of the greatest speed
-_ROUNDING = 1e-5  # of the greatest slip: a line that has less parts no blocks
 _SNAP = 1e-3  # of the distance at which things touch
 _SAG, _MOST_CHORDS = 2e-4, 64  # of a chord from its spiral, over the depth of soil there; and the chords spent on that
 
@@ -32,7 +31,7 @@ def cut_into_blocks(ground: BlockGround, layout: SlipLayout, position: NormalPos
     velocity, spin = (
         part * layout.amounts for part in lines.jumps(ground.frictions(lines, layout.demand), ground.size)
     )
-    parting = lines.on_outline | slipping(lines, layout.amounts, _ROUNDING)
+    parting = lines.on_outline | slipping(lines, layout.amounts, ROUNDING)
     faces = _faces(ground, list(compress(paths, parting)))
     inside = corners(list(shapely.point_on_surface(faces)))
     signs = np.array([_passes_under(path, inside) for path in paths]).T

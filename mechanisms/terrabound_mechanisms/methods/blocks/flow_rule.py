@@ -20,11 +20,10 @@ from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, In
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.blocks.block_sides import BlockSides
 from terrabound_mechanisms.methods.blocks.demand import Demand
-from terrabound_mechanisms.methods.blocks.moving_blocks import CHORD_ANGLE, MovingBlocks
+from terrabound_mechanisms.methods.blocks.moving_blocks import CHORD_ANGLE, ROUNDING, MovingBlocks
 from terrabound_mechanisms.methods.blocks.slip_materials import NEVER, SlipMaterial, materials_beside
 
-_ROUNDING = 1e-5  # of the greatest speed: a smaller misfit is none
-_MOST_WORK = NEVER * _ROUNDING**3  # any more, and the jump lies in what cannot give way
+_MOST_WORK = NEVER * ROUNDING**3  # any more, and the jump lies in what cannot give way
 
 
 class Resistance(NamedTuple):
@@ -95,11 +94,11 @@ def _jump_across(blocks: MovingBlocks, sides: BlockSides) -> _Jump:
 def _resistances(jump: _Jump, main: SlipMaterial, second: SlipMaterial) -> list[Resistance]:
     """Return both ways to take a jump that slips in `main`, and opens any further in `second`."""
     # A chord of a spiral opens too little along one half, and too much along the other.
-    tolerance = np.minimum(CHORD_ANGLE * np.abs(jump.local) * (1 + main.friction**2), jump.turning) + _ROUNDING
+    tolerance = np.minimum(CHORD_ANGLE * np.abs(jump.local) * (1 + main.friction**2), jump.turning) + ROUNDING
     excess = jump.opening - main.friction * jump.slip
     may_slip = (excess >= -tolerance) & (main.cohesion < NEVER)
     further = np.where(excess > tolerance, excess, 0.0)
-    share_of_opening = further / np.maximum(jump.opening, _ROUNDING)
+    share_of_opening = further / np.maximum(jump.opening, ROUNDING)
     pore_pressure = main.pore_pressure + (second.pore_pressure - main.pore_pressure) * share_of_opening
     strips = _stronger_where(further > 0, main.strips, second.strips)
     nails = _stronger_where(further > 0, main.nails, second.nails)

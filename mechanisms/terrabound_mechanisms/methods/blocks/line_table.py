@@ -8,10 +8,9 @@ from terrabound_mechanisms.arrays import ComplexArray, Document, FloatArray
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.blocks.check import Checked, Forces
 from terrabound_mechanisms.methods.blocks.geometry import sums
-from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, MovingBlocks
+from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, ROUNDING, MovingBlocks
 from terrabound_mechanisms.methods.blocks.slip_materials import CONTACTS
 
-_STILL = 1e-5  # of the greatest speed: a slower jump is none
 _RIDGE = 1e-11  # keeps the equations of equilibrium solvable, one of which follows from the balance of work
 
 
@@ -31,7 +30,7 @@ class LineTable:
         slips, resisting = checked.slips, checked.resistance
         self._weights = np.abs(slips.step)
         keys = np.column_stack(
-            [slips.other != AT_REST, slips.block, slips.other, resisting.material, resisting.jump.real > _STILL]
+            [slips.other != AT_REST, slips.block, slips.other, resisting.material, resisting.jump.real > ROUNDING]
         )
         kinds, self.line_of = np.unique(keys, axis=0, return_inverse=True)
         self.block, self.other, self.material = kinds[:, 1:4].T
@@ -57,7 +56,7 @@ class LineTable:
         motion = np.column_stack(
             [jump.real, jump.imag, (blocks.spin(self.block) - blocks.spin(self.other)) * self.lengths]
         )
-        motion *= ((self.speeds > _STILL) / (np.linalg.norm(motion, axis=1) + 1e-100))[:, None]
+        motion *= ((self.speeds > ROUNDING) / (np.linalg.norm(motion, axis=1) + 1e-100))[:, None]
         workless = (np.eye(3) - motion[:, :, None] * motion[:, None]) * np.sqrt(self.lengths / size)[:, None, None]
         matrix = np.zeros((len(blocks.centres) + 1, 3, count, 3))  # the last is for the ground at rest
         for block, sign in ((self.block, 1.0), (self.other, -1.0)):
@@ -111,6 +110,6 @@ class LineTable:
                 **{key: float(values[line]) + 0.0 for key, values in columns.items()},
                 "share": scale and float(scale * resisted[line]) + 0.0,
             }
-            for line in np.flatnonzero(self.speeds > _STILL)
+            for line in np.flatnonzero(self.speeds > ROUNDING)
         ]
         return {"work": work, "driving_work": driving, "lines": lines}

@@ -17,6 +17,9 @@ AT_REST = -1
 CHORD_ANGLE = math.radians(0.5)
 """The most by which a spiral turns along one side of a block."""
 
+ROUNDING = 1e-5
+"""Of the greatest speed. A smaller jump parts no blocks and is no slip, and a smaller misfit is none."""
+
 
 @dataclass(frozen=True, eq=False)
 class MovingBlocks:

@@ -74,11 +74,12 @@ def _needs_table(section: Section) -> str | None:
 
 
 def _needs_circle(section: Section) -> str | None:
-    return "needs a circle, and slices.surface is a polyline" if section.slices and section.slices.surface else None
+    is_polyline = section.slices and section.slices.surface
+    return "needs a circle, and slices.surface is a polyline" if is_polyline else _needs_table(section)
 
 
 def _needs_search(section: Section) -> str | None:
-    return "is a search, and [slices] gives the surface" if _is_given(section) else None
+    return "is a search, and [slices] gives the surface" if _is_given(section) else _needs_table(section)
 
 
 def _slicers(section: Section) -> Iterator[Slicer]:
@@ -196,7 +197,7 @@ def _solve(section: Section, names: Sequence[str], earlier: Mapping[str, Answer]
 
 
 SLICE_METHODS = (
-    Method("bishop", "factor_of_safety", False, _FEATURES, lambda s: _needs_table(s) or _needs_circle(s), _solve),
+    Method("bishop", "factor_of_safety", False, _FEATURES, _needs_circle, _solve),
     Method("spencer", "factor_of_safety", False, _FEATURES, _needs_table, _solve),
-    Method(_POLYLINE, "factor_of_safety", False, _FEATURES, lambda s: _needs_table(s) or _needs_search(s), _solve),
+    Method(_POLYLINE, "factor_of_safety", False, _FEATURES, _needs_search, _solve),
 )
