@@ -32,6 +32,7 @@ from terrabound_mechanisms.methods.blocks.outline import (
     stretches,
 )
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows, smeared_families
+from terrabound_mechanisms.methods.blocks.row_slip import RowStations
 
 _DETAIL = 2e-3  # of the size: the search smooths out corners that stand out less than this
 _MOST_CORNERS = 40  # of one line, after that smoothing
@@ -171,6 +172,11 @@ class BlockGround:
         weight = float(section.unit_weights.max()) * self.size
         cohesion = min(layer.soil.cohesion for layer in section.layers)
         return max(weight, cohesion, *(load.pressure for load in section.loads)) or 1.0
+
+    @cached_property
+    def stations(self) -> RowStations:
+        """Those at which the search lets rows slip through the soil, which has counted only under footings."""
+        return RowStations(self.rows.bars if self.footing else [], self.stress * self.size)
 
     @cached_property
     def rings(self) -> list[Shapes]:

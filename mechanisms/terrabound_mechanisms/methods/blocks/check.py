@@ -6,7 +6,7 @@ work than is dissipated.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.ground.reinforcement import LIMITS
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.block_sides import BlockSides, sides_of
@@ -23,10 +24,12 @@ from terrabound_mechanisms.methods.blocks.geometry import HAIR, Segments, corner
 from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, MovingBlocks
 from terrabound_mechanisms.methods.blocks.outline import FREE, surface_loads
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows
+from terrabound_mechanisms.methods.blocks.row_tension import tensions
 from terrabound_mechanisms.methods.blocks.weak_facing import has_weak_band
 
 _STRAY = 1e-5  # of all: the area that may overlap or lie outside, and the slip that may be unaccounted for
 _MISFIT = 2e-4  # of all slip: the opening by which chords may differ from their spirals
+_PULL_OUT = LIMITS.index("pull-out")
 
 
 class Forces(NamedTuple):
@@ -44,7 +47,7 @@ class Forces(NamedTuple):
 
 
 class RowCut(NamedTuple):
-    """A place at which a row is stretched."""
+    """A place at which a row pulls on the blocks."""
 
     bar: int  # its place among the section's
     force: float
@@ -121,7 +124,7 @@ def _body_forces(section: Section, blocks: MovingBlocks, demand: Demand) -> Iter
 def row_pulls(
     section: Section, blocks: MovingBlocks, free: BlockSides, demand: Demand
 ) -> Iterator[tuple[Forces, RowCut]]:
-    """Walk along each row from its facing. It pulls with all that it has wherever the blocks stretch it."""
+    """Walk along each row from its facing. Where the blocks stretch it, it pulls with all that it can."""
     rows = PlacedRows(section, blocks.sheets_above)
     if not rows.bars:
         return
@@ -134,23 +137,39 @@ def row_pulls(
         middles = rows.paths.at(np.array([row]), (shares[:-1] + shares[1:]) / 2)
         in_ground = np.cumsum(within(section.outline, middles)) > 0  # not yet, in front of the face
         passed, shares = blocks.block_at(middles[in_ground]), shares[1:-1][in_ground[:-1]]
-        points, distances = rows.paths.at(np.array([row]), shares), rows.distances(np.full(len(shares), row), shares)
-        pulls = [
-            (Forces(passed[[cut]], passed[[cut + 1]], points[[cut]], rows.along[[row]]), distances[cut])
-            for cut in np.flatnonzero(np.diff(passed))
-        ]
+        cuts = np.flatnonzero(np.diff(passed))
+        points, its = rows.paths.at(np.array([row]), shares[cuts]), np.full(len(cuts), row)
+        pulls = [Forces(passed[[cut]], passed[[cut + 1]], points[[n]], rows.along[[row]]) for n, cut in enumerate(cuts)]
+        yield from _taken_up(section, blocks, rows, row, pulls, rows.distances(its, shares[cuts]), demand)
         if bar.facing is not None:
             holder, along = int(np.append(passed, AT_REST)[0]), rows.along[row]
             if has_weak_band(section, bar):
-                pulls.append((_pushed_aside(section, bar.facing, free, holder, along, blocks), 0.0))
+                at_head = _pushed_aside(section, bar.facing, free, holder, along, blocks)
             else:
-                pulls.append((_on_facing(section, bar.facing, free, holder, along), 0.0))
-        share = demand.reinforcement(section) * (demand.nails if bar.kind == "nail" else 1.0)
-        for pull, distance in pulls:
-            if pull.work(blocks).sum() < -(_STRAY**2):
-                limits = share * rows.limits(np.array([row]), np.array([distance]), demand)[:, 0]
-                cut = RowCut(rows.places[row], float(limits.min()), bar.length - float(distance), int(limits.argmin()))
-                yield pull._replace(force=pull.force * cut.force), cut
+                at_head = _on_facing(section, bar.facing, free, holder, along)
+            yield from _taken_up(section, blocks, rows, row, [at_head], np.zeros(1), demand)
+
+
+def _taken_up(
+    section: Section,
+    blocks: MovingBlocks,
+    rows: PlacedRows,
+    row: int,
+    pulls: Sequence[Forces],
+    distances: FloatArray,
+    demand: Demand,
+) -> Iterator[tuple[Forces, RowCut]]:
+    """Yield unit `pulls` at `distances` along one `row`, each with the tension that the row has there, if any."""
+    bar, stretches = rows.bars[row], np.array([-pull.work(blocks).sum() for pull in pulls])
+    share = demand.reinforcement(section) * (demand.nails if bar.kind == "nail" else 1.0)
+    limits = share * rows.limits(np.full(len(pulls), row), distances, demand)
+    capacities, bonds = limits.min(axis=0), -np.diff(limits[_PULL_OUT])
+    moves = np.abs(stretches) > _STRAY**2
+    for cut, force in enumerate(tensions(stretches * moves, capacities, bonds).tolist()):
+        if moves[cut] and (force > 0 or stretches[cut] > 0):
+            limit = int(limits[:, cut].argmin()) if force > (1 - _STRAY) * capacities[cut] else _PULL_OUT
+            found = RowCut(rows.places[row], force, bar.length - float(distances[cut]), limit)
+            yield pulls[cut]._replace(force=pulls[cut].force * force), found
 
 
 def _on_facing(section: Section, facing: FloatArray, free: BlockSides, holder: int, along: complex) -> Forces:

@@ -62,8 +62,8 @@ def slipping(lines: Lines, amounts: FloatArray, trace: float) -> BoolArray:
 
 
 def equations(ground: BlockGround, nodes: ComplexArray) -> int:
-    """Return the number of equations of closure."""
-    return 3 * (len(nodes) + len(ground.floors.start))
+    """Return the number of equations: one for each station of a row, and then three for each hole and each node."""
+    return ground.stations.count + 3 * (len(ground.floors.start) + len(nodes))
 
 
 def unknowns(table: LineColumns, either_way: BoolArray, chosen: BoolArray) -> Unknowns:

@@ -23,6 +23,7 @@ from terrabound_mechanisms.methods.blocks.layout import (
     reduced_costs,
     sensitivity,
     slipping,
+    unknowns,
 )
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns, LineForces, Pulls, columns, line_forces
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
@@ -98,21 +99,26 @@ class LayoutProgram:
     def _solved(self, demand: Demand, tolerance: float) -> tuple[SlipLayout, LineColumns, Solved] | None:
         """Return the worst mechanism of the lines taken so far, with the work on all lines and the solution."""
         ground, lines, chosen = self._ground, self._lines, self._taken & self._allowed
-        table, rows = columns(ground, lines, self._forces, demand), equations(ground, self._nodes)
-        solved = least_margin(table, chosen, lines.on_outline, rows, tolerance)
+        table = columns(ground, lines, self._forces, demand)
+        solved = self._least_margin(table, chosen, tolerance)
         if solved is None:
             return None
-        amounts = _net(lines, solved.values[0], ground.frictions(lines, demand) == 0)
+        amounts = np.zeros(len(lines))
+        amounts[chosen] = solved.values[0]
+        amounts = _net(lines, amounts, ground.frictions(lines, demand) == 0)
         rates = sensitivity(ground, lines, self._forces, demand, table, solved.multipliers)
         found = SlipLayout(self._nodes, lines, amounts, demand.balancing(solved.margin, float(rates @ amounts)))
         return found.only(lines.on_outline | slipping(lines, amounts, _TRACE)), table, solved
+
+    def _least_margin(self, table: LineColumns, chosen: BoolArray, tolerance: float) -> Solved | None:
+        groups = [unknowns(table, self._lines.on_outline, chosen), self._ground.stations.unknowns]
+        return least_margin(groups, equations(self._ground, self._nodes), tolerance)
 
     def _least_missed(self, choices: list[BoolArray], table: LineColumns) -> BoolArray:
         """Return that of some sets of lines without which the margin is least."""
 
         def margin_without(barred: BoolArray) -> float:
-            chosen, rows = self._taken & self._allowed & ~barred, equations(self._ground, self._nodes)
-            solved = least_margin(table, chosen, self._lines.on_outline, rows, _FINE)
+            solved = self._least_margin(table, self._taken & self._allowed & ~barred, _FINE)
             return solved.margin if solved else math.inf
 
         return min(choices, key=margin_without) if len(choices) > 1 else choices[0]
@@ -126,7 +132,7 @@ class LayoutProgram:
         self._let_go(savings)
         self._taken[straight] = True
 
-        along_x, along_y, moments = unit * solved.multipliers.reshape(-1, 3)[-len(self._nodes) :].T
+        along_x, along_y, moments = unit * solved.multipliers[-3 * len(self._nodes) :].reshape(-1, 3).T
         margin = 0.0 if ground.footing else solved.margin  # there the scale is the footing's work, and not a line's
         savings = self._chords.savings(demand, along_x + 1j * along_y, moments * ground.size, margin)
         savings *= self._chords.untried & self._allowed[: savings.shape[1]]

@@ -35,6 +35,12 @@ class Pulls(NamedTuple):
     point: ComplexArray
     force: ComplexArray
     of_nails: BoolArray
+    place: FloatArray  # among the stations of the rows; negative for a pull that has none
+
+    @classmethod
+    def fixed(cls, line: IntArray, point: ComplexArray, force: ComplexArray, of_nails: BoolArray) -> Pulls:
+        """Return pulls that no slip of a row relieves."""
+        return cls(line, point, force, of_nails, np.full(len(line), -1.0))
 
 
 class LineForces(NamedTuple):
@@ -158,18 +164,20 @@ def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segme
     """Yield the force of each row where a line cuts it, and where a line moves part of its facing against it."""
     rows, facing = ground.rows, ground.facing_points
     if not rows.bars:
-        yield Pulls(whose[:0], chords.start[:0], chords.start[:0], rows.are_nails)
+        yield Pulls.fixed(whose[:0], chords.start[:0], chords.start[:0], rows.are_nails)
         return
     cut = crossings(chords, rows.paths)
-    capacity = rows.limits(cut.other, rows.distances(cut.other, cut.other_share), demand).min(axis=0)
+    distances = rows.distances(cut.other, cut.other_share)
+    capacity = rows.limits(cut.other, distances, demand).min(axis=0)
     along = rows.along[cut.other]
     tail_on_left = np.sign(((chords.end - chords.start)[cut.segment].conj() * along).imag)
     points = chords.at(cut.segment, cut.share)
-    yield Pulls(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other])
+    pulls = Pulls.fixed(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other])
+    yield pulls._replace(place=ground.stations.places(cut.other, distances)) if ground.stations.count else pulls
     at_head = rows.limits(facing.row, np.zeros(len(facing.row)), demand).min(axis=0) * rows.along[facing.row]
     for ends, leaving in ((lines.start, 1.0), (lines.end, -1.0)):
         line, mark = np.nonzero((np.abs(ends[:, None] - facing.point) < ground.hair) & ~lines.on_outline[:, None])
-        yield Pulls(
+        yield Pulls.fixed(
             line, facing.centre[mark], (leaving * facing.share * at_head)[mark], rows.are_nails[facing.row[mark]]
         )
 
@@ -190,9 +198,9 @@ def _smeared_pulls(
         along = complex(as_complex(family.direction))
         force = family.capacity(as_points(points[inside])) * (steps[inside].conj() * along).imag * along
         of_nails = np.full(len(force), family.kind == "nail")
-        yield Pulls(line[inside], points[inside], force, of_nails)
+        yield Pulls.fixed(line[inside], points[inside], force, of_nails)
         if family.compression_ratio:
-            yield Pulls(line[inside], points[inside], -family.compression_ratio * force, of_nails)
+            yield Pulls.fixed(line[inside], points[inside], -family.compression_ratio * force, of_nails)
 
 
 def _add_surface_loads(
@@ -221,7 +229,7 @@ def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Deman
         return np.asarray(velocity[line] + 1j * spin[line] * (points - lines.start[line]))
 
     pulls = forces.pulls
-    stretching = np.maximum((pulls.force.conj() * jump(pulls.line, pulls.point)).real, 0.0)
+    stretching, at_stations, stretches = _on_rows(ground, pulls, jump(pulls.line, pulls.point), len(lines))
     shares = demand.reinforcement(ground.section) * np.where(pulls.of_nails, demand.nails, 1.0)
     cohesion = work(*forces.cohesion) / np.where(lines.mode == SLIP, demand.reduction, 1.0)
     loads = work(*forces.driving) + demand.pressure * work(*forces.footing)
@@ -243,9 +251,23 @@ def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Deman
     for sign, points in zip(signs, [*holes, lines.start, lines.end], strict=True):
         there = sign * jump(slice(None), points)
         entries += [there.real, there.imag, sign * spin * ground.size]
-    rows = np.array([3 * place + equation for place in places for equation in range(3)])
+    rows = [ground.stations.count + 3 * place + equation for place in places for equation in range(3)]
     unit = ground.stress * ground.size
-    return LineColumns(rows.T, np.array(entries).T, cost / unit, scale / unit)
+    return LineColumns(
+        np.array([*at_stations.T, *rows]).T, np.array([*stretches.T, *entries]).T, cost / unit, scale / unit
+    )
+
+
+def _on_rows(
+    ground: BlockGround, pulls: Pulls, jumps: ComplexArray, lines: int
+) -> tuple[FloatArray, IntArray, FloatArray]:
+    """Return the work of each pull that the stations leave to its line; and each line's equations and entries there."""
+    work, placed = np.maximum((pulls.force.conj() * jumps).real, 0.0), np.flatnonzero(pulls.place >= 0)
+    if not placed.size:
+        return work, np.zeros((lines, 0), dtype=np.int64), np.zeros((lines, 0))
+    stretch = (np.sign(pulls.force[placed]).conj() * jumps[placed]).real
+    work[placed] -= ground.stations.capacities(pulls.place[placed]) * np.maximum(stretch, 0.0)
+    return work, *ground.stations.shared_out(pulls.line[placed], pulls.place[placed], stretch, lines)
 
 
 def _passes_under(lines: Lines, point: complex) -> FloatArray:

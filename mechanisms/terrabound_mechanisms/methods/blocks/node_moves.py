@@ -67,6 +67,7 @@ class Perturbations:
         each, freedoms = np.arange(len(self.line)), self.freedoms
         perturbed, weights = len(table.cost) - len(each) + each, self.amounts / _PERTURBATION
         entries = (table.entries[perturbed] - table.entries[self.line]) * weights[:, None]
+        entries *= table.rows[perturbed] == table.rows[self.line]  # a cut may just have passed a station of its row
         # Closure is still asked for where the node was. Else the sum of all equations, which is nil, would bind.
         moved = entries.shape[1] - np.where(self.at_start, 6, 3)
         drift = 1j * table.entries[perturbed, moved + 2] * freedoms.direction[self.freedom] * self.amounts

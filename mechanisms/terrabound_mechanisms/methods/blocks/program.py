@@ -26,6 +26,21 @@ class Unknowns(NamedTuple):
     lower: FloatArray
     upper: FloatArray
 
+    @classmethod
+    def joined(cls, groups: Sequence[Unknowns]) -> Unknowns:
+        """Return several groups as one."""
+        offsets = accumulate((len(group.cost) for group in groups), initial=0)
+        renumbered = [
+            group._replace(owner=group.owner + offset) for group, offset in zip(groups, offsets, strict=False)
+        ]
+        return cls._make(map(np.concatenate, zip(*renumbered, strict=True)))
+
+
+def by_group(values: FloatArray, groups: Sequence[Unknowns]) -> list[FloatArray]:
+    """Return the `values` of the joined `groups`, one array for each."""
+    ends = accumulate((len(group.cost) for group in groups), initial=0)
+    return [values[first:last] for first, last in pairwise(ends)]
+
 
 class Solved(NamedTuple):
     """The least margin for a unit of scale, the unknowns of each group, and the multiplier of each equation."""
@@ -68,9 +83,8 @@ class LinearProgram:
         places = highs.getBasicVariables()[1]
         self._basic = names[np.where(places < 0, len(cost) - 1 - places, places)]
         solution = highs.getSolution()
-        values, ends = np.array(solution.col_value), [0, *accumulate(len(group.cost) for group in groups)]
-        parts = [values[first:last] for first, last in pairwise(ends)]
-        return Solved(float(cost @ values), parts, np.array(solution.row_dual[:-1]))
+        values = np.array(solution.col_value)
+        return Solved(float(cost @ values), by_group(values, groups), np.array(solution.row_dual[:-1]))
 
     def _run(self) -> object:
         """Solve the program that is loaded, and return its status."""
@@ -89,15 +103,13 @@ class LinearProgram:
 
     def _load(self, groups: Sequence[Unknowns], equations: int) -> FloatArray:
         """Hand the program to the solver, with a last equation that makes the scale 1. Return its costs."""
-        offsets = accumulate((len(group.cost) for group in groups), initial=0)
-        cost, scale, lower, upper = (np.concatenate([group[place] for group in groups]) for place in range(3, 7))
+        owner, rows, entries, cost, scale, lower, upper = Unknowns.joined(groups)
         count, height = len(cost), equations + 1
-        keys = [(group.owner + offset) * height + group.rows for group, offset in zip(groups, offsets, strict=False)]
-        places = np.concatenate([*keys, np.arange(count) * height + equations])
+        places = np.concatenate([owner * height + rows, np.arange(count) * height + equations])
         order = places.argsort(kind="stable")
         places = places[order]
         firsts = np.concatenate([[True], places[1:] != places[:-1]]).nonzero()[0]
-        entries = np.add.reduceat(np.concatenate([*(group.entries for group in groups), scale])[order], firsts)
+        entries = np.add.reduceat(np.concatenate([entries, scale])[order], firsts)
         kept = np.abs(entries) > _NEGLIGIBLE
         places = places[firsts[kept]]
         starts, rows = places.searchsorted(np.arange(count) * height), places % height

@@ -162,14 +162,21 @@ class Refinement:
         # The margin is scaled to fall by about 1 for each share of the demand, which serves until that is measured.
         fees = self._line_price * (self.sensitivity or 1.0) * _count_per_slip(state.layout)[model.origin]
         slips = model.slips._replace(cost=model.slips.cost + price * np.abs(model.bent) + fees)
-        groups = [slips, *priced_moves(model.moves, price), _gaps(model.rows, model.gap_penalty)]
-        names = _names(state, model.origin, model.bent, model.freedom, model.rows, each_way=bool(price))
+        groups = [
+            slips,
+            ground.stations.unknowns,
+            *priced_moves(model.moves, price),
+            _gaps(model.rows, model.gap_penalty),
+        ]
+        names = _names(ground, state, model.origin, model.bent, model.freedom, model.rows, each_way=bool(price))
         solved = self._program.least_margin(groups, model.rows, names)
         if solved is None:
             return False
-        amounts, *move_parts, gaps = solved.values
+        amounts, in_rows, *move_parts, gaps = solved.values
         moves = np.add.reduce(move_parts)
-        self.margin = float(model.slips.cost @ amounts + model.moves.cost @ moves)
+        self.margin = float(
+            model.slips.cost @ amounts + ground.stations.unknowns.cost @ in_rows + model.moves.cost @ moves
+        )
         self.gap = float(gaps.max() / np.abs(amounts).max())
         # With a penalty or a gap, the multipliers tell of that, and not of the ground.
         is_measurable = not price and self.gap < _WIDE_GAP
@@ -279,13 +286,16 @@ def _without_idle(state: _State) -> _State:
     return _State(state.layout.only(kept), *limits, state.idle[kept], state.offered[kept], *names)
 
 
-def _names(state: _State, origin: IntArray, bent: FloatArray, freedom: Freedoms, rows: int, each_way: bool) -> IntArray:
+def _names(
+    ground: BlockGround, state: _State, origin: IntArray, bent: FloatArray, freedom: Freedoms, rows: int, each_way: bool
+) -> IntArray:
     """Return a number for each unknown and each equation of a step, which is the same in the next."""
-    holes = rows // 3 - len(state.node_names)
-    equations = (3 * np.concatenate([np.arange(holes), holes + state.node_names])[:, None] + np.arange(3)).ravel()
+    others = rows - 3 * len(state.node_names)  # the equations of stations and holes
+    equations = np.append(np.arange(others), others + 3 * state.node_names[:, None] + np.arange(3))
     moves = 2 * state.node_names[freedom.node] + _axis(freedom)
     kinds = [
         3 * state.line_names[origin] + np.sign(bent).astype(np.int64) + 1,
+        np.arange(len(ground.stations.unknowns.cost)),
         moves,
         moves if each_way else moves[:0],  # backwards, where those are unknowns of their own
         equations,  # the gaps of one sign
