@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import terrabound as tb
-from terrabound_mechanisms.methods.blocks import node_forces, program
+from terrabound_mechanisms.methods.blocks import layout, node_forces, program
 from terrabound_mechanisms.methods.blocks.line_work import LineColumns
 from terrabound_mechanisms.methods.blocks.program import LinearProgram, Unknowns
 
@@ -33,8 +33,7 @@ def test_jumps_that_cannot_close_give_no_solution():
     alone = Unknowns(np.zeros(1, dtype=int), np.zeros(1, dtype=int), one, one, one, 0 * one, np.inf * one)
     run = LinearProgram()
     assert (run.least_margin([alone], 1, np.arange(3)), run.failure) == (None, "")
-    line = LineColumns(np.zeros((1, 1), dtype=int), one[:, None], one, one)
-    assert node_forces.least_margin(line, one > 0, one < 0, 1, 1e-4) is None
+    assert node_forces.least_margin([alone], 1, 1e-4) is None
 
 
 @pytest.mark.parametrize("most_steps", [200, 1])  # after one, the simplex method takes over
@@ -48,9 +47,9 @@ def test_the_forces_at_the_nodes_give_the_least_margin_of_the_chosen_lines(seed,
     table = LineColumns(np.tile(np.arange(ROWS), (COLUMNS, 1)), matrix, cost, scale)
     limits = [(None if free else 0, None) if used else (0, 0) for used, free in zip(chosen, either_way, strict=True)]
     wanted = linprog(cost, A_eq=np.vstack([matrix.T, scale]), b_eq=np.eye(ROWS + 1)[-1], bounds=limits)
-    found = node_forces.least_margin(table, chosen, either_way, ROWS, 1e-7)
+    found = node_forces.least_margin([layout.unknowns(table, either_way, chosen)], ROWS, 1e-7)
     assert found.margin == pytest.approx(wanted.fun, abs=1e-5)
-    assert found.values[0] == pytest.approx(wanted.x, abs=1e-4)
+    assert found.values[0] == pytest.approx(wanted.x[chosen], abs=1e-4)
     assert found.multipliers == pytest.approx(wanted.eqlin.marginals[:-1], abs=1e-4)
 
 
