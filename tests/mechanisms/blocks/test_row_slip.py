@@ -32,7 +32,7 @@ def test_the_check_charges_the_cheapest_way_to_make_up_a_stretch(cuts, work):
 
 @pytest.mark.parametrize(("cuts", "work"), CUTS_AND_WORK)
 def test_and_so_does_the_search(cuts, work):
-    stations, first, one = RowStations([GRID], unit=1.0), np.zeros(len(cuts), dtype=int), np.ones(1)
+    stations, first, one = RowStations([GRID], np.array([True]), 1.0), np.zeros(len(cuts), dtype=int), np.ones(1)
     places = stations.places(first, np.array(list(cuts), dtype=float))
     (equations,), (entries,) = stations.shared_out(first, places, np.array(list(cuts.values())), lines=1)
     line = Unknowns(0 * equations, equations, entries, 0 * one, one, 0 * one, np.inf * one)

@@ -175,8 +175,9 @@ class BlockGround:
 
     @cached_property
     def stations(self) -> RowStations:
-        """Those at which the search lets rows slip through the soil, which has counted only under footings."""
-        return RowStations(self.rows.bars if self.footing else [], self.stress * self.size)
+        """Those of the rows that may slip in the search. The nails and sheets of a wall gain next to nothing by it."""
+        may_slip = np.array([bool(self.footing) or bar.kind == "anchor" for bar in self.rows.bars], dtype=bool)
+        return RowStations(self.rows.bars, may_slip, self.stress * self.size)
 
     @cached_property
     def rings(self) -> list[Shapes]:

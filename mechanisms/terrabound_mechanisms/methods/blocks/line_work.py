@@ -172,8 +172,8 @@ def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segme
     along = rows.along[cut.other]
     tail_on_left = np.sign(((chords.end - chords.start)[cut.segment].conj() * along).imag)
     points = chords.at(cut.segment, cut.share)
-    pulls = Pulls.fixed(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other])
-    yield pulls._replace(place=ground.stations.places(cut.other, distances)) if ground.stations.count else pulls
+    places = ground.stations.places(cut.other, distances)
+    yield Pulls(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other], places)
     at_head = rows.limits(facing.row, np.zeros(len(facing.row)), demand).min(axis=0) * rows.along[facing.row]
     for ends, leaving in ((lines.start, 1.0), (lines.end, -1.0)):
         line, mark = np.nonzero((np.abs(ends[:, None] - facing.point) < ground.hair) & ~lines.on_outline[:, None])
@@ -229,11 +229,11 @@ def columns(ground: BlockGround, lines: Lines, forces: LineForces, demand: Deman
         return np.asarray(velocity[line] + 1j * spin[line] * (points - lines.start[line]))
 
     pulls = forces.pulls
-    stretching, at_stations, stretches = _on_rows(ground, pulls, jump(pulls.line, pulls.point), len(lines))
     shares = demand.reinforcement(ground.section) * np.where(pulls.of_nails, demand.nails, 1.0)
+    stretching, at_stations, stretches = _on_rows(ground, pulls, shares * jump(pulls.line, pulls.point), len(lines))
     cohesion = work(*forces.cohesion) / np.where(lines.mode == SLIP, demand.reduction, 1.0)
     loads = work(*forces.driving) + demand.pressure * work(*forces.footing)
-    cost = cohesion + np.bincount(pulls.line, shares * stretching, len(lines)) - loads
+    cost = cohesion + np.bincount(pulls.line, stretching, len(lines)) - loads
     # A trace of resistance on every line, so that two slips which cancel on a smooth one are not a mechanism.
     trace = _TRACE * forces.pressing
     cost, scale = cost + trace, np.maximum(cohesion, 0.0) + forces.pressing * friction + trace

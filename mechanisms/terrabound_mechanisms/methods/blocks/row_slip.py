@@ -1,7 +1,8 @@
 """A row's own slip through the soil, as unknowns of the search.
 
-Under a footing one slip line stretches a grid, and another slackens it in the heaving ground close by. The grid then
-need not break or pull out to its end: it slips from the one place to the other, against the bond between them.
+One slip line may stretch a row where another slackens it. The row then need not break or pull out to its end: it slips
+from the one place to the other, against the bond between them. So does a grid that runs from under a footing into the
+heaving ground beside it, and an anchor whose head pushes up a wedge of the crest.
 
 Each row has stations, and each station an equation. What the lines stretch the row there is made up by breaking or
 pulling out, at the row's capacity, or by slip from the next station, at the bond. Slack is free.
@@ -13,7 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.reinforcement import Bar, RowCapacities
 from terrabound_mechanisms.methods.blocks.program import Unknowns
 
@@ -21,25 +22,26 @@ _STATIONS = 24  # along each row
 
 
 class RowStations:
-    """The stations of some `bars`, numbered from the head of the first to the tail of the last.
+    """The stations of those of some `bars` that `may_slip`, numbered from the first head to the last tail.
 
     Forces are in kN/m, and enter the program over its `unit` of force.
     """
 
-    def __init__(self, bars: Sequence[Bar], unit: float) -> None:
-        self.count = _STATIONS * len(bars)
-        self._lengths = np.array([bar.length for bar in bars])
-        row, place = np.divmod(np.arange(self.count), _STATIONS)
+    def __init__(self, bars: Sequence[Bar], may_slip: BoolArray, unit: float) -> None:
+        self._may_slip, self._lengths = may_slip, np.array([bar.length for bar in bars])
+        row = np.flatnonzero(may_slip).repeat(_STATIONS)
+        self.count, place = len(row), np.arange(len(row)) % _STATIONS
         distances = self._lengths[row] * place / (_STATIONS - 1)
-        limits = RowCapacities(bars).limits(row, distances) if bars else np.zeros((3, 0))
+        limits = RowCapacities(bars).limits(row, distances) if self.count else np.zeros((3, 0))
         self._capacities = limits.min(axis=0)
         spans = np.flatnonzero(place < _STATIONS - 1)
         bond_behind = limits[0]
         self.unknowns = _unknowns(self._capacities / unit, spans, -np.diff(bond_behind)[spans] / unit)
 
     def places(self, row: IntArray, distance: FloatArray) -> FloatArray:
-        """Return where points at a `distance` from the head of each `row` lie among the stations."""
-        return np.asarray(_STATIONS * row + (_STATIONS - 1) * distance / self._lengths[row])
+        """Return where points at a `distance` from the head of each `row` lie among the stations; -1 if it has none."""
+        first = _STATIONS * (np.cumsum(self._may_slip) - 1)
+        return np.where(self._may_slip[row], first[row] + (_STATIONS - 1) * distance / self._lengths[row], -1.0)
 
     def capacities(self, places: FloatArray) -> FloatArray:
         """Return the capacity that the stations charge for a stretch at these `places`."""
