@@ -14,6 +14,7 @@ class Effort(NamedTuple):
     nodes: int = 72  # of the first layout
     later_layouts: int = 4  # at most
     new_nodes: int = 20  # that each of those adds beside the lines of the last
+    in_fans: int = 12  # of the new nodes, at most, lie where the fan of a footing would pass into another soil
     halved: int = 8  # of those lines get a node in their middle, and then as many of the halves
     layout_rounds: int = 3  # in which a layout takes up more lines
     steps: int = 8  # in which its nodes then move

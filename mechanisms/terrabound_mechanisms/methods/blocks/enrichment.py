@@ -12,7 +12,7 @@ from terrabound_mechanisms.arrays import ComplexArray, FloatArray
 from terrabound_mechanisms.methods.blocks.block_ground import BlockGround
 from terrabound_mechanisms.methods.blocks.candidates import contact_lines, crack_lines, soil_lines
 from terrabound_mechanisms.methods.blocks.effort import Effort
-from terrabound_mechanisms.methods.blocks.geometry import corners, dots, near, within
+from terrabound_mechanisms.methods.blocks.geometry import Segments, corners, crossings, dots, near, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
 from terrabound_mechanisms.methods.blocks.lines import SLIP, Lines
 from terrabound_mechanisms.methods.blocks.nodes import may_be_nodes
@@ -55,6 +55,19 @@ def shearing_beside(ground: BlockGround, layout: SlipLayout) -> ShearField:
     on_guides = corners(shapely.shortest_line(shapely.MultiLineString(ground.guides), dots(points)))[::2]
     moved = (np.abs(on_guides - points) < _ONTO_A_GUIDE * lengths) | ~within(ground.section.outline, points)
     return ShearField(np.where(moved, on_guides, points), np.where(moved, _ON_A_GUIDE, 1.0) * rates)
+
+
+def where_fans_cross(ground: BlockGround, nodes: ComplexArray) -> ShearField:
+    """Return where rays from a footing's edges to the `nodes` of its mechanism pass into another soil, or cut a sheet.
+
+    A ray needs a node there. Without one, a block that lies in two soils could never break up into a fan.
+    """
+    edges = np.array([ground.footing.left, ground.footing.right] if ground.footing else [], dtype=complex)
+    rays = Segments(edges.repeat(len(nodes)), np.tile(nodes, len(edges)))
+    found = crossings(rays, ground.guide_sides)
+    points, radii = rays.at(found.segment, found.share), found.share * np.abs(rays.end - rays.start)[found.segment]
+    is_inside = ~near(shapely.boundary(ground.section.outline), points, ground.hair)
+    return ShearField(points[is_inside], radii[is_inside] ** -2.0)
 
 
 def with_marks_near(ground: BlockGround, nodes: ComplexArray, distance: float) -> ComplexArray:

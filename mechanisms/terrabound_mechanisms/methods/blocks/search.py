@@ -31,6 +31,7 @@ from terrabound_mechanisms.methods.blocks.enrichment import (
     halved,
     shearing_beside,
     straight_lines,
+    where_fans_cross,
     with_marks_near,
 )
 from terrabound_mechanisms.methods.blocks.geometry import Shapes, distinct, near
@@ -131,7 +132,9 @@ class BlockSearch:
         ground, effort = self.ground, self.effort
         finer = halved(ground, halved(ground, layout, effort.halved), effort.halved)
         nodes = with_marks_near(ground, finer.nodes, _SMALLEST * layout.extent)
-        nodes = shearing_beside(ground, layout).nodes(ground, nodes, effort.new_nodes)
+        in_all = len(nodes) + effort.new_nodes
+        nodes = where_fans_cross(ground, finer.nodes).nodes(ground, nodes, effort.in_fans)
+        nodes = shearing_beside(ground, layout).nodes(ground, nodes, in_all - len(nodes))
         lines = Lines.joined([straight_lines(ground, nodes, layout), outline_lines(ground, nodes)])
         program = LayoutProgram(ground, nodes, lines, layout.demand)
         program.start_from(finer.lines.take(ground.in_soil(finer.lines)), layout.demand)
