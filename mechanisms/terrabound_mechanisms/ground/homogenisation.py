@@ -19,7 +19,7 @@ Form = Literal["lines", "smeared", "smeared if many"]
 _END_BAND = 1.5  # spacings: an end row takes half of the gap to its neighbour, and all of the one to the toe or crest
 _CLOSE_SPACING = 1 / 6  # of the height of the slope or the width of the footing
 _LARGEST_SPACING = 0.25  # of strips, in the same unit; our own rule of thumb
-_MANY_ROWS, _VERY_CLOSE = 25, 1 / 20  # listed rows are many from this number on, if this close in the same unit
+MANY_ROWS, _VERY_CLOSE = 25, 1 / 20  # listed rows are many from this number on, if this close in the same unit
 _FEWEST_IN_A_DENSITY = 4  # rows, of nails that the case gives by their spacing alone
 
 
@@ -44,7 +44,7 @@ def _are_many(section: Section, kind: RowKind) -> bool:
         reach = max((np.ptp(bar.facing[:, 1]) for bar in listed if bar.facing is not None), default=0.0)
         spacing = _spacings(listed).max()
         is_close = spacing <= _VERY_CLOSE * section.size and reach <= _END_BAND * spacing * (1 + 1e-6)
-        return len(listed) >= _MANY_ROWS and bool(is_close)
+        return len(listed) >= MANY_ROWS and bool(is_close)
     return sum(bar.kind == kind for bar in section.bars) >= _FEWEST_IN_A_DENSITY
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.geometry.polylines import height_at
+from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.water import Water
 from terrabound_mechanisms.materials.coulomb import Coulomb
 from terrabound_mechanisms.materials.criterion import Criterion
@@ -32,6 +33,7 @@ class Layer:
     gained_strength: PointField | None = None  # kPa more cohesion, from consolidation; smooth, but not linear
     excess_pore_pressure: PointField | None = None  # kPa, on top of that of the water; likewise
     inclusion: Inclusion | None = None  # what gives the layer another criterion than Coulomb's
+    is_interface: bool = False  # a thin one that is drawn for a deck, and stands for the face of a sheet
 
     @property
     def material(self) -> Material:
@@ -68,3 +70,9 @@ class Layer:
         return self is other or (
             plain and self.inclusion == other.inclusion and self.soil.properties == other.soil.properties
         )
+
+
+def with_distinct_names(layers: Sequence[Layer]) -> tuple[Layer, ...]:
+    """Return `layers`, with a number after any name that is there twice."""
+    names = distinct(layer.name for layer in layers)
+    return tuple(replace(layer, name=name) for layer, name in zip(layers, names, strict=True))

@@ -9,6 +9,7 @@ from terrabound_mechanisms.ground.features import features, unsupported
 from terrabound_mechanisms.ground.homogenisation import reason_for_lines
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.cards.deck import Deck
+from terrabound_meshes.cards.limitations import takes_sleeves
 from terrabound_meshes.domains.draining import DrainingModel
 from terrabound_meshes.model import Model
 
@@ -111,7 +112,8 @@ def require_support(to: str, section: Section, user_material: bool = False) -> N
         return
     reason = reason_for_lines(section)
     carried = SUPPORTS | ({to: SUPPORTS[to] | _IN_USER_MATERIAL} if user_material else {})
-    able = [name for name in carried if not unsupported(section, carried[name]) and (not reason or name in _WITH_LINES)]
+    with_lines = [*_WITH_LINES, *["ogs"] * (takes_sleeves(section) and not user_material)]
+    able = [name for name in carried if not unsupported(section, carried[name]) and (not reason or name in with_lines)]
     cure = f"Use {' or '.join(able)}" if able else "No deck has. Use vtu or msh, for the mesh and materials.json"
     if missing := unsupported(section, carried[to]):
         raise InputError.at("to", f"has no deck for {' or '.join(missing)}. {cure}", to)

@@ -49,6 +49,21 @@ def turns_on_friction(section: Section) -> bool:
     return would_turn(section) and bool(section.frictions.any())
 
 
+def takes_sleeves(section: Section) -> bool:
+    """Whether its rows are grids under a footing that OpenGeoSys can hold one by one: buried, and with free ends."""
+    are_free = not any(bar.head_strength for bar in section.bars)
+    are_buried = all(shapely.covers(section.outline, shapely.LineString([bar.head, bar.tail])) for bar in section.bars)
+    starts_unstressed = all(layer.soil.k0 is None for layer in section.layers)
+    are_grids = {bar.kind for bar in section.bars} == {"sheet"}
+    return bool(section.footing and are_grids and are_free and are_buried and starts_unstressed)
+
+
+def interfaces_of(model: Model) -> list[bool]:
+    """Return whether each region is a thin layer that stands for the face of a sheet."""
+    layers = model.section.layers if model.section else ()
+    return [0 <= region.layer < len(layers) and layers[region.layer].is_interface for region in model.regions]
+
+
 def limitations(model: Model, section: Section | None, soils: list[DeckSoil]) -> Iterator[str]:
     """Yield all that bears on the collapse value."""
     if section and section.footing and is_bare_sand(section):
@@ -80,10 +95,20 @@ def limitations(model: Model, section: Section | None, soils: list[DeckSoil]) ->
                 "the solver converges. This errs on the unsafe side."
             )
     yield from homogenisation_warnings(model)
-    if length := model.properties.get("results", {}).get("slip_along_sheets"):
+    yield from _sliding(model)
+
+
+def _sliding(model: Model) -> Iterator[str]:
+    if not (length := model.properties.get("results", {}).get("slip_along_sheets")):
+        return
+    slides = f"The governing mechanism slides along the sheets, over {length:.2g} m"
+    if not any(interfaces_of(model)):
+        cure = "Use `terrabound bounds`" if model.kept else "Set mesh.interfaces = true"
+        yield f"{slides}, and in this deck soil cannot. That errs on the unsafe side, far so on smooth sheets. {cure}."
+    elif _smears_rows(model):
         yield (
-            f"The governing mechanism slides along the sheets, over {length:.2g} m, and in this deck soil cannot. That "
-            "errs on the unsafe side, the more so on smooth sheets. Use `terrabound bounds`, or export to plaxis."
+            f"{slides}. In this deck soil can slide on them, but not shear freely between them, as they are smeared. "
+            "On very smooth sheets it has come out 10 to 20 % on the unsafe side. Check it with `terrabound bounds`."
         )
 
 
@@ -126,7 +151,8 @@ def trench_warnings(model: Model) -> Iterator[str]:
 def homogenisation_warnings(model: Model) -> Iterator[str]:
     """Warn of columns that are drawn as trenches, and of rows that are smeared though they are far apart."""
     yield from trench_warnings(model)
-    cure = 'Set mesh.reinforcement = "lines" and export to opensees, abaqus or a mesh.'
+    codes = "ogs, opensees" if model.section and takes_sleeves(model.section) else "opensees"
+    cure = f'Set mesh.reinforcement = "lines" and export to {codes}, abaqus or a mesh.'
     if model.section and _smears_rows(model) and (warning := too_wide_to_smear(model.section, cure)):
         yield warning
 

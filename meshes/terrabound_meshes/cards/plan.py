@@ -26,6 +26,7 @@ from terrabound_meshes.cards.limitations import (
     elastic_defaults,
     heaviest_load,
     homogenisation_standing,
+    interfaces_of,
     limitations,
     modulus_defaults,
 )
@@ -39,6 +40,8 @@ FOOTINGS = ("rough_footing", "smooth_footing")
 _LEAST_COHESION = 1e-3  # of the stress level: at the apex of the criterion no solver converges
 _LEAST_COHESION_UNDER_FOOTING = 5e-3
 _YIELD = 1.5  # yield strain of reinforcement that has no modulus, in units of q / E
+_SLIP = 0.25  # the slip at which the bond of a row is spent, over the stretch at yield of a bar of the section's size
+_INTERFACE_MODULUS = 0.05  # of that of its soil. A thin layer that is as stiff as that takes twice the steps
 _PUSH, _PUSH_WITH_FRICTION = 6.5, 6.0  # settlement in units of q B / E. The load is level over the last third
 
 
@@ -97,6 +100,11 @@ class DeckPlan:
         return self.stress * (self.loading.width if isinstance(self.loading, Push) else size * _breadth(model))
 
     @property
+    def slip(self) -> float:
+        """The slip, in m, at which a row that is a line has spent its bond."""
+        return _SLIP * self.yield_strain * self.section.size
+
+    @property
     def warnings(self) -> list[str]:
         """All that the user should know."""
         return [*self.limitations, *self.defaults]
@@ -137,6 +145,10 @@ class DeckPlan:
                 "Initial stress: estimate. Each cell starts from the effective weight of the soil above its centre, "
                 "and k0 times that sideways; without a k0, nu / (1 - nu). The loads then take over its support"
             )
+        if any(interfaces_of(self.model)):
+            yield (
+                "Sliding on the sheets: estimate. A thin, soft layer on top of each has the strength of its interface"
+            )
         yield from overlay_standing(self.overlays)
         yield from homogenisation_standing(self.model)
 
@@ -171,7 +183,10 @@ def plan_collapse(model: Model, *, holds_slants: bool = False) -> DeckPlan:
         loading = _reduction(known.get("factor_of_safety"), model, soils)
     return DeckPlan(
         model=model,
-        soils=soils,
+        soils=[
+            replace(soil, youngs_modulus=_INTERFACE_MODULUS * soil.youngs_modulus) if is_interface else soil
+            for soil, is_interface in zip(soils, interfaces_of(model), strict=True)
+        ],
         cohesion=cohesion,
         overlays=fibres,
         supports=supports,

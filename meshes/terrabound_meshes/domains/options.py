@@ -31,6 +31,11 @@ class MeshOptions(Input):
         default="homogenised",
         description="Columns as one material, or as trenches. A deck without the user material always gets trenches.",
     )
+    interfaces: bool | None = Field(
+        default=None,
+        description="Draw a thin layer on each sheet, in which soil can slide. By default a deck has them if its "
+        "mechanism slides on a sheet, unless there are 25 sheets or more, or nothing else has friction.",
+    )
 
     def suited_to(self, section: Section) -> Self:
         """Return these options, with rows as lines if those of `section` may not be smeared."""

@@ -11,6 +11,7 @@ import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.errors import AnalysisError
+from terrabound_mechanisms.ground.builders.interfaces import with_interfaces
 from terrabound_mechanisms.ground.builders.trenches import with_trenches
 from terrabound_mechanisms.ground.homogenisation import viewed
 from terrabound_mechanisms.ground.names import distinct
@@ -65,6 +66,7 @@ def mesh_section(section: Section, sizing: Sizing, options: MeshOptions, guides:
     Guides are polylines; the parts of them outside the soil are dropped.
     """
     section = with_trenches(section) if options.columns == "trenches" else section
+    section = with_interfaces(section) if options.interfaces else section
     families = section.families
     bars = section.lines if options.reinforcement == "lines" else ()
     drawing = draw(section, families, [*guides, *(np.array([bar.head, bar.tail]) for bar in bars)])

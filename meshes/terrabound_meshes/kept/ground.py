@@ -212,7 +212,7 @@ def mesh_remarks(case: DrawnCase, options: MeshOptions, kept: KeptMesh | None) -
         return
     if unused := [
         key
-        for key in ("element", "order", "size", "growth", "columns")
+        for key in ("element", "order", "size", "growth", "columns", "interfaces")
         if getattr(options, key) != getattr(MeshOptions(), key)
     ]:
         keys = ", ".join(f"mesh.{key}" for key in unused)

@@ -17,6 +17,7 @@ from terrabound.result import Result, SectionResult
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.features import unsupported
+from terrabound_mechanisms.ground.homogenisation import MANY_ROWS
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.inputs.tables import fold
 from terrabound_mechanisms.materials.material import Material
@@ -34,6 +35,7 @@ from terrabound_meshes.cards.formats import (
     writer_for,
 )
 from terrabound_meshes.cards.kept_files import write_kept_names
+from terrabound_meshes.cards.limitations import takes_sleeves
 from terrabound_meshes.cards.meshing import mesh_footing, slope_options
 from terrabound_meshes.domains.options import MeshOptions
 from terrabound_meshes.domains.plane import mesh_along
@@ -129,6 +131,22 @@ def _cells_for(to: str, section: Section, options: MeshOptions) -> MeshOptions:
     return options.model_copy(update={"element": "quadrilateral"}) if better and options.order == 2 else options
 
 
+def _sheets_for(to: str, section: Section, options: MeshOptions, slides: bool, user_material: bool) -> MeshOptions:
+    """Return `options`, with sheets as near to the real ones as the code takes, unless the case says otherwise.
+
+    Interfaces double the time of a run, so they are drawn only if the governing mechanism `slides` on one.
+    """
+    faces = [bar.interface for bar in section.bars if bar.interface]
+    if to not in SOLVERS or not 0 < len(faces) < MANY_ROWS:
+        return options
+    brings_friction = any(face.friction for face in faces) and not section.frictions.any()  # which some codes lack
+    changes: Document = {"interfaces": slides and not brings_friction} if options.interfaces is None else {}
+    is_unasked = "reinforcement" not in options.model_fields_set and (options.element, options.order) == ("triangle", 2)
+    if to == "ogs" and is_unasked and not user_material and takes_sleeves(section):
+        changes["reinforcement"] = "lines"
+    return options.model_copy(update=changes)
+
+
 def _model(result: Result, to: str, name: str | None, user_material: bool) -> Model:
     kind = kind_named(result.case.kind)
     builders, drawn = kind.meshes(result), result.case if isinstance(result.case, ModelCase) else None
@@ -141,6 +159,7 @@ def _model(result: Result, to: str, name: str | None, user_material: bool) -> Mo
     if isinstance(kind, SectionKind) and not is_given:
         section, case = kind.section(result), kind.case(result)
         options = _cells_for(to, section, case.mesh.suited_to(section))
+        options = _sheets_for(to, section, options, _slip_along_sheets(result) > 0, user_material)
         if to in SUPPORTS and not user_material and "soil with inclusions" in unsupported(section, SUPPORTS[to]):
             options = options.model_copy(update={"columns": "trenches"})
         # OpenSees takes friction only in steps that are small for its most strained cell, which is one at a corner.

@@ -9,6 +9,7 @@ from terrabound.pictures.scene import Cells, ColourScale, Fill, Scene, Stroke
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_meshes.mechanism import Mechanism
 from terrabound_meshes.results.band import ShearBand
+from terrabound_meshes.results.flat import FlatMesh
 from terrabound_meshes.results.strain import Shearing
 
 _MOST_CELLS, _PIXELS = 60_000, 500
@@ -29,7 +30,7 @@ def comparison_scene(
     (left, bottom), (right, top) = low, high
     unit = max(right - left, 1.5 * (top - bottom)) / 42
     label = f"Shear strain {'increment ' if found.incremental else ''}from {found.field[:30]}"
-    scale = band_scale(found.mesh.areas, label, found.values)
+    scale = band_scale(_visible_areas(found.mesh), label, found.values)
     marks: list[Cells | Fill | Stroke] = [*_cells(found, scale, low, high)]
     if band is not None:
         dot = 0.06 * unit * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
@@ -37,6 +38,13 @@ def comparison_scene(
     if mechanism is not None:
         marks += mechanism_marks(mechanism, unit)
     return Scene(title, subtitle, (left - unit, bottom - unit, right + unit, top + unit), marks, [scale])
+
+
+def _visible_areas(mesh: FlatMesh) -> FloatArray:
+    """Return the areas, much reduced for thin cells. The great strain in an interface would wash out all the rest."""
+    sides = [mesh.points[ring] - mesh.points[np.roll(ring, 1, axis=1)] for ring in mesh.rings]
+    perimeters = np.concatenate([np.linalg.norm(each, axis=-1).sum(axis=1) for each in sides])
+    return np.asarray((mesh.areas / np.maximum(perimeters, 1e-100)) ** 2)
 
 
 def _cells(found: Shearing, scale: ColourScale, low: FloatArray, high: FloatArray) -> list[Cells]:

@@ -234,3 +234,14 @@ def test_a_weak_seam_that_takes_in_the_toe_fails_in_its_own_outcrop(front):
     surface = sorted([[0, 0], [front * 20.8, 10.1]])
     section = section_of(tb.SlopeCase(slope={"surface": surface, "firm_depth": 4.8}, soil=soils))
     assert 0.832 < analyse(section, names=["face_spiral"]).value < 1.01 * 0.844  # the bounds; the whole has 1.57
+
+
+def test_the_fan_of_a_footing_passes_from_one_soil_into_another():
+    # The bounds prove 467.4 to 473.3 kPa. With no nodes on the boundary, one block turns, at 515.
+    beside = {"angle": 27.8, "height": 2.9, "distance": 0.9}
+    case = tb.FootingCase(
+        footing={"width": 1.7, "depth": 0.7, "surcharge": 5, "eccentricity": -0.05, "slope": beside},
+        soil=[soil(19.8, 2.6, 33.3, thickness=2), soil(19.3, 12.4, 28.5, cohesion_gradient=1.8)],
+        water={"level": -2.6},
+    )
+    assert 467.4 < tb.solve(case).bearing_pressure < 1.03 * 473.3

@@ -66,3 +66,23 @@ def test_a_footing_that_slides_into_its_grids_is_close_to_its_bracket():
         sheets={"depths": [0.24, 0.48, 0.72], "length": 3.8, "strength": 49, "interface_friction": 28},
     )
     assert 531.5 < tb.solve(case).bearing_pressure < 1.06 * 543.5
+
+
+def test_an_anchor_holds_no_more_than_the_crest_that_its_head_pushes_up():
+    # The bounds prove 1.511 to 1.553. With each anchor at its capacity, the blocks give 1.608.
+    keys = "height", "inclination", "free_length", "bond_length", "bond", "strength", "horizontal_spacing"
+    anchors = [(9.27, 28, 8.6, 5.7, 63, 648, 3.0), (10.96, 15, 9.6, 7.8, 104, 557, 2.1)]
+    nails = {"length": 9.4, "inclination": 19, "horizontal_spacing": 1.5, "bond": 33, "bar_strength": 262}
+    case = tb.SlopeCase(
+        slope={"surface": [[0, 0], [4.02, 11.8]], "firm_depth": 10.6},
+        soil=[
+            {"unit_weight": 18.5, "cohesion": 2.5, "friction_angle": 30.3, "thickness": 2.4},
+            {"unit_weight": 19.1, "cohesion": 3.6, "friction_angle": 33.2, "thickness": 3.5},
+            {"unit_weight": 19.6, "cohesion": 11.7, "friction_angle": 25.7, "cohesion_gradient": 0.8},
+        ],
+        surcharge=[{"pressure": 13, "x": [6.0, 13.4]}],
+        tension_crack={"depth": 0.9, "water_depth": 0},
+        anchors=[dict(zip(keys, row, strict=True)) for row in anchors],
+        nails=nails | {"head_strength": 179, "heights": [0.84, 2.53, 4.21, 5.9, 7.59]},
+    )
+    assert 1.511 < tb.solve(case).factor_of_safety < 1.02 * 1.553

@@ -5,7 +5,7 @@ import pytest
 import terrabound as tb
 from example_runs import NAMES, deck_fingerprint, default_deck, outcome_of, record, recorded
 from support import EXAMPLES
-from verification.example_decks import misses, unexplained
+from verification.example_decks import misses
 
 
 @pytest.mark.verify
@@ -20,7 +20,7 @@ def test_the_deck_of_an_example_runs_to_its_end(name, tmp_path):
     assert not misses(name, outcome), outcome
 
 
-def test_the_record_has_every_example_and_explains_each_departure():
+def test_the_record_has_every_example_and_each_is_within_its_tolerance():
     outcomes = recorded()
     assert sorted(outcomes) == NAMES, "run `make verify`"
-    assert [name for name, outcome in outcomes.items() if unexplained(name, outcome)] == []
+    assert [name for name, outcome in outcomes.items() if misses(name, outcome)] == []

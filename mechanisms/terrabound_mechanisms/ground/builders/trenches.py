@@ -15,9 +15,8 @@ import shapely
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.builders.column_layout import averaged, treated_layers
 from terrabound_mechanisms.ground.builders.embankment import parted
-from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.soil_layer import Layer
+from terrabound_mechanisms.ground.soil_layer import Layer, with_distinct_names
 from terrabound_mechanisms.materials.column_stiffness import elasticity_of
 from terrabound_mechanisms.materials.columns import Columns
 from terrabound_mechanisms.notices import Measure, Notice
@@ -47,9 +46,7 @@ def with_trenches(section: Section) -> Section:
             layers[place] = replace(between or layers[place], inclusion=None)
             trenches += [_trench(inside, group)] if inside and between else []
         notes.append(_note(group, spacing))
-    layers += trenches
-    named = (replace(layer, name=name) for layer, name in zip(layers, distinct(x.name for x in layers), strict=True))
-    return replace(section, layers=tuple(named), notes=(*section.notes, *notes))
+    return replace(section, layers=with_distinct_names([*layers, *trenches]), notes=(*section.notes, *notes))
 
 
 def _walls(section: Section, zone: shapely.Geometry, group: Columns) -> tuple[shapely.Geometry, float]:

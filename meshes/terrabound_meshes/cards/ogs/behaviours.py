@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_meshes.cards.limitations import interfaces_of
 from terrabound_meshes.cards.materials import TRANSVERSE_STIFFNESS, DeckSoil, cutoff_warnings, default_modulus
 from terrabound_meshes.cards.names import safe_names
 from terrabound_meshes.cards.ogs import project as xml
@@ -21,6 +22,7 @@ _SOLID_TRANSITION = 28.0  # out of plane strain the corners carry load, so they 
 _FIBRE_TRANSITION = 25.0
 _APEX = 0.1  # the share of the tensile strength c cot φ that rounding the apex takes away
 _STIFFENING = 1e4
+_WITH_THIN_LAYERS = 10  # times that, as they strain more. With 100, the rounding of MFront stalls a small model
 _AXES = ("along", "across", "third_axis")
 
 
@@ -67,7 +69,7 @@ def adapted(plan: DeckPlan) -> DeckPlan:
     if (factor := stiffening(plan)) != 1:
         notes.append(
             f"In this soil with friction OpenGeoSys converges only at small strains, so all moduli are "
-            f"multiplied by {factor:g}. Multiply its displacements by the same."
+            f"multiplied by {factor:.0f}. Multiply its displacements by the same."
         )
     limitations = [*plan.limitations, *cutoff_warnings(plan.soils, "OpenGeoSys")]
     return replace(plan, overlays=overlays, limitations=limitations, defaults=[*plan.defaults, *notes])
@@ -82,7 +84,9 @@ def stiffening(plan: DeckPlan) -> float:
     that has yielded long before the sheets which hold it. Other slopes do not need the factor.
     """
     strained = isinstance(plan.loading, Push) or any(overlay.family.kind == "sheet" for overlay in plan.overlays)
-    return _STIFFENING if strained and any(soil.friction for soil in plan.soils) else 1.0
+    if not (strained and any(soil.friction for soil in plan.soils)):
+        return 1.0
+    return _STIFFENING * (_WITH_THIN_LAYERS if plan.model.lines or any(interfaces_of(plan.model)) else 1)
 
 
 def _modulus(name: str, value: float) -> Iterator[Element]:

@@ -13,12 +13,14 @@ from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.errors import InputError
 from terrabound_meshes.cards import manifest
 from terrabound_meshes.cards.deck import Deck, header
+from terrabound_meshes.cards.limitations import takes_sleeves
 from terrabound_meshes.cards.ogs import behaviours
 from terrabound_meshes.cards.ogs import project as xml
 from terrabound_meshes.cards.ogs.free_footing import FreeFooting, set_free
 from terrabound_meshes.cards.ogs.meshes import require_cells, write_bulk, write_domain, write_held, write_part
 from terrabound_meshes.cards.ogs.one_layer import OneLayer
 from terrabound_meshes.cards.ogs.project import tag
+from terrabound_meshes.cards.ogs.sleeves import with_sleeves
 from terrabound_meshes.cards.plan import DeckPlan, Push, plan_collapse
 from terrabound_meshes.cards.user_material import mfront
 from terrabound_meshes.cards.user_material.lots import lot_standing, lots_of, one_layer_plan
@@ -37,7 +39,11 @@ _CURVES = {"load": "loads", "pull": "fibre_share", "rest": "letting_go"}  # that
 
 def write(model: Model, folder: Path) -> Deck:
     """Write `model.prj` and its meshes."""
-    plan = behaviours.adapted(_plan(model))
+    is_ours = not model.kept and model.cell_type == "triangle6"
+    if model.lines and model.section and is_ours and takes_sleeves(model.section):
+        plan = behaviours.adapted(with_sleeves(plan_collapse(model)))
+    else:
+        plan = behaviours.adapted(_plan(model))
     return _write(plan, folder, [behaviours.soil_standing(plan), *plan.standing()])
 
 
@@ -52,7 +58,10 @@ def write_with_user_material(model: Model, folder: Path) -> Deck:
 
 def _plan(model: Model) -> DeckPlan:
     if model.lines:
-        problem = 'asks for bars, and OpenGeoSys has none that yield and unload. Use "smeared", or export to opensees'
+        problem = (
+            "asks for bars, and OpenGeoSys has none that yield and unload. It takes only free grids under a footing, "
+            'on six-node triangles and without k0 or the user material. Use "smeared", or export to opensees'
+        )
         raise InputError.at("mesh.reinforcement", problem, "lines")
     require_cells(model)
     return plan_collapse(model)

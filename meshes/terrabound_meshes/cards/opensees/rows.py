@@ -13,7 +13,6 @@ from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_meshes.cards.plan import DeckPlan
 
 SIMPSON = np.array([1, 1, 4]) / 6  # the shares of a uniform load on the start, the end and the middle of an edge
-_SLIP = 0.25  # the slip at which the bond is spent, over the stretch at yield of a bar as long as the section's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ def rows(plan: DeckPlan) -> Iterator[Row]:
             anchorage=float(bar.bond.between(stations[-1:], tail)[0]),
             capacity=capacity,
             stiffness=bar.stiffness or float(f"{capacity / plan.yield_strain:.2g}"),
-            slip=_SLIP * plan.yield_strain * plan.section.size,
+            slip=plan.slip,
         )
 
 
