@@ -22,7 +22,8 @@ _SOLID_TRANSITION = 28.0  # out of plane strain the corners carry load, so they 
 _FIBRE_TRANSITION = 25.0
 _APEX = 0.1  # the share of the tensile strength c cot φ that rounding the apex takes away
 _STIFFENING = 1e4
-_WITH_THIN_LAYERS = 10  # times that, as they strain more. With 100, the rounding of MFront stalls a small model
+# Times that, where sleeves or interfaces strain more still. At 100, the rounding of MFront stalls a small slope.
+_THIN_LAYERS_UNDER_A_FOOTING, _THIN_LAYERS_IN_A_SLOPE = 100, 10
 _AXES = ("along", "across", "third_axis")
 
 
@@ -86,7 +87,9 @@ def stiffening(plan: DeckPlan) -> float:
     strained = isinstance(plan.loading, Push) or any(overlay.family.kind == "sheet" for overlay in plan.overlays)
     if not (strained and any(soil.friction for soil in plan.soils)):
         return 1.0
-    return _STIFFENING * (_WITH_THIN_LAYERS if plan.model.lines or any(interfaces_of(plan.model)) else 1)
+    if not (plan.model.lines or any(interfaces_of(plan.model))):
+        return _STIFFENING
+    return _STIFFENING * (_THIN_LAYERS_UNDER_A_FOOTING if isinstance(plan.loading, Push) else _THIN_LAYERS_IN_A_SLOPE)
 
 
 def _modulus(name: str, value: float) -> Iterator[Element]:
