@@ -136,6 +136,8 @@ def _sheets_for(to: str, section: Section, options: MeshOptions, slides: bool, u
 
     Interfaces double the time of a run, so they are drawn only if the governing mechanism `slides` on one.
     """
+    if to == "plaxis":  # it has interfaces of its own
+        return options.model_copy(update={"interfaces": False})
     faces = [bar.interface for bar in section.bars if bar.interface]
     if to not in SOLVERS or not 0 < len(faces) < MANY_ROWS:
         return options

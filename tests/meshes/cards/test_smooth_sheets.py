@@ -41,8 +41,8 @@ def test_a_deck_without_them_says_that_it_holds_a_wall_which_would_slide(to, wit
     assert warns(tb.export(without_layers, to, tmp_path), "in this deck soil cannot")
 
 
-def test_plaxis_has_interfaces_of_its_own(with_layers, tmp_path):
-    deck = tb.export(with_layers, "plaxis", tmp_path)
+def test_plaxis_has_interfaces_of_its_own(tmp_path):
+    deck = tb.export(tb.load(WALL, SMOOTH | {"mesh.interfaces": True}), "plaxis", tmp_path)
     assert not warns(deck, "slides along the sheets")
     assert "on sheets" not in deck.main.read_text().replace("_", " ")
 
