@@ -1,6 +1,7 @@
 """What the blocks must find when features meet. Each is set against the bounds, which share no code with them."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from combined import combined_cases
 from terrabound.kinds.slope.section import section_of
 from terrabound_mechanisms.geometry.strata import Strata
 from terrabound_mechanisms.methods.analysis import analyse
+from terrabound_mechanisms.methods.blocks import search
 from terrabound_mechanisms.methods.blocks.layout_optimisation import LayoutProgram
 from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 
@@ -226,6 +228,20 @@ def test_a_failure_of_the_solver_in_a_later_layout_keeps_the_blocks_that_were_fo
     monkeypatch.setattr(LayoutProgram, "worst", failing_later)
     assert analyse(section, names=["blocks"]).value == pytest.approx(whole, rel=0.03)
     assert len(calls) > 1
+
+
+def test_a_layout_keeps_its_value_where_the_solver_fails_to_sharpen_it(monkeypatch):
+    values, refined = [], search.BlockSearch.refined
+
+    def noted(self, layout, *given, **named):
+        found = refined(self, layout, *given, **named)
+        values.append((layout.demand.value, found.demand.value))
+        return found
+
+    monkeypatch.setattr(search.BlockSearch, "refined", noted)
+    monkeypatch.setattr(search, "Refinement", lambda *_: SimpleNamespace(step=lambda _: False))
+    analyse(section_of(combined_cases()["benched cutting 0"]), names=["blocks"])
+    assert {before == after for before, after in values} == {True}
 
 
 @pytest.mark.parametrize("front", [1, -1])

@@ -162,12 +162,8 @@ class Refinement:
         # The margin is scaled to fall by about 1 for each share of the demand, which serves until that is measured.
         fees = self._line_price * (self.sensitivity or 1.0) * _count_per_slip(state.layout)[model.origin]
         slips = model.slips._replace(cost=model.slips.cost + price * np.abs(model.bent) + fees)
-        groups = [
-            slips,
-            ground.stations.unknowns,
-            *priced_moves(model.moves, price),
-            _gaps(model.rows, model.gap_penalty),
-        ]
+        gaps_allowed = _gaps(np.arange(ground.stations.count, model.rows), model.gap_penalty)
+        groups = [slips, ground.stations.unknowns, *priced_moves(model.moves, price), gaps_allowed]
         names = _names(ground, state, model.origin, model.bent, model.freedom, model.rows, each_way=bool(price))
         solved = self._program.least_margin(groups, model.rows, names)
         if solved is None:
@@ -298,8 +294,8 @@ def _names(
         np.arange(len(ground.stations.unknowns.cost)),
         moves,
         moves if each_way else moves[:0],  # backwards, where those are unknowns of their own
-        equations,  # the gaps of one sign
-        equations,  # and of the other
+        equations[ground.stations.count :],  # the gaps of one sign
+        equations[ground.stations.count :],  # and of the other
         equations,
         np.zeros(1, dtype=np.int64),  # the equation of the scale
     ]
@@ -313,8 +309,8 @@ def _total_force(ground: BlockGround, layout: SlipLayout, forces: LineForces) ->
     return float(sizes[np.flatnonzero(layout.amounts)].sum()) / (ground.stress * ground.size)
 
 
-def _gaps(rows: int, price: float) -> Unknowns:
+def _gaps(equations: IntArray, price: float) -> Unknowns:
     """Return costly unknowns by which the jumps may fail to close, so that the nodes can move until they do."""
-    count, none = 2 * rows, np.zeros(2 * rows)
-    signs, cost = np.repeat([1.0, -1.0], rows), np.full(count, price)
-    return Unknowns(np.arange(count), np.arange(count) % rows, signs, cost, none, none, np.full(count, np.inf))
+    count = 2 * len(equations)
+    signs, cost, none = np.repeat([1.0, -1.0], len(equations)), np.full(count, price), np.zeros(count)
+    return Unknowns(np.arange(count), np.tile(equations, 2), signs, cost, none, none, np.full(count, np.inf))

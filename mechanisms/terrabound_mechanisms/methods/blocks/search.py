@@ -185,6 +185,7 @@ class BlockSearch:
         values: list[float] = []  # of the steps since the last that left a gap
         for _ in range(steps or self.effort.steps):
             if not refinement.step(chords):
+                closed = closed or layout  # a failure of the solver says nothing against it
                 break
             if not self._is_large_enough(refinement.layout):
                 closed = closed or (layout if refinement.gap < _NEARLY_CLOSED else None)
