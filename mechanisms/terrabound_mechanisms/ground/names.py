@@ -4,9 +4,21 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Protocol, TypeVar
 
 IMPROVED = ", improved"
 """Ends the name of the part of a layer that drains reach."""
+
+
+class _NamedDataclass(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def name(self) -> str: ...
+
+
+_Named = TypeVar("_Named", bound=_NamedDataclass)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -20,6 +32,12 @@ def distinct(names: Iterable[str]) -> list[str]:
             candidate += "+"
         kept[candidate] = None
     return list(kept)
+
+
+def with_distinct_names(parts: Sequence[_Named]) -> tuple[_Named, ...]:
+    """Return layers or families, with a number after any name that is there twice."""
+    named = zip(parts, distinct(part.name for part in parts), strict=True)
+    return tuple(part if part.name == name else replace(part, name=name) for part, name in named)
 
 
 def nearest(word: str, known: Sequence[str]) -> str | None:

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.ground.face import Face
-from terrabound_mechanisms.ground.names import distinct
+from terrabound_mechanisms.ground.names import with_distinct_names
 from terrabound_mechanisms.ground.reinforcement import Bar, Family, RowKind
 
 View = Literal["lines", "smeared"]
@@ -87,12 +87,6 @@ def _joined(bands: Sequence[Family]) -> tuple[Family, ...]:
                 continue
         families.append(band)
     return with_distinct_names(families)
-
-
-def with_distinct_names(families: Sequence[Family]) -> tuple[Family, ...]:
-    """Return `families`, with a number after any name that is there twice."""
-    names = distinct(family.name for family in families)
-    return tuple(f if f.name == name else replace(f, name=name) for f, name in zip(families, names, strict=True))
 
 
 def _alike(first: Family, second: Family) -> bool:

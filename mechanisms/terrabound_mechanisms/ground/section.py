@@ -19,9 +19,10 @@ from terrabound_mechanisms.ground.boundaries import Boundary, FootingLoad
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.facing import REACH_OF_A_FACING, Facing
 from terrabound_mechanisms.ground.loads import Load, TensionCrack
+from terrabound_mechanisms.ground.names import with_distinct_names
 from terrabound_mechanisms.ground.pore_field import PoreField
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
-from terrabound_mechanisms.ground.row_groups import RowGroup, with_distinct_names
+from terrabound_mechanisms.ground.row_groups import RowGroup
 from terrabound_mechanisms.ground.slices import Slices
 from terrabound_mechanisms.ground.soil_layer import Layer
 from terrabound_mechanisms.ground.water import UNIT_WEIGHT_OF_WATER, Water

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.geometry.polylines import height_at
-from terrabound_mechanisms.ground.names import distinct
 from terrabound_mechanisms.ground.water import Water
 from terrabound_mechanisms.materials.coulomb import Coulomb
 from terrabound_mechanisms.materials.criterion import Criterion
@@ -70,9 +69,3 @@ class Layer:
         return self is other or (
             plain and self.inclusion == other.inclusion and self.soil.properties == other.soil.properties
         )
-
-
-def with_distinct_names(layers: Sequence[Layer]) -> tuple[Layer, ...]:
-    """Return `layers`, with a number after any name that is there twice."""
-    names = distinct(layer.name for layer in layers)
-    return tuple(replace(layer, name=name) for layer, name in zip(layers, names, strict=True))

@@ -10,7 +10,7 @@ import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.builders.embankment import parted
-from terrabound_mechanisms.ground.names import IMPROVED, distinct
+from terrabound_mechanisms.ground.names import IMPROVED, with_distinct_names
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.soil_layer import Layer, PointField
 from terrabound_mechanisms.staging.foundation import ColumnGroup, Foundation
@@ -57,8 +57,7 @@ def soil_index(foundation: Foundation, layer: Layer) -> int | None:
 
 def named_apart(section: Section, layers: Sequence[Layer]) -> Section:
     """Return `section` with `layers`, no two of which have one name."""
-    names = distinct(layer.name for layer in layers)
-    return replace(section, layers=tuple(replace(x, name=name) for x, name in zip(layers, names, strict=True)))
+    return replace(section, layers=with_distinct_names(layers))
 
 
 def _consolidated(

@@ -12,7 +12,7 @@ from terrabound_mechanisms.errors import Fault, InputError
 from terrabound_mechanisms.geometry.polylines import below
 from terrabound_mechanisms.geometry.strata import Strata
 from terrabound_mechanisms.ground.builders.soils import pieces_of, split_at_water_table
-from terrabound_mechanisms.ground.names import distinct, nearest
+from terrabound_mechanisms.ground.names import distinct, nearest, with_distinct_names
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.soil_layer import Layer, PointField
 from terrabound_mechanisms.materials.columns import Columns
@@ -41,8 +41,7 @@ def with_columns(
                 raise InputError.at(_placing_key(table), "leaves the columns in no soil. Check where they stand")
         except InputError as error:
             raise InputError(*(fault.under(f"columns.{index}") for fault in error.faults)) from None
-    names = distinct(layer.name for layer in layers)
-    return replace(section, layers=tuple(replace(x, name=name) for x, name in zip(layers, names, strict=True)))
+    return replace(section, layers=with_distinct_names(layers))
 
 
 def centring_faults(tables: Sequence[Columns]) -> Iterator[Fault]:

@@ -8,9 +8,10 @@ from dataclasses import replace
 import shapely
 
 from terrabound_mechanisms.ground.builders.embankment import parted
+from terrabound_mechanisms.ground.names import with_distinct_names
 from terrabound_mechanisms.ground.reinforcement import Interface
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.soil_layer import Layer, with_distinct_names
+from terrabound_mechanisms.ground.soil_layer import Layer
 
 # Of the section's size: the thickness of one, and of all together, since a slip that crosses them feels them too.
 _THICKNESS, _IN_ALL = 0.005, 0.05

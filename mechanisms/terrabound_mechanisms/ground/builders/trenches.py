@@ -15,8 +15,9 @@ import shapely
 from terrabound_mechanisms.errors import InputError
 from terrabound_mechanisms.ground.builders.column_layout import averaged, treated_layers
 from terrabound_mechanisms.ground.builders.embankment import parted
+from terrabound_mechanisms.ground.names import with_distinct_names
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.ground.soil_layer import Layer, with_distinct_names
+from terrabound_mechanisms.ground.soil_layer import Layer
 from terrabound_mechanisms.materials.column_stiffness import elasticity_of
 from terrabound_mechanisms.materials.columns import Columns
 from terrabound_mechanisms.notices import Measure, Notice

@@ -40,10 +40,8 @@ _CURVES = {"load": "loads", "pull": "fibre_share", "rest": "letting_go"}  # that
 def write(model: Model, folder: Path) -> Deck:
     """Write `model.prj` and its meshes."""
     is_ours = not model.kept and model.cell_type == "triangle6"
-    if model.lines and model.section and is_ours and takes_sleeves(model.section):
-        plan = behaviours.adapted(with_sleeves(plan_collapse(model)))
-    else:
-        plan = behaviours.adapted(_plan(model))
+    has_sleeves = model.lines and model.section and is_ours and takes_sleeves(model.section)
+    plan = behaviours.adapted(with_sleeves(plan_collapse(model)) if has_sleeves else _plan(model))
     return _write(plan, folder, [behaviours.soil_standing(plan), *plan.standing()])
 
 
