@@ -96,6 +96,7 @@ class Bar:
     product: SheetProduct | None = None  # of a sheet, for the checks of a code
     diameter: float | None = None  # m, of the grouted hole, for cards
     yield_strength: float | None = None  # kPa, of a nail's steel, for codes whose factors go by its grade
+    on_pad: bool = False  # whether its `facing` is a pad, with the face bare beside it
 
     @property
     def length(self) -> float:

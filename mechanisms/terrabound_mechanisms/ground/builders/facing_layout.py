@@ -151,12 +151,12 @@ def _laid(group: RowGroup, facing: Facing, face: Face, stretches: FloatArray, sp
     rows = []
     for place, row in enumerate(group.rows):
         if is_free[place] or not row.head_strength:
-            rows.append(replace(row, facing=None, head_strength=0.0))
+            rows.append(replace(row, facing=None, head_strength=0.0, on_pad=False))
         elif is_continuous[place]:
-            rows.append(replace(row, facing=face.between(*spans[place])))
+            rows.append(replace(row, facing=face.between(*spans[place]), on_pad=False))
         else:
             width = facing.pad_width(None if row.kind == "sheet" else row.spacing)
-            rows.append(replace(row, facing=_pad(face.between(*room[place]), row.head, width)))
+            rows.append(replace(row, facing=_pad(face.between(*room[place]), row.head, width), on_pad=True))
     cover: Cover = "none" if is_free.all() else "in part" if is_continuous.any() or is_free.any() else "pads"
     hair = 1e-6 * face.height
     if np.all(is_continuous & (spans[:, 0] <= room[:, 0] + hair) & (spans[:, 1] >= room[:, 1] - hair)):

@@ -22,12 +22,17 @@ from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.enrichment import ShearField
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, Shapes, within
 from terrabound_mechanisms.methods.blocks.layout import SlipLayout
+from terrabound_mechanisms.methods.blocks.loose_heads import (
+    has_weak_band,
+    loose_rows,
+    places_round_heads,
+    without_weak_bands,
+)
 from terrabound_mechanisms.methods.blocks.node_forces import LinearSolverError
 from terrabound_mechanisms.methods.blocks.normal_position import NormalPosition
 from terrabound_mechanisms.methods.blocks.scope import already_exact, symmetric_half
 from terrabound_mechanisms.methods.blocks.search import BlockSearch, Clues
 from terrabound_mechanisms.methods.blocks.settling import settled
-from terrabound_mechanisms.methods.blocks.weak_facing import has_weak_band, without_weak_bands
 from terrabound_mechanisms.notices import Notice
 
 _GROWTH = 1.5  # of the domain that is meshed: blocks cost little far away, and must not be hemmed in
@@ -76,6 +81,11 @@ def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, A
     known = [each for each in earlier.values() if 0 < each.value <= rival * (1 + TIE) < math.inf]
     clues = Clues([line.points for each in known[:1] for line in each.at_failure.slip_lines if not line.inner])
     answer, variants = _at_failure(section, clues, rival)
+    if rows := loose_rows(section):
+        at_heads = clues._replace(shearing=ShearField(*places_round_heads(section, rows)))
+        other, its_variants = _at_failure(section, at_heads, min(rival, getattr(answer, "value", math.inf)))
+        if isinstance(other, Answer) and (isinstance(answer, str) or other.value < answer.value):
+            answer, variants = other, variants + its_variants
     if isinstance(answer, str):
         return {NAME: answer}
     if section.sizes_nails and not section.footing and any(group.kind == "nail" for group in section.groups):

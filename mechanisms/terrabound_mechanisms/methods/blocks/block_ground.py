@@ -16,11 +16,13 @@ from shapely.ops import substring
 from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from terrabound_mechanisms.geometry.shapes import clipped_lines, polygons, welded
 from terrabound_mechanisms.ground.ravelling import TRACE_OF_COHESION
+from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, TOUCH, Segments, Shapes, corners, distinct, dots, near
 from terrabound_mechanisms.methods.blocks.lines import Lines
+from terrabound_mechanisms.methods.blocks.loose_heads import loose_rows
 from terrabound_mechanisms.methods.blocks.openings import Openings
 from terrabound_mechanisms.methods.blocks.outline import (
     FIXED,
@@ -175,9 +177,14 @@ class BlockGround:
 
     @cached_property
     def stations(self) -> RowStations:
-        """Those of the rows that may slip in the search. The nails and sheets of a wall gain next to nothing by it."""
-        may_slip = np.array([bool(self.footing) or bar.kind == "anchor" for bar in self.rows.bars], dtype=bool)
-        return RowStations(self.rows.bars, may_slip, self.stress * self.size)
+        """Those of the rows that may slip in the search. Nails and sheets with a facing gain next to nothing by it."""
+        may_slip = [bool(self.footing) or bar.kind == "anchor" or bar in self.loose_rows for bar in self.rows.bars]
+        return RowStations(self.rows.bars, np.array(may_slip, dtype=bool), self.stress * self.size)
+
+    @cached_property
+    def loose_rows(self) -> list[Bar]:
+        """The rows round whose heads the soil may give way."""
+        return loose_rows(self.section)
 
     @cached_property
     def rings(self) -> list[Shapes]:

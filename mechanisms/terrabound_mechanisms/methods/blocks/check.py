@@ -21,11 +21,11 @@ from terrabound_mechanisms.methods.blocks.block_sides import BlockSides, sides_o
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.flow_rule import Resistance, resistance
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, Segments, corners, crossings, near, within
+from terrabound_mechanisms.methods.blocks.loose_heads import has_weak_band
 from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, MovingBlocks
 from terrabound_mechanisms.methods.blocks.outline import FREE, surface_loads
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows
 from terrabound_mechanisms.methods.blocks.row_tension import tensions
-from terrabound_mechanisms.methods.blocks.weak_facing import has_weak_band
 
 _STRAY = 1e-5  # of all: the area that may overlap or lie outside, and the slip that may be unaccounted for
 _MISFIT = 2e-4  # of all slip: the opening by which chords may differ from their spirals

@@ -29,12 +29,16 @@ _FOOTING = _THOROUGH._replace(new_nodes=36, worth_a_round=0.01, within_reach=mat
 # Soil slides on each sheet and shears in the thin strips between them, which few nodes cannot follow.
 _WALL_WITH_SHEETS = _THOROUGH._replace(nodes=130, new_nodes=60)
 _FOOTING_ON_GRIDS = _FOOTING._replace(nodes=150, new_nodes=90, steps=12, worth_a_round=0.004)
+# Each pad is a small footing, and so is the soil that squeezes out under each row.
+_ROUND_THE_HEADS = Effort(nodes=110, new_nodes=40, halved=14, within_reach=math.inf)
 
 
 def effort_for(ground: BlockGround, is_guided: bool) -> Effort:
     """Return the effort for some ground. A search that `is_guided` is told beforehand where the soil shears."""
     sheets = sum(contact.kind == "sheet" for contact in ground.contacts)
     is_edge_of_a_load = ground.unbroken is not None
+    if is_guided and ground.loose_rows and not is_edge_of_a_load:
+        return _ROUND_THE_HEADS
     if sheets < (1 if ground.footing else 2) or is_edge_of_a_load:
         return _FOOTING if ground.footing else Effort()
     among_sheets = _FOOTING_ON_GRIDS if ground.footing else _WALL_WITH_SHEETS

@@ -35,7 +35,7 @@ class Panel:
     """A rigid piece of facing, held by the heads of `rows`, which are places among the section's lines.
 
     Where the rows meet the face at a slant, a push along them would slide on it. There the panel also pushes on the
-    soil in a `zone` just behind it, as the wrap of a sheet or the tail of a block does.
+    soil in a `zone` just behind it, as the wrap of a sheet or the tail of a block does. A pad only lies on the soil.
     """
 
     rows: tuple[int, ...]
@@ -64,7 +64,8 @@ def panels(section: Section, reach: float = REACH_OF_A_FACING) -> list[Panel]:
         extent = across(direction, pieces)
         if np.any((heads > extent.min() + near) & (heads < extent.max() - near)):
             line = shapely.line_merge(shapely.MultiLineString(list(pieces)))
-            found.append(Panel(tuple(rows), direction, line, zone_behind(pieces, direction, depth)))
+            is_pad = any(section.lines[i].on_pad for i in group)
+            found.append(Panel(tuple(rows), direction, line, zone_behind(pieces, direction, 0.0 if is_pad else depth)))
     return found
 
 
