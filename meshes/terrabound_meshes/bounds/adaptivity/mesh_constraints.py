@@ -113,11 +113,12 @@ def _short_of_rows(ray: FloatArray, section: Section) -> FloatArray:
 
 
 def _lesser_corners(problem: Problem, main: FloatArray) -> FloatArray:
-    """Return the edges of loads and the sharp turns of the free surface, which need more than one triangle."""
+    """Return the edges of loads and pads, and the sharp turns of the free surface: each needs several triangles."""
     section, crack = problem.section, problem.crack
     found = [load.break_points for load in section.loads if load.pressure]
     if crack and section.surface_traction(np.array([crack.x])).any():  # a load's shear must die out towards its faces
         found.append(np.array([[crack.x, crack.top]]))
+    found += [bar.facing[[0, -1]] for bar in section.lines if bar.on_pad and bar.facing is not None]
     found += [_springs(section), *thin_outcrops(section)]
     if section.footing:
         found.append(shapely.get_coordinates(shapely.boundary(section.footing.line)))
