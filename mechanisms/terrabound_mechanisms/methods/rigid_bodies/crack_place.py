@@ -15,6 +15,7 @@ from terrabound_mechanisms.methods.answer import CriticalMechanism
 _NEAR = 1e-6  # of the section's size
 _BESIDE = 2e-3  # likewise: a search finds the place of a crack no better than this
 _NEAR_THE_TOP = 0.95  # of the depth of the crack, from its foot
+_THIN = 0.5  # a slab's thickness over the depth of the water behind it: that at the crest of a face of 60°
 _PLACES = 400  # at which a crack is tried
 
 
@@ -32,6 +33,16 @@ def possible_feet(section: Section, left: float, right: float) -> FloatArray:
     feet = feet[shapely.contains_xy(section.outline, *feet.T)]
     tops = feet + np.array([0.0, _NEAR_THE_TOP * section.crack.depth])
     return np.asarray(feet[(section.cohesion(tops) > 0) & section.may_crack(tops)])
+
+
+def leaves_thin_slab(section: Section, x: float) -> bool:
+    """Return whether a crack at `x` leaves a slab in front of it that its water may topple, and that no facing holds."""
+    assert section.crack is not None
+    foot = shapely.Point(x, section.strata.tops(np.array([x]))[0, 0] - section.crack.depth)
+    facing = shapely.MultiLineString([bar.facing for bar in section.bars if bar.facing is not None and not bar.on_pad])
+    free = shapely.union_all([part.line for part in section.boundaries if part.support == "free"])
+    bare = shapely.difference(free, shapely.buffer(facing, _BESIDE * section.size))
+    return bool(shapely.distance(bare, foot) < _THIN * section.crack.water_depth)
 
 
 def rearmost(section: Section, feet: FloatArray, backwards: float) -> float:

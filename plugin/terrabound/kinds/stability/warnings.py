@@ -14,7 +14,8 @@ from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
 from terrabound_mechanisms.methods.answer import CriticalMechanism
-from terrabound_mechanisms.methods.rigid_bodies.crack_place import load_edges
+from terrabound_mechanisms.methods.blocks.loose_heads import leaves_steep_face_bare
+from terrabound_mechanisms.methods.rigid_bodies.crack_place import crack_place, leaves_thin_slab, load_edges
 from terrabound_mechanisms.methods.rigid_bodies.crack_wedges import CRACK_WEDGES, wedges_at
 from terrabound_mechanisms.methods.rigid_bodies.edge_strip import LOAD_EDGE
 from terrabound_mechanisms.methods.rigid_bodies.endless_slope import ENDLESS_SLOPE, needs_endless_backslope
@@ -132,6 +133,11 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
     is_prandtls = analysis.governing == LOAD_EDGE and analysis.critical[0].found_as != "blocks"
     if is_prandtls and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
         yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
+    if any(leaves_steep_face_bare(section, bar) for bar in section.lines):
+        yield "no facing holds the steep face between the rows, and the soil may flow out round their heads"
+    crack = crack_place(section, analysis.critical[:1]) if section.crack else None
+    if crack is not None and analysis.value and leaves_thin_slab(section, crack):
+        yield "the water in the crack may topple the thin slab of soil in front of it, however strong that is in shear"
 
 
 def _is_beside_weaker_soil(section: Section, edge: FloatArray) -> bool:
