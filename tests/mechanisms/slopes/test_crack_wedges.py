@@ -113,3 +113,14 @@ def test_the_wedges_are_tried_at_the_back_of_a_slip_without_a_crack_where_the_bo
     found = tb.bounds(solved).bounds
     assert found.crack == solved.mechanisms["crack_wedges"].values["crack_x"] == pytest.approx(6.85)
     assert found.lower < solved.factor_of_safety < 1.03 * found.lower  # the edge of the load alone gives 1.42
+
+
+@pytest.mark.parametrize(("angle", "water_depth", "is_warned_of"), [(70, 1.8, True), (70, 0, False), (45, 1.8, False)])
+def test_water_that_may_topple_the_slab_in_front_of_a_crack_is_warned_of(angle, water_depth, is_warned_of):
+    """In the first cut the bounds prove 0.19, where the blocks give 0.31."""
+    cut = tb.SlopeCase(
+        slope={"height": 6, "angle": angle, "firm_depth": 3},
+        soil=[{"unit_weight": 19, "cohesion": 14.2, "friction_angle": 28}],
+        tension_crack={"depth": 1.8, "water_depth": water_depth},
+    )
+    assert any("topple" in warning for warning in tb.solve(cut).warnings) == is_warned_of

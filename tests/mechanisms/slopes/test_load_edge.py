@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 import terrabound as tb
 from terrabound.kinds.slope.section import section_of
 from terrabound.kinds.stability.warnings import doubts
+from terrabound_mechanisms.ground.ravelling import load_steps
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods import load_edge
 from terrabound_mechanisms.methods.analysis import analyse
@@ -205,3 +206,8 @@ def test_a_slip_that_lies_within_the_skin_is_bracketed_without_that_skin():
     result = tb.bounds(cut)
     assert (result.bounds.outcome, result.bounds.skin) == ("gap_met", ())
     assert result.bounds.lower < result.factor_of_safety < 1.05 * result.bounds.upper
+
+
+def test_a_load_without_end_has_no_edge_where_the_section_is_cut_off():
+    wall = tb.SlopeCase(slope={"height": 6, "angle": 90}, soil=[SOIL], surcharge=[{"pressure": 12}])
+    assert load_steps(section_of(wall)).tolist() == [[0, 6]]

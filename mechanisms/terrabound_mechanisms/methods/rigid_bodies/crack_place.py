@@ -36,7 +36,7 @@ def possible_feet(section: Section, left: float, right: float) -> FloatArray:
 
 
 def leaves_thin_slab(section: Section, x: float) -> bool:
-    """Return whether a crack at `x` leaves a slab in front of it that its water may topple, and that no facing holds."""
+    """Return whether a crack at `x` leaves a slab in front of it that no facing holds and its water may topple."""
     assert section.crack is not None
     foot = shapely.Point(x, section.strata.tops(np.array([x]))[0, 0] - section.crack.depth)
     facing = shapely.MultiLineString([bar.facing for bar in section.bars if bar.facing is not None and not bar.on_pad])
