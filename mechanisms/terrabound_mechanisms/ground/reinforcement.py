@@ -26,6 +26,8 @@ RowKind = Literal["nail", "sheet", "anchor"]
 LIMITS = ("pull-out", "strength", "head")
 """What may limit the tension of a row, in the order of `tension_limits`."""
 
+_OFF_CENTRE = 0.2  # of a band of facing, from either end
+
 
 def tension_limits(
     bond_behind: FloatArray, strength: FloatArray | float, head_strength: FloatArray | float, bond_in_front: FloatArray
@@ -120,6 +122,12 @@ class Bar:
         design, interface = self.bond.times(1 / bond), self.interface and self.interface.factored(bond)
         gripping = replace(self, bond=design, interface=interface, product=self.product and self.product.factored(bond))
         return replace(gripping, strength=limits[0], head_strength=limits[1])
+
+
+def is_off_centre(bar: Bar, band: FloatArray) -> bool:
+    """Return whether the head of `bar` is so near one end of its `band` that it cannot balance a panel alone."""
+    foot, head, top = np.array([band[0], bar.head, band[-1]]) @ (bar.direction[::-1] * [-1, 1])  # across the row
+    return bool(abs(head - (foot + top) / 2) >= (0.5 - _OFF_CENTRE) * abs(top - foot))
 
 
 class RowCapacities:

@@ -104,7 +104,7 @@ def test_the_wedges_are_tried_at_the_back_of_a_slip_without_a_crack_where_the_bo
             {"unit_weight": 19.8, "cohesion": 4.6, "friction_angle": 36.3, "thickness": 5.7},
             {"unit_weight": 20.8, "cohesion": 15.2, "friction_angle": 27.8, "cohesion_gradient": 1.5},
         ],
-        line_load=[{"force": 35, "x": 6.4, "width": 0.9}],
+        line_load=[{"force": 50, "x": 6.4, "width": 0.9}],
         tension_crack={"depth": 1.7},
         anchors=[dict(zip(keys, row, strict=True)) for row in anchors],
     )
@@ -112,7 +112,7 @@ def test_the_wedges_are_tried_at_the_back_of_a_slip_without_a_crack_where_the_bo
     assert solved.mechanisms["blocks"].values["crack_x"] is None
     found = tb.bounds(solved).bounds
     assert found.crack == solved.mechanisms["crack_wedges"].values["crack_x"] == pytest.approx(6.85)
-    assert found.lower < solved.factor_of_safety < 1.03 * found.lower  # the edge of the load alone gives 1.42
+    assert found.lower < solved.factor_of_safety < 1.03 * found.lower  # the edge of the load alone gives 1.25
 
 
 @pytest.mark.parametrize(("angle", "water_depth", "is_warned_of"), [(70, 1.8, True), (70, 0, False), (45, 1.8, False)])

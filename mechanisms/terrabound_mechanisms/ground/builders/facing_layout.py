@@ -13,13 +13,14 @@ from shapely.ops import substring
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.facing import STEEP, WALL, Facing
-from terrabound_mechanisms.ground.reinforcement import Bar
+from terrabound_mechanisms.ground.reinforcement import Bar, is_off_centre
 from terrabound_mechanisms.ground.row_groups import Cover, RowGroup
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.notices import Notice
+from terrabound_mechanisms.notices import Measure, Notice
 
 _HAIR = 1e-9  # of the height
 _ROUGHNESS = 0.02  # likewise: a lesser bump does not change how steep a face is
+_CANTILEVER = 0.3  # likewise: a facing that reaches further than this above its row is warned of
 _SLACK = 1e-6  # degrees
 
 
@@ -82,6 +83,23 @@ def facing_warnings(section: Section) -> Iterator[Notice]:
                 "Rows outside facing.heights have free heads, and hold by their bond alone. There are {count}.",
                 count=outside,
             )
+    if reach := cantilever(section):
+        yield Notice(
+            "facing_is_a_cantilever",
+            "The facing is taken as rigid for {reach} above a row, with no other to hold it there. If the real "
+            "one stops short, or cannot take that bending, give facing.heights.",
+            reach=Measure(reach, "m", ".2g"),
+        )
+
+
+def cantilever(section: Section) -> float:
+    """Return how far the facing reaches above a head that cannot balance it, if that is a large part of the face."""
+    reaches = [
+        float(bar.facing[-1, 1] - bar.head[1])
+        for bar in section.lines
+        if bar.facing is not None and is_off_centre(bar, bar.facing)
+    ]
+    return max((reach for reach in reaches if reach > _CANTILEVER * section.size), default=0.0)
 
 
 def _heights(face: Face, bars: Sequence[Bar]) -> FloatArray:

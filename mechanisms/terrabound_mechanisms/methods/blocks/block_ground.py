@@ -13,14 +13,14 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from terrabound_mechanisms.arrays import BoolArray, ComplexArray, FloatArray
 from terrabound_mechanisms.geometry.shapes import clipped_lines, polygons, welded
 from terrabound_mechanisms.ground.ravelling import TRACE_OF_COHESION
 from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.demand import Demand
-from terrabound_mechanisms.methods.blocks.geometry import HAIR, TOUCH, Segments, Shapes, corners, distinct, dots, near
+from terrabound_mechanisms.methods.blocks.geometry import HAIR, TOUCH, Segments, Shapes, corners, distinct, near
 from terrabound_mechanisms.methods.blocks.lines import Lines
 from terrabound_mechanisms.methods.blocks.loose_heads import loose_rows
 from terrabound_mechanisms.methods.blocks.openings import Openings
@@ -33,6 +33,7 @@ from terrabound_mechanisms.methods.blocks.outline import (
     LoadedStretch,
     stretches,
 )
+from terrabound_mechanisms.methods.blocks.panels import PanelPulls, panel_pulls, within_long_bands
 from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows, smeared_families
 from terrabound_mechanisms.methods.blocks.row_slip import RowStations
 
@@ -73,15 +74,6 @@ class PlacedFooting(NamedTuple):
     def centre(self) -> complex:
         """The middle of its base."""
         return (self.left + self.right) / 2
-
-
-class FacingPoints(NamedTuple):
-    """The nodes inside the bands of a facing. A slip that comes out at one moves part of the band against its row."""
-
-    point: ComplexArray
-    row: IntArray
-    share: FloatArray  # of the band that lies on the far side from the row; negative if that is to the slip's left
-    centre: ComplexArray  # of that part
 
 
 def simplified(line: Shapes, size: float) -> Shapes:
@@ -272,13 +264,17 @@ class BlockGround:
         others = self.guides[len(self.rings) :]
         meetings = shapely.intersection(shapely.MultiLineString(others), shapely.union_all(self.rings))
         along = corners([meetings, *(simplified(line, self.size) for line in others)])
+        junctions = self._junctions()
         points = np.concatenate(
-            [*ends, self.plain_corners, self._junctions(), *loads, intact, along, self.floors.start, self.floors.end]
+            [*ends, self.plain_corners, junctions, *loads, intact, along, self.floors.start, self.floors.end]
         )
         held = [bar.facing for bar in self.rows.bars if bar.facing is not None and bar.head_strength]
         in_a_panel = near(shapely.MultiLineString(held), points, self.hair)
-        in_a_panel &= ~near(shapely.MultiPoint([end for band in held for end in band[[0, -1]]]), points, self.hair)
-        return distinct(points[near(section.outline, points, self.touch) & ~in_a_panel], 3 * self.hair)
+        # A slip may come out between two panels, or push one aside where it follows a boundary between two soils.
+        ways_out = [*(end for band in held for end in band[[0, -1]]), *as_points(junctions)]
+        in_a_panel &= ~near(shapely.MultiPoint(ways_out), points, self.hair)
+        points = np.append(points[~in_a_panel], within_long_bands(self.rows.bars, self.size))
+        return distinct(points[near(section.outline, points, self.touch)], 3 * self.hair)
 
     def _junctions(self) -> ComplexArray:
         """Return the points at which a boundary between two layers ends."""
@@ -298,24 +294,9 @@ class BlockGround:
         return Segments(*np.reshape(np.array(ends, dtype=complex), (-1, 2)).T)
 
     @cached_property
-    def facing_points(self) -> FacingPoints:
-        """The marks at which a slip pulls on the head of a row."""
-        found = []
-        for row, bar in enumerate(self.rows.bars):
-            if bar.facing is None:
-                continue
-            band = shapely.LineString(bar.facing)
-            marks = self.marks[near(band, self.marks, self.hair)]
-            # A slip that leaves the face along the row has the upper part of the band on this side.
-            upper_on_left = math.copysign(1.0, (complex(*(bar.facing[-1] - bar.facing[0])) / self.rows.along[row]).imag)
-            head = band.project(shapely.Point(bar.head)) + math.copysign(self.hair, self.rows.shifts[row].imag)
-            for mark, station in zip(marks, np.asarray(shapely.line_locate_point(band, dots(marks))), strict=True):
-                far = substring(band, *((station, band.length) if station > head else (0.0, station)))
-                if far.length > self.hair:
-                    on_left = upper_on_left * math.copysign(1.0, station - head)
-                    found.append((mark, row, -on_left * far.length / band.length, corners(far.centroid)[0]))
-        point, rows, share, centre = np.reshape(np.array(found, dtype=complex), (-1, 4)).T
-        return FacingPoints(point, rows.real.astype(np.int64), share.real, centre)
+    def panel_pulls(self) -> PanelPulls:
+        """What a slip that comes out through the facing must overcome."""
+        return panel_pulls(self.rows, self.marks, self.size)
 
     @cached_property
     def guide_sides(self) -> Segments:

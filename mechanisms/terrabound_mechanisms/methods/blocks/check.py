@@ -6,53 +6,24 @@ work than is dissipated.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.reinforcement import LIMITS
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex, as_points
 from terrabound_mechanisms.methods.blocks.block_sides import BlockSides, sides_of
 from terrabound_mechanisms.methods.blocks.demand import Demand
 from terrabound_mechanisms.methods.blocks.flow_rule import Resistance, resistance
-from terrabound_mechanisms.methods.blocks.geometry import HAIR, Segments, corners, crossings, near, within
-from terrabound_mechanisms.methods.blocks.loose_heads import has_weak_band
-from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, MovingBlocks
+from terrabound_mechanisms.methods.blocks.geometry import corners
+from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, Forces, MovingBlocks
 from terrabound_mechanisms.methods.blocks.outline import FREE, surface_loads
-from terrabound_mechanisms.methods.blocks.reinforcement import PlacedRows
-from terrabound_mechanisms.methods.blocks.row_tension import tensions
+from terrabound_mechanisms.methods.blocks.row_pulls import RowCut, row_pulls
 
 _STRAY = 1e-5  # of all: the area that may overlap or lie outside, and the slip that may be unaccounted for
 _MISFIT = 2e-4  # of all slip: the opening by which chords may differ from their spirals
-_PULL_OUT = LIMITS.index("pull-out")
-
-
-class Forces(NamedTuple):
-    """Forces in kN/m, each `on` a block at a point, with its reaction `against` another."""
-
-    on: IntArray
-    against: IntArray
-    point: ComplexArray
-    force: ComplexArray
-
-    def work(self, blocks: MovingBlocks) -> FloatArray:
-        """Return the rate of work of each."""
-        jump = blocks.velocity(self.on, self.point) - blocks.velocity(self.against, self.point)
-        return np.asarray((self.force.conj() * jump).real)
-
-
-class RowCut(NamedTuple):
-    """A place at which a row pulls on the blocks."""
-
-    bar: int  # its place among the section's
-    force: float
-    behind: float  # m, to its tail
-    limit: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,82 +90,6 @@ def _body_forces(section: Section, blocks: MovingBlocks, demand: Demand) -> Iter
         point = corners(shapely.centroid(section.footing.line)) + section.footing_load.eccentricity
         load = demand.pressure * shapely.length(section.footing.line) * as_complex(section.footing_load.force[None])
         yield "footing", Forces(np.array([blocks.footing]), np.array([AT_REST]), point, load)
-
-
-def row_pulls(
-    section: Section, blocks: MovingBlocks, free: BlockSides, demand: Demand
-) -> Iterator[tuple[Forces, RowCut]]:
-    """Walk along each row from its facing. Where the blocks stretch it, it pulls with all that it can."""
-    rows = PlacedRows(section, blocks.sheets_above)
-    if not rows.bars:
-        return
-    found = crossings(
-        rows.paths, Segments.of(shapely.get_coordinates(ring) for ring in shapely.get_rings(blocks.polygons))
-    )
-    for row, bar in enumerate(rows.bars):
-        shares = np.unique([0.0, *found.share[found.segment == row], 1.0])
-        shares = shares[np.diff(shares, prepend=-1.0) > 0.01 * HAIR * section.size / bar.length]
-        middles = rows.paths.at(np.array([row]), (shares[:-1] + shares[1:]) / 2)
-        in_ground = np.cumsum(within(section.outline, middles)) > 0  # not yet, in front of the face
-        passed, shares = blocks.block_at(middles[in_ground]), shares[1:-1][in_ground[:-1]]
-        cuts = np.flatnonzero(np.diff(passed))
-        points, its = rows.paths.at(np.array([row]), shares[cuts]), np.full(len(cuts), row)
-        pulls = [Forces(passed[[cut]], passed[[cut + 1]], points[[n]], rows.along[[row]]) for n, cut in enumerate(cuts)]
-        yield from _taken_up(section, blocks, rows, row, pulls, rows.distances(its, shares[cuts]), demand)
-        if bar.facing is not None:
-            holder, along = int(np.append(passed, AT_REST)[0]), rows.along[row]
-            if has_weak_band(section, bar):
-                at_head = _pushed_aside(section, bar.facing, free, holder, along, blocks)
-            else:
-                at_head = _on_facing(section, bar.facing, free, holder, along)
-            yield from _taken_up(section, blocks, rows, row, [at_head], np.zeros(1), demand)
-
-
-def _taken_up(
-    section: Section,
-    blocks: MovingBlocks,
-    rows: PlacedRows,
-    row: int,
-    pulls: Sequence[Forces],
-    distances: FloatArray,
-    demand: Demand,
-) -> Iterator[tuple[Forces, RowCut]]:
-    """Yield unit `pulls` at `distances` along one `row`, each with the tension that the row has there, if any."""
-    bar, stretches = rows.bars[row], np.array([-pull.work(blocks).sum() for pull in pulls])
-    share = demand.reinforcement(section) * (demand.nails if bar.kind == "nail" else 1.0)
-    limits = share * rows.limits(np.full(len(pulls), row), distances, demand)
-    capacities, bonds = limits.min(axis=0), -np.diff(limits[_PULL_OUT])
-    moves = np.abs(stretches) > _STRAY**2
-    for cut, force in enumerate(tensions(stretches * moves, capacities, bonds).tolist()):
-        if moves[cut] and (force > 0 or stretches[cut] > 0):
-            limit = int(limits[:, cut].argmin()) if force > (1 - _STRAY) * capacities[cut] else _PULL_OUT
-            found = RowCut(rows.places[row], force, bar.length - float(distances[cut]), limit)
-            yield pulls[cut]._replace(force=pulls[cut].force * force), found
-
-
-def _on_facing(section: Section, facing: FloatArray, free: BlockSides, holder: int, along: complex) -> Forces:
-    """Return a unit pull, spread over a band of the face, against the block in which its row starts."""
-    band = shapely.LineString(facing)
-    moving = free.take(near(band, free.point, HAIR * section.size))
-    shares = np.abs(moving.step) / band.length
-    # The pull on the whole band as if at rest, and on each moving part in its place.
-    on, against = np.append(moving.block, AT_REST), np.append(moving.other, holder)
-    return Forces(on, against, np.append(moving.point, corners(band.centroid)), np.append(shares, 1.0) * along)
-
-
-def _pushed_aside(
-    section: Section, facing: FloatArray, free: BlockSides, holder: int, along: complex, blocks: MovingBlocks
-) -> Forces:
-    """Return a unit pull on the point of a band that comes out furthest from the block in which its row starts."""
-    band = shapely.LineString(facing)
-    moving = free.take(near(band, free.point, HAIR * section.size))
-    rests = np.abs(moving.step).sum() < (1 - _STRAY) * band.length
-    ends = as_complex(facing[[0, -1]])[: 2 * int(rests)]
-    # A step to either side of its Gauss point takes in the end of each side.
-    points = np.concatenate([moving.point - moving.step, moving.point + moving.step, ends])
-    on = np.concatenate([moving.block, moving.block, np.full(len(ends), AT_REST)])
-    pulls = Forces(on, np.full(len(on), holder), points, np.full(len(on), along))
-    return Forces._make([part[[pulls.work(blocks).argmin()]] for part in pulls])
 
 
 def _misplaced(section: Section, blocks: MovingBlocks) -> str | None:

@@ -16,10 +16,11 @@ from terrabound_mechanisms.kinematics.mechanism import Block, BlockForce, RigidM
 from terrabound_mechanisms.kinematics.plane import as_points
 from terrabound_mechanisms.methods.answer import CriticalMechanism, Limit
 from terrabound_mechanisms.methods.blocks.block_sides import PROBE
-from terrabound_mechanisms.methods.blocks.check import Checked, Forces, RowCut, row_pulls
+from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, Segments, corners, first_alike, near
 from terrabound_mechanisms.methods.blocks.line_table import LineTable, resultants
-from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST
+from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, Forces
+from terrabound_mechanisms.methods.blocks.row_pulls import RowCut, row_pulls
 
 NAME = "blocks"
 

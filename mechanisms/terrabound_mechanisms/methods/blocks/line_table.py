@@ -6,9 +6,9 @@ import numpy as np
 
 from terrabound_mechanisms.arrays import ComplexArray, Document, FloatArray
 from terrabound_mechanisms.ground.section import Section
-from terrabound_mechanisms.methods.blocks.check import Checked, Forces
+from terrabound_mechanisms.methods.blocks.check import Checked
 from terrabound_mechanisms.methods.blocks.geometry import sums
-from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, ROUNDING, MovingBlocks
+from terrabound_mechanisms.methods.blocks.moving_blocks import AT_REST, ROUNDING, Forces, MovingBlocks
 from terrabound_mechanisms.methods.blocks.slip_materials import CONTACTS
 
 _RIDGE = 1e-11  # keeps the equations of equilibrium solvable, one of which follows from the balance of work

@@ -85,6 +85,7 @@ def line_forces(ground: BlockGround, lines: Lines, demand: Demand, chords: int) 
     stress = np.maximum(weight - pore_pressure, 0.0) + _LEAST_STRESS * ground.stress
     pulls = [
         *_row_pulls(ground, lines, whose, straight, demand),
+        *_facing_pulls(ground, lines, demand),
         *_smeared_pulls(ground, line, material, points, steps, demand),
     ]
     footing = _add_surface_loads(ground, lines, driving)
@@ -161,8 +162,8 @@ def _weaker_layer(
 
 
 def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segments, demand: Demand) -> Iterator[Pulls]:
-    """Yield the force of each row where a line cuts it, and where a line moves part of its facing against it."""
-    rows, facing = ground.rows, ground.facing_points
+    """Yield the force of each row where a line cuts it."""
+    rows = ground.rows
     if not rows.bars:
         yield Pulls.fixed(whose[:0], chords.start[:0], chords.start[:0], rows.are_nails)
         return
@@ -174,12 +175,22 @@ def _row_pulls(ground: BlockGround, lines: Lines, whose: IntArray, chords: Segme
     points = chords.at(cut.segment, cut.share)
     places = ground.stations.places(cut.other, distances)
     yield Pulls(whose[cut.segment], points, capacity * tail_on_left * along, rows.are_nails[cut.other], places)
-    at_head = rows.limits(facing.row, np.zeros(len(facing.row)), demand).min(axis=0) * rows.along[facing.row]
-    for ends, leaving in ((lines.start, 1.0), (lines.end, -1.0)):
-        line, mark = np.nonzero((np.abs(ends[:, None] - facing.point) < ground.hair) & ~lines.on_outline[:, None])
-        yield Pulls.fixed(
-            line, facing.centre[mark], (leaving * facing.share * at_head)[mark], rows.are_nails[facing.row[mark]]
-        )
+
+
+def _facing_pulls(ground: BlockGround, lines: Lines, demand: Demand) -> Iterator[Pulls]:
+    """Yield the force of each row where a line comes out through its facing, and pushes that aside."""
+    rows, panels = ground.rows, ground.panel_pulls
+    if not len(panels.row):
+        return
+    at_head = rows.limits(panels.row, np.zeros(len(panels.row)), demand).min(axis=0) * rows.along[panels.row]
+    at_marks = np.abs(np.array([lines.start, lines.end])[..., None] - panels.mark) < ground.hair
+    end, line, mark = np.nonzero(at_marks & ~lines.on_outline[:, None])
+    leaving = lines.take(line)
+    velocity, spin = leaving.jumps(ground.frictions(leaving, demand), ground.size)
+    points, forces = panels.points[mark], np.where(end, -1, 1)[:, None] * (panels.shares * at_head[:, None])[mark]
+    jumps = velocity[:, None] + 1j * spin[:, None] * (points - leaving.start[:, None])
+    furthest = np.arange(len(line)), (forces.conj() * jumps).real.argmax(axis=1)
+    yield Pulls.fixed(line, points[furthest], forces[furthest], rows.are_nails[panels.row[mark]])
 
 
 def _smeared_pulls(

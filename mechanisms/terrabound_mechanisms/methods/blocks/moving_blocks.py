@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -63,3 +64,17 @@ class MovingBlocks:
     def scaled(self, factor: float) -> MovingBlocks:
         """Return the same mechanism, faster."""
         return replace(self, velocities=self.velocities * factor, spins=self.spins * factor)
+
+
+class Forces(NamedTuple):
+    """Forces in kN/m, each `on` a block at a point, with its reaction `against` another."""
+
+    on: IntArray
+    against: IntArray
+    point: ComplexArray
+    force: ComplexArray
+
+    def work(self, blocks: MovingBlocks) -> FloatArray:
+        """Return the rate of work of each."""
+        jump = blocks.velocity(self.on, self.point) - blocks.velocity(self.against, self.point)
+        return np.asarray((self.force.conj() * jump).real)

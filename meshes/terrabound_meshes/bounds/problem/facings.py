@@ -18,14 +18,13 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.geometry.shapes import segments
 from terrabound_mechanisms.ground.facing import REACH_OF_A_FACING
-from terrabound_mechanisms.ground.reinforcement import Bar
+from terrabound_mechanisms.ground.reinforcement import Bar, is_off_centre
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.bounds.problem import bernstein
 from terrabound_meshes.bounds.problem.edges import FREE, Edges
 from terrabound_meshes.model import Model
 
 _NEAR = 1e-6  # of the section's size
-_OFF_CENTRE = 0.2  # a head this near the end of its band cannot balance a panel alone
 _SQUARE = math.cos(math.radians(10))  # a row this nearly square to the face holds it by pressure alone
 _LONE_BAND = 0.1  # of the section's size, to either side of a lone head that comes with no band
 
@@ -97,17 +96,12 @@ def across(direction: FloatArray, points: FloatArray) -> FloatArray:
 
 def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], near: float) -> list[list[int]]:
     """Return the rows that share a panel: neighbours, of which one has its head near the end of its band."""
-
-    def is_off_centre(index: int) -> bool:
-        foot, head, top = across(bars[index].direction, np.array([bands[index][0], bars[index].head, bands[index][-1]]))
-        return bool(min(abs(head - foot), abs(top - head)) < _OFF_CENTRE * abs(top - foot))
-
     order = sorted(bands, key=lambda index: (bars[index].kind, bars[index].head[1]))
     groups = [order[:1]]
     for lower, upper in pairwise(order):
         touching = math.dist(bands[lower][-1], bands[upper][0]) < near
         parallel = np.allclose(bars[lower].direction, bars[upper].direction, atol=1e-9)
-        if touching and parallel and (is_off_centre(lower) or is_off_centre(upper)):
+        if touching and parallel and any(is_off_centre(bars[each], bands[each]) for each in (lower, upper)):
             groups[-1].append(upper)
         else:
             groups.append([upper])

@@ -8,7 +8,7 @@ import shapely
 from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.builders.facing_layout import facing_warnings
+from terrabound_mechanisms.ground.builders.facing_layout import cantilever, facing_warnings
 from terrabound_mechanisms.ground.ravelling import distance_to_weaker_soil, load_steps, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
@@ -135,6 +135,8 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
         yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
     if any(leaves_steep_face_bare(section, bar) for bar in section.lines):
         yield "no facing holds the steep face between the rows, and the soil may flow out round their heads"
+    if cantilever(section):
+        yield "the facing may tip outwards above its rows, while the soil behind it shears throughout"
     crack = crack_place(section, analysis.critical[:1]) if section.crack else None
     if crack is not None and analysis.value and leaves_thin_slab(section, crack):
         yield "the water in the crack may topple the thin slab of soil in front of it, however strong that is in shear"
