@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -18,11 +19,14 @@ from terrabound.hosts.fields import entries
 from terrabound.hosts.window import Window
 from terrabound_meshes.domains.session import in_gmsh
 
-# Where things are on the screen. The window sets its own place, size and font size.
-BUTTON_ROWS = {"mesh": 87, "bounds": 110, "report": 133, "export": 156, "save": 179}
+# Where things are on the screen. The window sets its own place, size and font size, but Gmsh 5 spaces its tree wider.
+IS_GMSH_4 = version("gmsh").startswith("4.")
+TOP_OF_CASE, HEADING, FIELD = (254, 18, 23) if IS_GMSH_4 else (269, 24, 24)
+BUTTON_ROWS = {name: 87 + FIELD * place for place, name in enumerate(["mesh", "bounds", "report", "export", "save"])}
 FIELD_COLUMN, CANVAS = 150, (slice(190, 790), slice(495, 1255))
 INK, LOAD = (28, 36, 48), (217, 119, 11)
-RED, PINK, MESH = (200, 30, 30), (255, 181, 197), (150, 158, 170)
+RED, MESH = (200, 30, 30), (150, 158, 170)
+PINK = (255, 181, 197) if IS_GMSH_4 else (255, 192, 203)
 
 
 class Screen:
@@ -50,16 +54,16 @@ class Screen:
 
 
 def row_of(path, key):
-    """Count down the tree: a heading takes 18 pixels and a field 23, and a table that the file lacks is closed."""
+    """Count down the tree, in which a table that the file lacks is closed."""
     shown = entries(tb.FootingCase, CaseEditor(path).tables())
-    row = 254
+    row = TOP_OF_CASE
     for groups in dict.fromkeys(entry.groups for entry in shown):
-        row += 18 * all(present for _, present in groups[:-1])
+        row += HEADING * all(present for _, present in groups[:-1])
         for entry in shown:
             if entry.groups == groups and entry.in_file:
                 if entry.key == key:
                     return row + 12
-                row += 23
+                row += FIELD
     raise KeyError(key)
 
 
