@@ -9,7 +9,7 @@ from terrabound.cases.method_names import method_label
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.arrays import FloatArray
 from terrabound_mechanisms.ground.builders.facing_layout import cantilever, facing_warnings
-from terrabound_mechanisms.ground.ravelling import distance_to_weaker_soil, load_steps, weakest_soil_at
+from terrabound_mechanisms.ground.ravelling import distance_to_weaker_soil, load_steps, ravelling_at, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import pull_out_warnings
 from terrabound_mechanisms.methods.analysis import Analysis
@@ -133,6 +133,8 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
     is_prandtls = analysis.governing == LOAD_EDGE and analysis.critical[0].found_as != "blocks"
     if is_prandtls and any(_is_beside_weaker_soil(section, edge) for edge in load_steps(section)):
         yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
+    if analysis.value and any(_ravels_down_to_a_sheet(analysis, edge) for edge in load_steps(section)):
+        yield "a sheet lies just under the sand that ravels at the edge of a load, which may squeeze out above it"
     if any(leaves_steep_face_bare(section, bar) for bar in section.lines):
         yield "no facing holds the steep face between the rows, and the soil may flow out round their heads"
     if cantilever(section):
@@ -145,6 +147,13 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
 def _is_beside_weaker_soil(section: Section, edge: FloatArray) -> bool:
     cohesion, _, _ = weakest_soil_at(section, edge)
     return distance_to_weaker_soil(section, edge, cohesion) <= _JUST_BESIDE * section.size
+
+
+def _ravels_down_to_a_sheet(analysis: Analysis, edge: FloatArray) -> bool:
+    """The mechanisms pass round what ravels, and so must cut that sheet. The bounds have been a fifth lower."""
+    sheets = shapely.MultiLineString([[bar.head, bar.tail] for bar in analysis.section.lines if bar.kind == "sheet"])
+    ravelling = None if sheets.is_empty else ravelling_at(analysis.section, edge, analysis.value)
+    return bool(ravelling and ravelling.is_cut_short and sheets.dwithin(shapely.Point(edge), 2 * ravelling.radius))
 
 
 def _failed_search(analysis: Analysis) -> Notice | None:
