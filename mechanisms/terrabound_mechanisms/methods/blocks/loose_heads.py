@@ -9,6 +9,7 @@ were not there, and the check then charges what it takes to push the band aside.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods.blocks.geometry import corners, dots, within
 
 _WEAK = 0.02  # the pressure that a head can put on its band, over γ H
+_STEEP = math.tan(math.radians(40))  # in flatter faces the first search has been within 2.5 %
 _AT_A_HEAD = 0.02  # of the size: the face within this distance says how steep it is there
 _INNERMOST = 0.15  # of the distance to the next head: the least ring of places round a head, unless its pad is smaller
 _RINGS, _RAYS = 9, np.exp(2j * np.pi * np.arange(32) / 32)
@@ -42,13 +44,13 @@ def without_weak_bands(section: Section) -> Section:
 
 
 def leaves_steep_face_bare(section: Section, bar: Bar) -> bool:
-    """Return whether the head of `bar` lies in a face of 45° or more, of which it holds a part at most."""
+    """Return whether the head of `bar` lies in a face of over 40°, of which it holds a part at most."""
     if not (bar.on_pad or bar.facing is None or has_weak_band(section, bar)):
         return False
     around = shapely.buffer(shapely.Point(bar.head), _AT_A_HEAD * section.size)
     face = shapely.intersection(shapely.boundary(section.outline), around)
     left, low, right, high = shapely.bounds(face)
-    return not shapely.is_empty(face) and bool(high - low > 0.999 * (right - left))
+    return not shapely.is_empty(face) and bool(high - low > _STEEP * (right - left))
 
 
 def loose_rows(section: Section) -> list[Bar]:

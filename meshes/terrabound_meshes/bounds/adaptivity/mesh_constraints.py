@@ -119,7 +119,7 @@ def _lesser_corners(problem: Problem, main: FloatArray) -> FloatArray:
     if crack and section.surface_traction(np.array([crack.x])).any():  # a load's shear must die out towards its faces
         found.append(np.array([[crack.x, crack.top]]))
     found += [bar.facing[[0, -1]] for bar in section.lines if bar.on_pad and bar.facing is not None]
-    found += [_springs(section), *thin_outcrops(section)]
+    found += [_free_sheet_ends(section), _springs(section), *thin_outcrops(section)]
     if section.footing:
         found.append(shapely.get_coordinates(shapely.boundary(section.footing.line)))
     found.append(touching_soil(section, sharp_corners(section)))
@@ -138,6 +138,14 @@ def _unheld(section: Section, points: FloatArray, known: FloatArray) -> FloatArr
         if len(corners) == 4 * _MOST_FANS:
             break
     return np.reshape(corners, (-1, 2))
+
+
+def _free_sheet_ends(section: Section) -> FloatArray:
+    """Return where a sheet ends in a bare face. The thin edge of soil on it may slide off."""
+    heads = np.reshape([bar.head for bar in section.lines if bar.interface and bar.facing is None], (-1, 2))
+    return np.asarray(
+        heads[shapely.dwithin(shapely.boundary(section.outline), shapely.points(heads), _NEAR * section.size)]
+    )
 
 
 def _springs(section: Section) -> FloatArray:
