@@ -10,9 +10,9 @@ from typing import TypeVar
 from terrabound.jobs.unaided import counted
 from terrabound.kinds import kind_named
 from terrabound.kinds.base import SectionKind
+from terrabound.kinds.stability.doubts import DOUBTS
 from terrabound.kinds.stability.scope import checked, not_checked
 from terrabound.kinds.stability.wall_verdict import code_checks, code_reason
-from terrabound.kinds.stability.warnings import DOUBTS
 from terrabound.number_text import readable, span_text
 from terrabound.result import Check, Finding, Result, SectionResult, Verdict, governing_check
 from terrabound_mechanisms.ground.builders.column_layout import treated_layers

@@ -84,7 +84,7 @@ def _failure_scene(
 def _skin_marks(result: Result, unit: float) -> Iterator[Stroke]:
     """Yield a ring round each patch of cohesion that the bounds have added, large enough to see."""
     patches = [patch for patch in result.bounds.skin if patch.cause != "minimum depth"] if result.bounds else []
-    rings = [shapely.Point(patch.x, patch.y).buffer(max(patch.size, 0.4 * unit)).exterior for patch in patches]
+    rings = [shapely.Point(patch.x, patch.y).buffer(max(patch.size, 0.4 * unit)) for patch in patches]
     if rings:
         lines = [shapely.get_coordinates(ring) for ring in rings]
         yield Stroke(lines, PURPLE, 1.2, label="Cohesion added by the bounds", marker="○")
@@ -94,7 +94,7 @@ def _ring(mechanism: Mechanism, unit: float) -> Iterator[Stroke]:
     """Yield a ring round a mechanism that is too small to find."""
     points = np.concatenate([np.empty((0, 2)), *(line.points for line in mechanism.slip_lines)])
     if len(points) and np.ptp(points, axis=0).max() < 1.5 * unit:
-        ring = shapely.Point(points.mean(axis=0)).buffer(1.3 * unit).exterior
+        ring = shapely.Point(points.mean(axis=0)).buffer(1.3 * unit)
         yield Stroke([shapely.get_coordinates(ring)], RED, 1.2, label="The governing slip is in the ring", marker="○")
 
 

@@ -261,3 +261,13 @@ def test_the_fan_of_a_footing_passes_from_one_soil_into_another():
         water={"level": -2.6},
     )
     assert 467.4 < tb.solve(case).bearing_pressure < 1.03 * 473.3
+
+
+@pytest.mark.parametrize(("eccentricity", "is_in_doubt"), [(-0.36, True), (-0.2, False)])
+def test_a_load_outside_the_middle_third_is_in_doubt(eccentricity, is_in_doubt):
+    """Under the first the bounds prove 451 to 463 kPa, where the blocks give 496."""
+    case = tb.FootingCase(
+        footing={"width": 1.7, "depth": 0.5, "inclination": -2.3, "eccentricity": eccentricity},
+        soil=[{"unit_weight": 19.8, "cohesion": 17.8, "friction_angle": 26}],
+    )
+    assert any("middle third" in warning for warning in tb.solve(case).warnings) == is_in_doubt

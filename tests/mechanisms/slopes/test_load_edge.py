@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 import terrabound as tb
 from terrabound.kinds.slope.section import section_of
-from terrabound.kinds.stability.warnings import doubts
+from terrabound.kinds.stability.doubts import doubts
 from terrabound_mechanisms.ground.ravelling import load_steps
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods import load_edge
@@ -211,3 +211,17 @@ def test_a_slip_that_lies_within_the_skin_is_bracketed_without_that_skin():
 def test_a_load_without_end_has_no_edge_where_the_section_is_cut_off():
     wall = tb.SlopeCase(slope={"height": 6, "angle": 90}, soil=[SOIL], surcharge=[{"pressure": 12}])
     assert load_steps(section_of(wall)).tolist() == [[0, 6]]
+
+
+@pytest.mark.parametrize(("highest", "is_in_doubt"), [(6.15, True), (5.4, False)])
+def test_a_sheet_just_under_what_ravels_is_cause_for_doubt(highest, is_in_doubt):
+    """Under the sill of the first abutment the bounds prove 1.04 to 1.06, where the mechanisms give 1.32."""
+    abutment = tb.SlopeCase(
+        slope={"surface": [[0, 0], [1.12, 6.4]], "firm_depth": 0},
+        soil=[{"unit_weight": 20, "cohesion": 0, "friction_angle": 38.3}],
+        sheets={"heights": list(np.linspace(0.25, highest, 13)), "length": 5.8, "strength": 37.3}
+        | {"interface_friction": 30},
+        line_load=[{"force": 248, "x": 2.62, "width": 1.8, "inclination": 7}],
+    )
+    found = doubts(analyse(section_of(abutment), names=["load_edge"]))
+    assert any("a sheet lies just under" in warning for warning in found) == is_in_doubt

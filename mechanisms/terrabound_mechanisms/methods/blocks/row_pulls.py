@@ -92,7 +92,7 @@ def _on_facing(section: Section, bar: Bar, free: BlockSides, holder: int, blocks
     out = -pulls.work(blocks)
     if is_off_centre(bar, bar.facing):
         return Forces._make([part[[out.argmax()]] for part in pulls])
-    arms = cross(along, points - complex(*bar.head))
+    arms = cross(pulls.force, points - complex(*bar.head))
     first, second = np.nonzero((arms[:, None] <= 0) & (arms > 0))
     shares = arms[second] / (arms[second] - arms[first])
     pair = np.argmax(shares * out[first] + (1 - shares) * out[second])

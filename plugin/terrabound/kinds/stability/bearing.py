@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from terrabound.cases.case import SectionCase
 from terrabound.cases.method_names import method_label
+from terrabound.kinds.stability.doubts import doubts
 from terrabound.kinds.stability.results import finite_or_none
 from terrabound.kinds.stability.solving import factors_finding
-from terrabound.kinds.stability.warnings import doubts
 from terrabound.result import Finding, SectionResult
 from terrabound_mechanisms.arrays import Document
 from terrabound_mechanisms.ground.section import Section
