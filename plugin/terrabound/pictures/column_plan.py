@@ -42,7 +42,7 @@ def _grid(pattern: str, diameter: float, spacing: float) -> tuple[list[shapely.P
     corners = 6 if pattern == "triangular" else 4
     turns = np.pi * (1 + 2 * np.arange(corners)) / corners
     cell = np.column_stack([np.cos(turns), np.sin(turns)]) * spacing / 2 / np.cos(np.pi / corners)
-    return [shapely.Polygon(centre.buffer(diameter / 2)) for centre in centres], shapely.Polygon(cell)
+    return list(shapely.buffer(centres, diameter / 2, quad_segs=16)), shapely.Polygon(cell)
 
 
 def _walls(thickness: float, spacing: float) -> tuple[list[shapely.Polygon], shapely.Polygon]:
