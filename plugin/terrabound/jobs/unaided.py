@@ -8,7 +8,7 @@ from terrabound.kinds.stability.columns import TOO_COARSE
 from terrabound.result import SectionResult
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.ground.unasked_help import unaided, unasked_help
-from terrabound_mechanisms.methods.analysis import analyse, analyse_footing
+from terrabound_mechanisms.methods.analysis import Analysis, analyse, analyse_footing
 from terrabound_mechanisms.safety.factors import NO_FACTORS
 from terrabound_meshes.bounds.options import BoundsOptions
 from terrabound_meshes.bounds.outcome import Bounds
@@ -43,14 +43,21 @@ def with_unaided_lower(result: SectionResult, found: Bounds, required: float, op
     lowers, to_decide = [], options.model_copy(update={"gap": 1.0, "reinforcement": None, "max_elements": budget})
     for situation in result.situations:
         bare = unaided(replace(situation.section, slices=None, sizes_nails=False))
-        analysis = analyse_footing(bare, NO_FACTORS) if bare.footing else analyse(bare)
-        if analysis.value < required:
+        if (analysis := _standing(bare, required)) is None:
             return found
         again = Situation(analysis, found.quantity, to_decide, required=required).bounds()
         if again.lower is None or again.outcome == "edge_of_domain":
             return found
         lowers.append(again.lower * (1 - _owed_to_skin(again, bare)))
     return replace(found, unaided_lower=min(lowers))
+
+
+def _standing(section: Section, required: float) -> Analysis | None:
+    """Return the mechanisms of `section`, unless one fails. Most often a spiral out of the face soon shows that."""
+    if not section.footing and analyse(section, names=["face_spiral"]).value < required:
+        return None
+    analysis = analyse_footing(section, NO_FACTORS) if section.footing else analyse(section)
+    return None if analysis.value < required else analysis
 
 
 def _owed_to_skin(bounds: Bounds, section: Section) -> float:
