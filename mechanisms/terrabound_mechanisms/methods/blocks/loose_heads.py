@@ -1,10 +1,10 @@
-"""Rows whose heads do not hold all of the face: those on pads, those that are free, and those that are weak.
+"""Rows whose heads do not hold all of the face: those on pads, and those that are free, weak or off-centre.
 
-A pad may punch into the soil, and a steep face may squeeze out between two rows. Both happen on the scale of a pad or
-of the rows' spacing, which the nodes of the first search cannot follow. So there is a second, round the heads.
+A pad may punch into the soil, a steep face may squeeze out between two rows, and a band may tip. All happen on the
+scale of a pad or of the rows' spacing, which the first search cannot follow. So there is a second, round the heads.
 
-The search lets a slip come out only between two bands of facing. So where a band is weak it is also run as if that band
-were not there, and the check then charges what it takes to push the band aside.
+The search lets a slip come out through a band of facing only at a few places. So where a band is weak it is also run
+as if that band were not there, and the check then charges what it takes to push the band aside.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ from terrabound_mechanisms.methods.blocks.geometry import corners, dots, within
 
 _WEAK = 0.02  # the pressure that a head can put on its band, over γ H
 _STEEP = math.tan(math.radians(40))  # in flatter faces the first search has been within 2.5 %
+_OVERHANG = 0.15  # of the size
 _AT_A_HEAD = 0.02  # of the size: the face within this distance says how steep it is there
 _INNERMOST = 0.15  # of the distance to the next head: the least ring of places round a head, unless its pad is smaller
 _RINGS, _RAYS = 9, np.exp(2j * np.pi * np.arange(32) / 32)
@@ -55,7 +56,17 @@ def leaves_steep_face_bare(section: Section, bar: Bar) -> bool:
 
 def loose_rows(section: Section) -> list[Bar]:
     """Return the rows round whose heads the soil may give way."""
-    return [bar for bar in section.lines if bar.on_pad or leaves_steep_face_bare(section, bar)]
+    return [
+        bar for bar in section.lines if bar.on_pad or leaves_steep_face_bare(section, bar) or _may_tip(section, bar)
+    ]
+
+
+def _may_tip(section: Section, bar: Bar) -> bool:
+    """Return whether the head of `bar` lies outside the middle third of its band, with much of the face beyond it."""
+    if bar.facing is None:
+        return False
+    short, long = np.sort(np.linalg.norm(bar.facing[[0, -1]] - bar.head, axis=1))
+    return bool(long > max(2 * short, _OVERHANG * section.size))
 
 
 def places_round_heads(section: Section, rows: list[Bar]) -> tuple[ComplexArray, FloatArray]:

@@ -38,7 +38,7 @@ class Fans(NamedTuple):
 
 def guide_lines(problem: Problem) -> list[FloatArray]:
     """Return the lines that the mesh must follow, besides the layers, the loads and the smeared zones."""
-    section, facing = problem.section, panels(problem.section, problem.facing_reach)
+    section, facing = problem.section, panels(problem.section, problem.facing_reach, problem.joins_bands)
     lines = [*section.pore_pressure_kinks, *section.strength_kinks, *map(bonded_line, section.lines)]
     lines += [shapely.get_coordinates(part) for panel in facing for part in shapely.get_parts(panel.line)]
     wraps = [family.wrap[0] for family in section.families if isinstance(family, PooledFamily)]

@@ -160,7 +160,7 @@ class Discretisation:
 
     @cached_property
     def _panels(self) -> list[Panel]:
-        return panels(self.problem.section, self.problem.facing_reach)
+        return panels(self.problem.section, self.problem.facing_reach, self.problem.joins_bands)
 
     @cached_property
     def rows(self) -> MeshedRows:

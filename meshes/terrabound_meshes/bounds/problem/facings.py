@@ -43,8 +43,8 @@ class Panel:
     zone: shapely.Geometry
 
 
-def panels(section: Section, reach: float = REACH_OF_A_FACING) -> list[Panel]:
-    """Return the panels of the rows of `section`: one for each, unless its head is near the end of its band.
+def panels(section: Section, reach: float = REACH_OF_A_FACING, joins: bool = True) -> list[Panel]:
+    """Return the panels of the rows of `section`: one for each, or if it `joins` them, for each of `_groups`.
 
     They push on the soil behind them to no more than `reach`, a share of the section's size.
     """
@@ -55,7 +55,7 @@ def panels(section: Section, reach: float = REACH_OF_A_FACING) -> list[Panel]:
     widths = [float(np.ptp(across(section.lines[i].direction, band))) for i, band in bands.items()]
     depth = min(float(np.median(widths)) / 2, reach * section.size)
     found = []
-    for group in _groups(section.lines, bands, near):
+    for group in _groups(section.lines, bands, near) if joins else [[i] for i in bands]:
         direction, pieces = section.lines[group[0]].direction, segments([bands[i] for i in group])
         # The mechanisms pass over a row at the foot of its band, so that one does not hold the facing.
         rows = [i for i in group if abs(across(direction, section.lines[i].head - bands[i][0])) > near]
@@ -95,13 +95,22 @@ def across(direction: FloatArray, points: FloatArray) -> FloatArray:
 
 
 def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], near: float) -> list[list[int]]:
-    """Return the rows that share a panel: neighbours, of which one has its head near the end of its band."""
+    """Return the rows that share a panel. One whose head is near an end of its band joins one neighbour, the nearer."""
     order = sorted(bands, key=lambda index: (bars[index].kind, bars[index].head[1]))
+    spacings = {
+        (lower, upper): math.dist(bars[lower].head, bars[upper].head)
+        for lower, upper in pairwise(order)
+        if math.dist(bands[lower][-1], bands[upper][0]) < near
+        and np.allclose(bars[lower].direction, bars[upper].direction, atol=1e-9)
+    }
+    joined = {
+        min((pair for pair in spacings if row in pair), key=spacings.__getitem__, default=None)
+        for row in order
+        if is_off_centre(bars[row], bands[row])
+    }
     groups = [order[:1]]
     for lower, upper in pairwise(order):
-        touching = math.dist(bands[lower][-1], bands[upper][0]) < near
-        parallel = np.allclose(bars[lower].direction, bars[upper].direction, atol=1e-9)
-        if touching and parallel and any(is_off_centre(bars[each], bands[each]) for each in (lower, upper)):
+        if (lower, upper) in joined:
             groups[-1].append(upper)
         else:
             groups.append([upper])

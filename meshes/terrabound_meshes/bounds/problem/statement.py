@@ -53,6 +53,7 @@ class Problem:
     density: float = 1.0  # of the nails as they are
     skin: Skin = field(default_factory=Skin)
     facing_reach: float = REACH_OF_A_FACING  # of the section's size: how far behind it a facing pushes on the soil
+    joins_bands: bool = True  # whether a band whose head cannot balance it is one panel with its neighbour
     crack: Crack | None = None
     level_sides: tuple[float, ...] = ()  # the x of each cut side past which the stress field must go on for ever
     is_half: bool = False  # whether the section is the right half of a symmetric one

@@ -27,6 +27,7 @@ class Revisions:
         self._task, self._growth, self._skin_share = task, 1.0, 1.0
         self._corners: tuple[tuple[float, float], ...] = ()
         given, self._facing_reach = task.problem, task.problem.facing_reach
+        self._joins_bands = given.joins_bands
         factors = {"factor_of_safety": given.guess or _USUAL_FACTOR, "required_density": given.section.required_factor}
         self._factor_of_safety = factors.get(given.quantity, 1.0)
         self._cut()
@@ -46,6 +47,7 @@ class Revisions:
             section=replace(section, corners=(*self._corners, *section.corners)),
             skin=self._skin.weakened(self._skin_share) if self._skin_share else Skin(),
             facing_reach=self._facing_reach,
+            joins_bands=self._joins_bands,
             level_sides=self.level_sides,
             is_half=self._half is not None,
         )
@@ -63,13 +65,16 @@ class Revisions:
     def weaken_help(self) -> bool:
         """Take away help that holds a mechanism which does fail. Say if there was any.
 
-        First the skin loses cohesion, step by step. Then the facing ceases to push on the soil behind the face.
+        First the skin loses cohesion, step by step. Then the facing ceases to push on the soil behind the face, and
+        then to carry a moment from one band to the next.
         Last the skin goes altogether, since a slip that lies within a patch is held by any cohesion there.
         """
         if self._skin.patches and self._skin_share >= _WEAKEST:
             self._skin_share *= _WEAKENING
         elif any(not shapely.is_empty(panel.zone) for panel in panels(self.section, self._facing_reach)):
             self._facing_reach = 0.0
+        elif any(len(panel.rows) > 1 for panel in panels(self.section, joins=self._joins_bands)):
+            self._joins_bands = False
         elif self._skin.patches and self._skin_share:
             self._skin_share = 0.0
         else:
