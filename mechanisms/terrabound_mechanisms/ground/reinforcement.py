@@ -26,7 +26,10 @@ RowKind = Literal["nail", "sheet", "anchor"]
 LIMITS = ("pull-out", "strength", "head")
 """What may limit the tension of a row, in the order of `tension_limits`."""
 
-_OFF_CENTRE = 0.2  # of a band of facing, from either end
+OVERHANG = 0.15
+"""Of the section's size: a band of facing that reaches further than this to one side of its head is a long one."""
+
+_OFF_CENTRE, _AT_THE_END = 0.2, 0.03  # of a band, from either end
 
 
 def tension_limits(
@@ -124,10 +127,16 @@ class Bar:
         return replace(gripping, strength=limits[0], head_strength=limits[1])
 
 
-def is_off_centre(bar: Bar, band: FloatArray) -> bool:
-    """Return whether the head of `bar` is so near one end of its `band` that it cannot balance a panel alone."""
+def needs_neighbour(bar: Bar, band: FloatArray, size: float) -> bool:
+    """Return whether the `band` of `bar` is kept from tipping by the next, since its head is near one end.
+
+    A continuous facing does that over a short reach. Over a long one, for a section of that `size`, it would be a
+    cantilever that nobody has checked. So a long band may tip, unless its head is at the very end and holds nothing.
+    """
     foot, head, top = np.array([band[0], bar.head, band[-1]]) @ (bar.direction[::-1] * [-1, 1])  # across the row
-    return bool(abs(head - (foot + top) / 2) >= (0.5 - _OFF_CENTRE) * abs(top - foot))
+    width = abs(top - foot)
+    inside = width / 2 - abs(head - (foot + top) / 2)
+    return bool(inside <= width * (_OFF_CENTRE if width - inside <= OVERHANG * size else _AT_THE_END))
 
 
 class RowCapacities:

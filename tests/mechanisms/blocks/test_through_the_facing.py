@@ -29,7 +29,7 @@ def wall(head, soil=(CLAY,)):
         (2, 4, 2 / 4),  # the panel turns about the toe
         (3, 4, 3 / 4),
         (6, 4, 1.0),  # the head is on the wedge
-        (1, 4, 1.0),  # an off-centre panel is pushed aside as a whole
+        (0.2, 4, 1.0),  # a panel with its head at the very end is pushed aside as a whole
     ],
 )
 def test_a_wedge_moves_the_head_by_the_rule_of_the_lever(head, exit_height, share):
@@ -67,4 +67,28 @@ def test_soil_shears_behind_a_long_band():
 @pytest.mark.parametrize(("heights", "is_warned_of"), [([0.73, 2.2], True), ([1, 3, 5, 7], False)])
 def test_a_facing_that_reaches_far_above_its_rows_is_warned_of(heights, is_warned_of):
     codes = {warning.code for warning in tb.solve(nailed_low_down(heights)).warnings}
-    assert ({"facing_is_a_cantilever", "mechanisms_may_miss"} <= codes) == is_warned_of
+    assert ("facing_is_a_cantilever" in codes) == is_warned_of
+
+
+def nailed_halfway(heights, mechanisms=None):
+    return tb.SlopeCase(
+        slope={"height": 10.5, "angle": 75, "firm_depth": 0, "mechanisms": mechanisms},
+        soil=[{"unit_weight": 19, "cohesion": 12, "friction_angle": 33}],
+        nails={"heights": heights, "length": 10, "inclination": 15, "horizontal_spacing": 1, "bond": 80},
+        bounds={"gap": 0.1},
+    )
+
+
+def test_two_rows_do_not_clamp_a_long_facing_in_the_bounds():
+    """Blocks fail at 1.102. As one panel with the band below, the facing would stand to about 1.9."""
+    assert 0.95 < tb.bounds(nailed_halfway([5, 5.6], ["spiral"])).bounds.lower < 1.102
+
+
+def test_bands_are_parted_where_their_joint_would_hold_a_mechanism():
+    result = tb.bounds(nailed_halfway([5, 5.2]))
+    assert result.bounds.outcome == "gap_met" and 0.8 * result.factor_of_safety < result.bounds.lower
+
+
+def test_the_face_bulges_in_a_wide_gap_between_rows():
+    """The bounds prove 1.567. With no search round the heads, the blocks give 1.80."""
+    assert 1.567 < tb.solve(nailed_halfway([0.8, 2.2, 8.3, 9.7])).factor_of_safety < 1.06 * 1.567

@@ -13,7 +13,7 @@ from shapely.ops import substring
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.ground.face import Face
 from terrabound_mechanisms.ground.facing import STEEP, WALL, Facing
-from terrabound_mechanisms.ground.reinforcement import Bar, is_off_centre
+from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_mechanisms.ground.row_groups import Cover, RowGroup
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.notices import Measure, Notice
@@ -83,7 +83,7 @@ def facing_warnings(section: Section) -> Iterator[Notice]:
                 "Rows outside facing.heights have free heads, and hold by their bond alone. There are {count}.",
                 count=outside,
             )
-    if reach := cantilever(section):
+    if reach := _cantilever(section):
         yield Notice(
             "facing_is_a_cantilever",
             "The facing is taken as rigid for {reach} above a row, with no other to hold it there. If the real "
@@ -92,14 +92,10 @@ def facing_warnings(section: Section) -> Iterator[Notice]:
         )
 
 
-def cantilever(section: Section) -> float:
-    """Return how far the facing reaches above a head that cannot balance it, if that is a large part of the face."""
-    reaches = [
-        float(bar.facing[-1, 1] - bar.head[1])
-        for bar in section.lines
-        if bar.facing is not None and is_off_centre(bar, bar.facing)
-    ]
-    return max((reach for reach in reaches if reach > _CANTILEVER * section.size), default=0.0)
+def _cantilever(section: Section) -> float:
+    """Return how far the facing reaches above a head that is low in its band, if that is a large part of the face."""
+    reaches = [np.abs(bar.facing[[0, -1], 1] - bar.head[1]) for bar in section.lines if bar.facing is not None]
+    return max((float(up) for down, up in reaches if up > max(2 * down, _CANTILEVER * section.size)), default=0.0)
 
 
 def _heights(face: Face, bars: Sequence[Bar]) -> FloatArray:

@@ -16,14 +16,13 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray
-from terrabound_mechanisms.ground.reinforcement import Bar, RowCapacities
+from terrabound_mechanisms.ground.reinforcement import OVERHANG, Bar, RowCapacities
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.methods.blocks.geometry import corners, dots, within
 
 _WEAK = 0.02  # the pressure that a head can put on its band, over γ H
 _STEEP = math.tan(math.radians(40))  # in flatter faces the first search has been within 2.5 %
-_OVERHANG = 0.15  # of the size
 _AT_A_HEAD = 0.02  # of the size: the face within this distance says how steep it is there
 _INNERMOST = 0.15  # of the distance to the next head: the least ring of places round a head, unless its pad is smaller
 _RINGS, _RAYS = 9, np.exp(2j * np.pi * np.arange(32) / 32)
@@ -66,7 +65,7 @@ def _may_tip(section: Section, bar: Bar) -> bool:
     if bar.facing is None:
         return False
     short, long = np.sort(np.linalg.norm(bar.facing[[0, -1]] - bar.head, axis=1))
-    return bool(long > max(2 * short, _OVERHANG * section.size))
+    return bool(long > max(2 * short, OVERHANG * section.size))
 
 
 def places_round_heads(section: Section, rows: list[Bar]) -> tuple[ComplexArray, FloatArray]:

@@ -18,7 +18,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.reinforcement import Bar, is_off_centre
+from terrabound_mechanisms.ground.reinforcement import Bar, needs_neighbour
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.spirals import cross
 from terrabound_mechanisms.methods.blocks.geometry import HAIR, corners, near
@@ -37,12 +37,8 @@ class PanelPulls(NamedTuple):
 
 
 def within_long_bands(bars: Sequence[Bar], size: float) -> ComplexArray:
-    """Return places in the long bands at which a slip may come out.
-
-    An off-centre band gets none if it has neighbours: the bounds join it to those, and so it takes more to turn it.
-    """
-    faced = [(bar, bar.facing) for bar in bars if bar.facing is not None]
-    bands = [shapely.LineString(band) for bar, band in faced if len(faced) == 1 or not is_off_centre(bar, band)]
+    """Return places in the long bands at which a slip may come out."""
+    bands = [shapely.LineString(bar.facing) for bar in bars if bar.facing is not None]
     places = [
         shapely.line_interpolate_point(band, np.linspace(0, band.length, math.ceil(band.length / (_APART * size)) + 1))
         for band in bands
@@ -53,20 +49,20 @@ def within_long_bands(bars: Sequence[Bar], size: float) -> ComplexArray:
 
 def panel_pulls(rows: PlacedRows, marks: ComplexArray, size: float) -> PanelPulls:
     """Return the pulls for those `marks` that lie in a band."""
-    found = [each for row in range(len(rows.bars)) for each in _of_row(rows, row, marks, HAIR * size)]
+    found = [each for row in range(len(rows.bars)) for each in _of_row(rows, row, marks, size)]
     table = np.reshape(np.array(found, dtype=complex), (-1, 5))
     return PanelPulls(table[:, 1], table[:, 0].real.astype(np.int64), table[:, 1:3], table[:, 3:].real)
 
 
-def _of_row(rows: PlacedRows, row: int, marks: ComplexArray, hair: float) -> Iterator[tuple[complex, ...]]:
+def _of_row(rows: PlacedRows, row: int, marks: ComplexArray, size: float) -> Iterator[tuple[complex, ...]]:
     bar, along, head = rows.bars[row], rows.along[row], rows.heads[row] + rows.shifts[row]
     if bar.facing is None:
         return
-    ends = as_complex(bar.facing[[0, -1]])
+    ends, hair = as_complex(bar.facing[[0, -1]]), HAIR * size
     for mark in marks[near(shapely.LineString(bar.facing), marks, hair)]:
         side = math.copysign(1.0, cross(along, mark - head))
         pivot, far_end = ends[np.argsort(side * cross(along, ends - head))]
         if abs(far_end - mark) > hair:
             arms = cross(along, np.array([head, mark, far_end]) - pivot)
-            levers = np.ones(2) if is_off_centre(bar, bar.facing) else arms[0] / arms[1:]
+            levers = np.ones(2) if needs_neighbour(bar, bar.facing, size) else arms[0] / arms[1:]
             yield row, mark, far_end, *(-side * levers)

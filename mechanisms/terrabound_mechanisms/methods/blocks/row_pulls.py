@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import ComplexArray, FloatArray, IntArray
-from terrabound_mechanisms.ground.reinforcement import LIMITS, Bar, is_off_centre
+from terrabound_mechanisms.ground.reinforcement import LIMITS, Bar, needs_neighbour
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.kinematics.plane import as_complex
 from terrabound_mechanisms.kinematics.spirals import cross
@@ -90,7 +90,7 @@ def _on_facing(section: Section, bar: Bar, free: BlockSides, holder: int, blocks
     along, (points, on) = complex(*bar.direction), _behind_band(section, bar.facing, free)
     pulls = Forces(on, np.full(len(on), holder), points, np.full(len(on), along))
     out = -pulls.work(blocks)
-    if is_off_centre(bar, bar.facing):
+    if needs_neighbour(bar, bar.facing, section.size):
         return Forces._make([part[[out.argmax()]] for part in pulls])
     arms = cross(pulls.force, points - complex(*bar.head))
     first, second = np.nonzero((arms[:, None] <= 0) & (arms > 0))

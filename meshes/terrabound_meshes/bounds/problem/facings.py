@@ -18,7 +18,7 @@ import shapely
 from terrabound_mechanisms.arrays import FloatArray, IntArray
 from terrabound_mechanisms.geometry.shapes import segments
 from terrabound_mechanisms.ground.facing import REACH_OF_A_FACING
-from terrabound_mechanisms.ground.reinforcement import Bar, is_off_centre
+from terrabound_mechanisms.ground.reinforcement import Bar, needs_neighbour
 from terrabound_mechanisms.ground.section import Section
 from terrabound_meshes.bounds.problem import bernstein
 from terrabound_meshes.bounds.problem.edges import FREE, Edges
@@ -55,7 +55,7 @@ def panels(section: Section, reach: float = REACH_OF_A_FACING, joins: bool = Tru
     widths = [float(np.ptp(across(section.lines[i].direction, band))) for i, band in bands.items()]
     depth = min(float(np.median(widths)) / 2, reach * section.size)
     found = []
-    for group in _groups(section.lines, bands, near) if joins else [[i] for i in bands]:
+    for group in _groups(section.lines, bands, section.size) if joins else [[i] for i in bands]:
         direction, pieces = section.lines[group[0]].direction, segments([bands[i] for i in group])
         # The mechanisms pass over a row at the foot of its band, so that one does not hold the facing.
         rows = [i for i in group if abs(across(direction, section.lines[i].head - bands[i][0])) > near]
@@ -94,19 +94,19 @@ def across(direction: FloatArray, points: FloatArray) -> FloatArray:
     return np.asarray(points[..., 1] * direction[..., 0] - points[..., 0] * direction[..., 1])
 
 
-def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], near: float) -> list[list[int]]:
+def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], size: float) -> list[list[int]]:
     """Return the rows that share a panel. One whose head is near an end of its band joins one neighbour, the nearer."""
     order = sorted(bands, key=lambda index: (bars[index].kind, bars[index].head[1]))
     spacings = {
         (lower, upper): math.dist(bars[lower].head, bars[upper].head)
         for lower, upper in pairwise(order)
-        if math.dist(bands[lower][-1], bands[upper][0]) < near
+        if math.dist(bands[lower][-1], bands[upper][0]) < _NEAR * size
         and np.allclose(bars[lower].direction, bars[upper].direction, atol=1e-9)
     }
     joined = {
         min((pair for pair in spacings if row in pair), key=spacings.__getitem__, default=None)
         for row in order
-        if is_off_centre(bars[row], bands[row])
+        if needs_neighbour(bars[row], bands[row], size)
     }
     groups = [order[:1]]
     for lower, upper in pairwise(order):

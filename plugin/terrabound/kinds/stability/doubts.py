@@ -7,7 +7,6 @@ import shapely
 
 from terrabound.kinds.advice import BRACKET_IT
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.ground.builders.facing_layout import cantilever
 from terrabound_mechanisms.ground.ravelling import distance_to_weaker_soil, load_steps, ravelling_at, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
 from terrabound_mechanisms.methods.analysis import Analysis
@@ -73,8 +72,6 @@ def _what_may_be_missed(analysis: Analysis) -> Iterator[str]:
         yield "the edge of a load is just beside a soil with less cohesion, and may push that up"
     if any(leaves_steep_face_bare(section, bar) for bar in section.lines):
         yield "no facing holds the steep face between the rows, and the soil may flow out round their heads"
-    if cantilever(section):
-        yield "the facing may tip outwards above its rows, while the soil behind it shears throughout"
     if section.footing or not 0 < analysis.value < math.inf:
         return
     if any(_ravels_down_to_a_sheet(analysis, edge) for edge in load_steps(section)):
