@@ -7,6 +7,8 @@ import pytest
 
 import terrabound as tb
 from terrabound.kinds.slope.section import section_of
+from terrabound_mechanisms.methods.blocks import analysis
+from terrabound_mechanisms.methods.blocks.effort import Effort
 from terrabound_mechanisms.methods.blocks.loose_heads import loose_rows
 
 ANCHOR = {"inclination": 30, "free_length": 14, "bond_length": 6, "bond": 200, "strength": 900}
@@ -59,3 +61,13 @@ def test_a_steep_face_squeezes_out_between_its_rows(facing, lower, upper):
 )
 def test_only_pads_and_steep_bare_faces_are_searched_again(facing, angle, count):
     assert len(loose_rows(section_of(nailed_cut(facing, angle)))) == count
+
+
+def test_a_second_search_that_fails_its_check_is_warned_of(monkeypatch):
+    settled = analysis._Variant.settled
+
+    def failing(variant, layout):
+        return "it is made to" if variant.search.effort.nodes > Effort().nodes else settled(variant, layout)
+
+    monkeypatch.setattr(analysis._Variant, "settled", failing)
+    assert "blocks_in_doubt" in codes(tb.solve(anchored_clay()))

@@ -83,9 +83,11 @@ def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, A
     answer, variants = _at_failure(section, clues, rival)
     if rows := loose_rows(section):
         at_heads = clues._replace(shearing=ShearField(*places_round_heads(section, rows)))
-        other, its_variants = _at_failure(section, at_heads, min(rival, getattr(answer, "value", math.inf)))
-        if isinstance(other, Answer) and (isinstance(answer, str) or other.value < answer.value):
-            answer, variants = other, variants + its_variants
+        other, its_variants = _at_failure(
+            section, at_heads, rival if isinstance(answer, str) else min(rival, answer.value)
+        )
+        answer = _worse_of(answer, other)
+        variants += its_variants
     if isinstance(answer, str):
         return {NAME: answer}
     if section.sizes_nails and not section.footing and any(group.kind == "nail" for group in section.groups):
@@ -93,6 +95,16 @@ def solve_blocks(section: Section, names: Sequence[str], earlier: Mapping[str, A
             answer, variants, max((each.density_multiple or 0.0 for each in earlier.values()), default=0.0)
         )
     return {NAME: answer}
+
+
+def _worse_of(first: Answer | str, second: Answer | str) -> Answer | str:
+    """Return the worse outcome of two searches. It keeps any lower value that either foresaw, and could not prove."""
+    answers = [each for each in (first, second) if isinstance(each, Answer)]
+    if not answers:
+        return first
+    foreseen = [each.unconfirmed for each in answers]
+    foreseen += [each.quantities.get("value") for each in (first, second) if isinstance(each, Notice)]
+    return replace(min(answers, key=lambda each: each.value), unconfirmed=min(filter(None, foreseen), default=None))
 
 
 def blocks_from_shear(
