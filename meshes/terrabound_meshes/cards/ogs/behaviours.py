@@ -81,10 +81,10 @@ def stiffening(plan: DeckPlan) -> float:
 
     In soil with friction, MFront's integration fails where strains are large, and the run takes four times as long or
     never ends. Its tolerance is not the cause: loosening that cures nothing. The likely one is its guard against a
-    trial stress that is more than 1e-4 of the modulus past yield. Strains are that large under a footing, and in fill
-    that has yielded long before the sheets which hold it. Other slopes do not need the factor.
+    trial stress that is more than 1e-4 of the modulus past yield. Strains are that large under a footing, and in soil
+    that has yielded long before the sheets or nails which hold it. Other slopes do not need the factor.
     """
-    strained = isinstance(plan.loading, Push) or any(overlay.family.kind == "sheet" for overlay in plan.overlays)
+    strained = isinstance(plan.loading, Push) or any(overlay.family.kind != "strips" for overlay in plan.overlays)
     if not (strained and any(soil.friction for soil in plan.soils)):
         return 1.0
     if not (plan.model.lines or any(interfaces_of(plan.model))):

@@ -28,6 +28,7 @@ from terrabound_meshes.model import Model
 
 _SEATED = 0.1  # the time at which a footing's loads are all on
 _TOLERANCE = 1e-5  # of the forces out of balance, over the level of stress times the size
+_BESIDE_THIN_LAYERS = 5e-5  # likewise: in those round a grid, points yield and unload in turn, which leaves up to 2e-5
 # Full Newton steps diverge while cells are still deciding whether to yield, so the first few of each step are shorter.
 _DAMPING = {"damping": 0.4, "damping_reduction": 10}
 _ITERATIONS, _MULTIPLIERS = (1, 10, 14, 18, 24), (2, 1.5, 1.2, 0.9, 0.6)
@@ -202,7 +203,7 @@ def _time_loop(plan: DeckPlan, iterations: tuple[int, ...]) -> Element:
         number_iterations=iterations,
         multiplier=_MULTIPLIERS,
     )
-    tolerance = _TOLERANCE * plan.force
+    tolerance = (_BESIDE_THIN_LAYERS if plan.model.lines else _TOLERANCE) * plan.force
     process = tag(
         "process",
         tag("convergence_criterion", type="Residual", norm_type="NORM2", abstol=float(f"{tolerance:.2g}")),
