@@ -30,17 +30,22 @@ def edges(shape: shapely.Geometry) -> FloatArray:
     return segments(rings)
 
 
+def across(direction: FloatArray, points: FloatArray) -> FloatArray:
+    """Return the lever arm about the origin of a force along `direction` at `points`."""
+    return np.asarray(points[..., 1] * direction[..., 0] - points[..., 0] * direction[..., 1])
+
+
 def distances_across(
     shape: shapely.Geometry, points: FloatArray, direction: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return how far each of `points` inside `shape` is from its edge, against `direction` and along it."""
     axes = np.array([direction, [-direction[1], direction[0]]]).T
-    along, across = (points @ axes).T
+    along, aside = (points @ axes).T
     behind, ahead = np.full(len(points), np.inf), np.full(len(points), np.inf)
     for (along0, across0), (along1, across1) in edges(shape) @ axes:
-        hit = np.flatnonzero((across >= min(across0, across1)) & (across < max(across0, across1)))
+        hit = np.flatnonzero((aside >= min(across0, across1)) & (aside < max(across0, across1)))
         if hit.size:
-            gap = along0 + (across[hit] - across0) * (along1 - along0) / (across1 - across0) - along[hit]
+            gap = along0 + (aside[hit] - across0) * (along1 - along0) / (across1 - across0) - along[hit]
             # With the inside on its left, a side that climbs across the direction is one that the ray leaves by.
             nearest, gap = (ahead, gap) if across1 > across0 else (behind, -gap)
             nearest[hit] = np.minimum(nearest[hit], np.where(gap >= 0, gap, np.inf))

@@ -21,8 +21,7 @@ def thin_outcrops(section: Section) -> Iterator[FloatArray]:
     if len(section.layers) == 1:
         return
     hair = _HAIR * section.size
-    held = shapely.union_all([part.line for part in section.boundaries if part.support != "free"])
-    free = shapely.difference(shapely.boundary(section.outline), shapely.buffer(held, hair))
+    free = shapely.difference(shapely.boundary(section.outline), shapely.buffer(section.supports, hair))
     for layer in section.layers:
         for ends in _sloping_parts(clipped_lines(free, layer.polygon), hair):
             height = ends[1, 1] - ends[0, 1]

@@ -36,8 +36,7 @@ class Ravelling(NamedTuple):
 def load_steps(section: Section) -> FloatArray:
     """Return the (n, 2) points of the surface at which a load ends or has a kink. At a support it has no edge."""
     points = np.unique(np.concatenate([np.empty((0, 2)), *(load.break_points for load in section.loads)]), axis=0)
-    supports = shapely.union_all([part.line for part in section.boundaries if part.support != "free"])
-    return np.asarray(points[~shapely.dwithin(supports, shapely.points(points), _NEAR * section.size)])
+    return np.asarray(points[~shapely.dwithin(section.supports, shapely.points(points), _NEAR * section.size)])
 
 
 def pressures_beside(section: Section, point: FloatArray) -> FloatArray:

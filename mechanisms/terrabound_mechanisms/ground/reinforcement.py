@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.geometry.shapes import distances_across
+from terrabound_mechanisms.geometry.shapes import across, distances_across
 from terrabound_mechanisms.materials.fibres import Fibres
 from terrabound_mechanisms.materials.sheet_types import SheetProduct
 from terrabound_mechanisms.materials.strips import Strips
@@ -133,7 +133,7 @@ def needs_neighbour(bar: Bar, band: FloatArray, size: float) -> bool:
     A continuous facing does that over a short reach. Over a long one, for a section of that `size`, it would be a
     cantilever that nobody has checked. So a long band may tip, unless its head is at the very end and holds nothing.
     """
-    foot, head, top = np.array([band[0], bar.head, band[-1]]) @ (bar.direction[::-1] * [-1, 1])  # across the row
+    foot, head, top = across(bar.direction, np.array([band[0], bar.head, band[-1]]))
     width = abs(top - foot)
     inside = width / 2 - abs(head - (foot + top) / 2)
     return bool(inside <= width * (_OFF_CENTRE if width - inside <= OVERHANG * size else _AT_THE_END))

@@ -74,6 +74,11 @@ class Section:
         return welded([layer.polygon for layer in self.layers], _STRAIGHT * self.size)
 
     @cached_property
+    def supports(self) -> shapely.Geometry:
+        """The parts of the outline that are not free."""
+        return shapely.union_all([part.line for part in self.boundaries if part.support != "free"])
+
+    @cached_property
     def strata(self) -> Strata:
         """The layers as strata, in vertical columns."""
         return Strata([layer.polygon for layer in self.layers])

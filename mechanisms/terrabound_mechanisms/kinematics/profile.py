@@ -203,7 +203,7 @@ class Profile:
         """The sides of a drawing that are held. Ground without end has none but its firm level."""
         if self.section.is_open:
             return None
-        held = shapely.line_merge(shapely.union_all([b.line for b in self.section.boundaries if b.support != "free"]))
+        held = shapely.line_merge(self.section.supports)
         lines = shapely.get_parts(shapely.simplify(held, 1e-11 * self.height))
         return FixedSegments(self.inward(segments([shapely.get_coordinates(line) for line in lines])).T)
 

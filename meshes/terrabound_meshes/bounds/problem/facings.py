@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
-from terrabound_mechanisms.geometry.shapes import segments
+from terrabound_mechanisms.geometry.shapes import across, segments
 from terrabound_mechanisms.ground.facing import REACH_OF_A_FACING
 from terrabound_mechanisms.ground.reinforcement import Bar, needs_neighbour
 from terrabound_mechanisms.ground.section import Section
@@ -87,11 +87,6 @@ def band_of(section: Section, bar: Bar) -> FloatArray | None:
             points = shapely.get_coordinates(part)
             return points if points[0, 1] <= points[-1, 1] else points[::-1]
     return None
-
-
-def across(direction: FloatArray, points: FloatArray) -> FloatArray:
-    """Return the lever arm about the origin of a force along `direction` at `points`."""
-    return np.asarray(points[..., 1] * direction[..., 0] - points[..., 0] * direction[..., 1])
 
 
 def _groups(bars: Sequence[Bar], bands: dict[int, FloatArray], size: float) -> list[list[int]]:

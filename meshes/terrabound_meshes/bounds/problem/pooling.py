@@ -15,10 +15,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from terrabound_mechanisms.geometry.shapes import segments
+from terrabound_mechanisms.geometry.shapes import across, segments
 from terrabound_mechanisms.ground.reinforcement import Bar, Family
 from terrabound_mechanisms.ground.section import Section
-from terrabound_meshes.bounds.problem.facings import across, zone_behind
+from terrabound_meshes.bounds.problem.facings import zone_behind
 
 _MANY = 12  # bands in one group; the mesh can follow fewer
 _ALIKE = 0.05  # of the smeared strength: rounding the heights of the rows changes it by less

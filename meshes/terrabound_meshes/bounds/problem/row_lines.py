@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 from terrabound_mechanisms.arrays import BoolArray, FloatArray, IntArray
 from terrabound_mechanisms.errors import AnalysisError
+from terrabound_mechanisms.geometry.shapes import across
 from terrabound_mechanisms.ground.reinforcement import Bar
 from terrabound_mechanisms.materials.criterion import ResistanceFactors
 from terrabound_meshes.bounds.problem.edges import FIXED, INNER, ROLLER, Edges
 from terrabound_meshes.bounds.problem.envelopes import Envelope
-from terrabound_meshes.bounds.problem.facings import Panel, across
+from terrabound_meshes.bounds.problem.facings import Panel
 from terrabound_meshes.bounds.problem.statement import Problem
 from terrabound_meshes.model import Model
 

@@ -17,10 +17,10 @@ import numpy as np
 import shapely
 
 from terrabound_mechanisms.arrays import FloatArray
-from terrabound_mechanisms.geometry.shapes import edges, polygons
+from terrabound_mechanisms.geometry.shapes import across, edges, polygons
 from terrabound_mechanisms.ground.ravelling import load_steps, patch_radius, ravelling_at, weakest_soil_at
 from terrabound_mechanisms.ground.section import Section
-from terrabound_meshes.bounds.problem.facings import across, band_of
+from terrabound_meshes.bounds.problem.facings import band_of
 from terrabound_meshes.bounds.problem.pooling import PooledFamily
 
 _SHORT_SEEPAGE = 0.05  # a spring this near to the foot of its face, in sizes of the section, wets too little

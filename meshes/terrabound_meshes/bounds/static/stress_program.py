@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray, IntArray
+from terrabound_mechanisms.geometry.shapes import across
 from terrabound_mechanisms.materials.criterion import ResistanceFactors
 from terrabound_meshes.bounds.problem import bernstein
 from terrabound_meshes.bounds.problem.discretisation import Discretisation
 from terrabound_meshes.bounds.problem.edges import FREE, INNER, ROLLER, SMOOTH_FOOTING
-from terrabound_meshes.bounds.problem.facings import across
 from terrabound_meshes.bounds.problem.families import MeshedFamily
 from terrabound_meshes.bounds.problem.fields import Attempt, StressField
 from terrabound_meshes.bounds.programs.cone_program import ConeProgram, scattered

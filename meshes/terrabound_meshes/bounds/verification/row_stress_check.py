@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrabound_mechanisms.arrays import FloatArray
+from terrabound_mechanisms.geometry.shapes import across
 from terrabound_mechanisms.materials.criterion import ResistanceFactors
 from terrabound_meshes.bounds.problem import bernstein
-from terrabound_meshes.bounds.problem.facings import across
 from terrabound_meshes.bounds.problem.fields import StressField
 from terrabound_meshes.bounds.problem.joints import FaceStrength
 
